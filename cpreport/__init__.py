@@ -1,0 +1,78 @@
+"""Test whether a regression stayed stable over time, and show an auditor why.
+
+The names in ``__all__`` are the public interface. Every other module is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+# Names are imported on first use, so that the command line starts without NumPy or pandas.
+_HOMES = {
+    "Breaks": "methods.breaks.result",
+    "Change": "methods.result",
+    "Expectile": "fit.losses",
+    "Huber": "fit.losses",
+    "InputError": "support.errors",
+    "LeastSquares": "fit.losses",
+    "Lq": "fit.losses",
+    "Quantile": "fit.losses",
+    "QuantileMonitor": "methods.monitor.monitor",
+    "Result": "methods.result",
+    "audit": "workflow.audit",
+    "chow_test": "methods.classical",
+    "critical_value": "limits.catalogue",
+    "find_breaks": "methods.breaks.find",
+    "global_stability": "methods.stability.global_stability",
+    "gradient_cusum": "methods.gradient.cusum",
+    "limit_pvalue": "limits.catalogue",
+    "load_example": "data.examples",
+    "marked_cusum": "methods.marked.cusum",
+    "mean_shift": "methods.mean_shift",
+    "monitor_critical_value": "limits.catalogue",
+    "ols_cusum": "methods.classical",
+    "read_table": "data.read.reader",
+    "simulate_data": "simulate.models",
+    "sq_test": "methods.gradient.sq",
+    "sup_f": "methods.classical",
+}
+__all__ = sorted(_HOMES)
+
+if TYPE_CHECKING:
+    from cpreport.data.examples import load_example as load_example
+    from cpreport.data.read.reader import read_table as read_table
+    from cpreport.fit.losses import Expectile as Expectile
+    from cpreport.fit.losses import Huber as Huber
+    from cpreport.fit.losses import LeastSquares as LeastSquares
+    from cpreport.fit.losses import Lq as Lq
+    from cpreport.fit.losses import Quantile as Quantile
+    from cpreport.limits.catalogue import critical_value as critical_value
+    from cpreport.limits.catalogue import limit_pvalue as limit_pvalue
+    from cpreport.limits.catalogue import monitor_critical_value as monitor_critical_value
+    from cpreport.methods.breaks.find import find_breaks as find_breaks
+    from cpreport.methods.breaks.result import Breaks as Breaks
+    from cpreport.methods.classical import chow_test as chow_test
+    from cpreport.methods.classical import ols_cusum as ols_cusum
+    from cpreport.methods.classical import sup_f as sup_f
+    from cpreport.methods.gradient.cusum import gradient_cusum as gradient_cusum
+    from cpreport.methods.gradient.sq import sq_test as sq_test
+    from cpreport.methods.marked.cusum import marked_cusum as marked_cusum
+    from cpreport.methods.mean_shift import mean_shift as mean_shift
+    from cpreport.methods.monitor.monitor import QuantileMonitor as QuantileMonitor
+    from cpreport.methods.result import Change as Change
+    from cpreport.methods.result import Result as Result
+    from cpreport.methods.stability.global_stability import global_stability as global_stability
+    from cpreport.simulate.models import simulate_data as simulate_data
+    from cpreport.support.errors import InputError as InputError
+    from cpreport.workflow.audit import audit as audit
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'cpreport' has no attribute {name!r}")
+    return getattr(import_module(f"cpreport.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""Errors, option checks, files and threads: what every layer may use."""

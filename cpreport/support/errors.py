@@ -1,0 +1,41 @@
+"""The one error that bad input raises, and help in wording it."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Input that cpreport cannot use. The message names the cause and the remedy."""
+
+
+class NotApplicable(InputError):
+    """Sound data that one test cannot serve. A report says why, and goes on with the others."""
+
+
+def quoted(text: object, width: int = 60) -> str:
+    """Users' text for a message: shortened, in quotes, with control characters made visible."""
+    shown = str(text)
+    shown = shown if len(shown) <= width else shown[: width - 1] + "…"
+    return "'" + "".join(c if c.isprintable() else repr(c)[1:-1] for c in shown) + "'"
+
+
+def listed(items: Iterable[object], most: int = 8) -> str:
+    """``a, b and c``, cut short after ``most`` items."""
+    words = [str(item) for item in items]
+    if len(words) > most:
+        words = [*words[:most], f"{len(words) - most} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def counted(count: int, noun: str) -> str:
+    """``1 row``, ``1,200 rows``."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known name or, failing that, lists them."""
+    by_folded = {option.casefold(): option for option in known}
+    near = get_close_matches(name.casefold(), by_folded, n=1)
+    if near:
+        return f"Did you mean {quoted(by_folded[near[0]])}?"
+    return f"Choose from {listed(map(quoted, by_folded.values()), most=15)}."

@@ -1,0 +1,39 @@
+"""How long work tells its caller that it is under way. The library itself draws nothing."""
+
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+Tracker = Callable[[Iterable[Any], int, str], Iterable[Any]]
+
+_tracker: ContextVar[Tracker | None] = ContextVar("tracker", default=None)
+
+
+class CostWarning(UserWarning):
+    """The work about to start will take very long."""
+
+
+def track(steps: Iterable[T], total: int, label: str) -> Iterable[T]:
+    """``steps``, watched by the tracker in force."""
+    tracker = _tracker.get()
+    return steps if tracker is None else tracker(steps, total, label)
+
+
+@contextmanager
+def tracking(tracker: Tracker | None) -> Iterator[None]:
+    """Let ``tracker`` watch all long loops inside the block."""
+    token = _tracker.set(tracker)
+    try:
+        yield
+    finally:
+        _tracker.reset(token)
+
+
+def announce_cost(seconds: float, work: str, cheaper: str) -> None:
+    """Warn before work whose rough cost on one core is a quarter of an hour or more."""
+    if seconds >= 900:
+        span = f"{seconds / 3600:.0f} hours" if seconds >= 5400 else f"{seconds / 60:.0f} minutes"
+        warnings.warn(f"{work} will take roughly {span}. {cheaper}", CostWarning, stacklevel=3)

@@ -1,0 +1,25 @@
+"""Simulated data for the tests."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from hypothesis import strategies
+
+ROOT = Path(__file__).parents[1]
+HONG_KONG = "admissions ~ so2 + no2 + dust"
+seeds = strategies.integers(0, 10**6)
+
+
+def regression(seed, n=80, p=3):
+    """y and a design with an intercept, under a stable relationship with heavy tails."""
+    rng = np.random.default_rng(seed)
+    design = np.column_stack([np.ones(n), rng.normal(size=(n, p - 1))])
+    return design.sum(axis=1) + rng.standard_t(5, n), design
+
+
+def table(seed, n=80, shift=0.0):
+    """Columns year, y, a and b. The intercept moves by ``shift`` halfway."""
+    y, design = regression(seed, n)
+    y[n // 2 :] += shift
+    return pd.DataFrame({"year": 1900 + np.arange(n), "y": y, "a": design[:, 1], "b": design[:, 2]})
