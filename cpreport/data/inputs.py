@@ -1,0 +1,109 @@
+"""Whatever a caller passes as the first two arguments, turned into a Sample."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cpreport.data.formula import Formula, formula_of_columns, parse_formula
+from cpreport.data.rows import Rows, Selection
+from cpreport.data.sample import Sample
+from cpreport.data.table import Table
+from cpreport.support.errors import InputError
+
+_LINEAR_MODELS = ("OLS", "QuantReg", "RLM")
+
+
+def as_sample(formula: Any, data: Any = None, time: Any = None) -> Sample:
+    """A formula and a table; ``(y, X)``; a lone series; or a fitted statsmodels regression."""
+    if isinstance(formula, Sample):
+        return formula
+    parsed, table = formula_and_table(formula, data)
+    return Rows(table, parsed, Selection(time)).sample().checked()
+
+
+def formula_and_table(formula: Any, data: Any) -> tuple[Formula, Table]:
+    """Any accepted pair of arguments as a formula and the table that it reads."""
+    if isinstance(formula, str):
+        return parse_formula(formula), as_table(data)
+    if hasattr(formula, "model") and hasattr(formula.model, "endog"):
+        return _of_arrays(*_unpacked(formula.model))
+    return _of_arrays(formula, data)
+
+
+def as_table(data: Any) -> Table:
+    """A pandas or Polars frame, a named series or a mapping of columns."""
+    if isinstance(data, Table):
+        return data
+    if _is_polars(data):
+        data = (data.collect() if hasattr(data, "collect") else data).to_pandas()
+    if not isinstance(data, pd.DataFrame | pd.Series | dict):
+        raise InputError(
+            f"A formula needs a data frame beside it, not {type(data).__name__}. "
+            "Read a file with cp.read_table first."
+        )
+    try:
+        return Table.of_frame(pd.DataFrame(data))
+    except ValueError as error:
+        raise InputError(
+            f"The columns do not make a table ({error}). Give equal lengths."
+        ) from None
+
+
+def _is_polars(data: Any) -> bool:
+    return type(data).__module__.partition(".")[0] == "polars"
+
+
+def _unpacked(model: Any) -> tuple[pd.Series, pd.DataFrame]:
+    if type(model).__name__ not in _LINEAR_MODELS:
+        raise InputError(
+            f"A fitted {type(model).__name__} model is not an unweighted linear regression. "
+            f"Pass one of {', '.join(_LINEAR_MODELS)}, or a formula and its data."
+        )
+    index = model.data.row_labels
+    return (
+        pd.Series(model.endog, index, name=model.endog_names),
+        pd.DataFrame(model.exog, index, model.exog_names),
+    )
+
+
+def _framed(values: Any, role: str) -> pd.DataFrame:
+    if _is_polars(values):
+        values = values.to_pandas()
+    try:
+        if values is not None and np.ndim(values) in (1, 2):
+            return pd.DataFrame(values)
+    except ValueError:
+        pass
+    raise InputError(
+        f"{role} is a {type(values).__name__} that is neither a series nor a table of numbers. "
+        "Pass a formula and a data frame, (y, X), a lone series, or a fitted regression."
+    )
+
+
+def _of_arrays(y: Any, design: Any) -> tuple[Formula, Table]:
+    frame = _framed(y, "The first argument")
+    if frame.shape[1] != 1:
+        raise InputError(f"y has {frame.shape[1]} columns. Pass one, or a formula and the table.")
+    response = frame.columns[0] if isinstance(frame.columns[0], str) else "y"
+    frame = frame.set_axis([response], axis=1)
+    if design is None:
+        return formula_of_columns(response, [], intercept=True), Table.of_frame(frame)
+    regressors = _framed(design, "X")
+    if len(regressors) != len(frame) or not regressors.shape[1]:
+        raise InputError(
+            f"y has {len(frame)} rows, and X has {len(regressors)} rows and "
+            f"{regressors.shape[1]} columns. Give X a row for each y, and at least one column."
+        )
+    indexed = [isinstance(part, pd.Series | pd.DataFrame) for part in (y, design)]
+    if all(indexed) and not frame.index.equals(regressors.index):
+        raise InputError("y and X have different indexes. Align them first.")
+    names = [
+        name if isinstance(name, str) else f"x{j}" for j, name in enumerate(regressors.columns)
+    ]
+    if len({response, *names}) <= len(names):
+        raise InputError("y and the columns of X share a name. Give each its own.")
+    index = frame.index if indexed[0] else regressors.index
+    joined = regressors.set_axis(names, axis=1).set_axis(index)
+    joined.insert(0, response, frame[response].array)
+    return formula_of_columns(response, names, intercept=False), Table.of_frame(joined)

@@ -1,0 +1,272 @@
+"""Which rows of a table a formula can use, in time order, and why the others are left out."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cpreport.data.axis import Axis, read_axis, within
+from cpreport.data.design import Levels, category_column, design_matrix, levels_of
+from cpreport.data.expression import shifted
+from cpreport.data.formula import Factor, Formula
+from cpreport.data.sample import Dropped, Gap, Record, Sample
+from cpreport.data.spacing import Grid, Spacing, spacing_of, spacing_on, time_label
+from cpreport.data.table import Table
+from cpreport.support import checks
+from cpreport.support.arrays import Floats, Ints, Mask, taken
+from cpreport.support.errors import InputError, counted, listed, quoted
+
+_MOST_LISTED = 1000
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The user's say on the time axis, the span and missing values."""
+
+    time: Any = None
+    start: Any = None
+    end: Any = None
+    missing: str = "drop"
+    dayfirst: bool | None = None
+    time_format: str | None = None
+
+
+@dataclass(frozen=True)
+class Earlier:
+    """What earlier rows settled. The table's first ``context`` rows are there only for lags."""
+
+    levels: Levels
+    grid: Grid
+    context: int
+
+
+class Rows:
+    """A table in time order. ``used`` marks the rows in the span that lack nothing.
+
+    Lags are taken before any row is dropped, so a lag never reaches over a dropped row or a gap.
+    """
+
+    def __init__(
+        self,
+        table: Table,
+        formula: Formula,
+        selection: Selection,
+        parameters: Collection[str] = (),
+        earlier: Earlier | None = None,
+    ) -> None:
+        checks.one_of("missing", selection.missing, ("drop", "error"))
+        if not 0 < len(table.frame) <= checks.MAX_ROWS:
+            raise InputError(
+                f"The table has {counted(len(table.frame), 'row')}. "
+                f"Give one with 1 to {checks.MAX_ROWS:,} rows of data."
+            )
+        self.table, self.formula = table, formula
+        self._reads = [pair for pair in formula.reads() if pair[0] not in parameters]
+        for name, _ in self._reads:
+            table.column(name)
+        axis = read_axis(
+            table, selection.time, selection.dayfirst, selection.time_format, [self._reads[0][0]]
+        )
+        self.order, self.times = in_order(axis, table)
+        inside = within(self.times, selection.start, selection.end)
+        levels = earlier.levels if earlier else None
+        self.context = earlier.context if earlier else 0
+        inside[: self.context] = False
+        self.stop = len(inside) - int(np.argmax(inside[::-1]))  # where the span ends
+        if not inside.any():
+            raise InputError(
+                "No row lies in the span asked for: the times run from "
+                f"{time_label(self.times[0])} "
+                f"to {time_label(self.times[-1])}. Change --from or --to."
+            )
+        self._categories = {
+            factor: cells.iloc[self.order]
+            for factor in formula.factors
+            if (cells := self._cells(factor, parameters, levels)) is not None
+        }
+        self.columns = self._numeric_columns(parameters)
+        spacing = spacing_on(self.times, earlier.grid) if earlier else spacing_of(self.times)
+        self.grid = spacing.grid
+        lacking = self._lacking(spacing)
+        self.used: Mask = inside & ~np.any(list(lacking.values()), axis=0)
+        self.count = int(np.count_nonzero(self.used))
+        self.record = self._record(axis, spacing, inside, lacking, selection.missing)
+        self.levels = self._levels() if levels is None else levels
+
+    def _cells(
+        self, factor: Factor, parameters: Collection[str], levels: Levels | None
+    ) -> pd.Series | None:
+        if parameters or (levels is not None and factor.label not in levels):
+            return None
+        return category_column(factor, self.table)
+
+    def _numeric_columns(self, parameters: Collection[str]) -> dict[str, Floats]:
+        numeric = [f for f in self.formula.factors if f not in self._categories]
+        if self.formula.response.node.operation == "C":
+            raise InputError("The response cannot be a category. Give a numeric column.")
+        read = [pair for f in (self.formula.response, *numeric) for pair in sorted(f.node.reads())]
+        names = dict.fromkeys(name for name, _ in read if name not in parameters)
+        return {name: taken(self.table.numbers(name), self.order) for name in names}
+
+    def _lacking(self, spacing: Spacing) -> dict[str, Mask]:
+        """For each reason to leave a row out, the rows that it applies to."""
+        lacking = {}
+        for name, back in self._reads:
+            if name in self.columns:
+                absent = np.isnan(self.columns[name])
+            else:
+                absent = self.table.column(name).isna().to_numpy()[self.order]
+            if back == 0:
+                lacking[f"{name} is missing"] = absent
+                continue
+            distance = spacing.steps - shifted(spacing.steps.astype(float), back)
+            lacking[f"lag {back} lies before the first row"] = np.isnan(distance)
+            lacking[f"lag {back} would span a gap"] = distance > back
+            lacking[f"{name} is missing at lag {back}"] = shifted(absent.astype(float), back) == 1
+        return lacking
+
+    def _record(
+        self, axis: Axis, spacing: Spacing, inside: Mask, lacking: dict[str, Mask], missing: str
+    ) -> Record:
+        timed = np.zeros(len(self.table.frame), dtype=bool)
+        timed[axis.rows] = True
+        timeless = np.flatnonzero(~timed)
+        left_out = np.flatnonzero(inside & ~self.used)
+        dropped = [
+            Dropped(self.table.place(row), None, "the time is missing")
+            for row in timeless[:_MOST_LISTED]
+        ] + [
+            Dropped(
+                self.table.place(self.order[row]),
+                time_label(self.times[row]),
+                next(reason for reason, rows in lacking.items() if rows[row]),
+            )
+            for row in left_out[:_MOST_LISTED]
+        ]
+        refused = [row for row in dropped if "before the first row" not in row.reason]
+        if missing == "error" and refused:
+            raise InputError(
+                f"In {refused[0].place}, {refused[0].reason}. Fill it in, or let such rows be "
+                "dropped with --missing drop."
+            )
+        after = [row for row in spacing.gaps if inside[row] and inside[row + 1]]
+        gaps = [
+            Gap(
+                time_label(self.times[row]),
+                time_label(self.times[row + 1]),
+                int(spacing.steps[row + 1] - spacing.steps[row] - 1),
+            )
+            for row in after[:_MOST_LISTED]
+        ]
+        count = len(timeless) + len(left_out)
+        notices = []
+        if not axis.times.is_monotonic_increasing:
+            notices.append(f"The rows were out of order, and were sorted by {axis.name}.")
+        if refused:
+            places = listed((row.place for row in dropped), most=6)
+            notices.append(f"{counted(count, 'row')} dropped for missing values: {places}.")
+        if gaps:
+            notices.append(
+                f"The time axis ({spacing.name}) has {counted(len(after), 'gap')}; the first lies "
+                f"between {gaps[0].after} and {gaps[0].before}."
+            )
+        return Record(
+            rows_read=len(self.table.frame),
+            rows_outside=int((~inside).sum()),
+            rows_dropped=count,
+            dropped=tuple(dropped),
+            spacing=spacing.name,
+            gap_count=len(after),
+            gaps=tuple(gaps),
+            guesses=(*self.table.guesses, *axis.guesses),
+            notices=tuple(notices),
+        )
+
+    def _levels(self) -> Levels:
+        levels = {}
+        for factor, cells in self._categories.items():
+            original = self.table.column(next(iter(factor.node.reads()))[0]).iloc[self.order]
+            levels[factor.label] = levels_of(cells[self.used], original[self.used])
+            if len(levels[factor.label]) == 1:
+                raise InputError(
+                    f"The category {quoted(factor.label)} has one level in these rows. "
+                    "Remove it from the formula."
+                )
+        return levels
+
+    def of_used(self, values: Any) -> Any:
+        """The entries of the used rows, without a copy if all are used."""
+        return values if len(values) == self.count else values[self.used]
+
+    def place(self, used_row: int) -> str:
+        """Where one of the used rows stands in the source."""
+        return self.table.place(self.order[self.used][used_row])
+
+    def finite(self, values: Floats, label: str) -> Floats:
+        """``values`` of the used rows, if all are finite."""
+        bad = np.flatnonzero(~np.isfinite(values))
+        if len(bad):
+            raise InputError(
+                f"{quoted(label)} is {'undefined' if np.isnan(values[bad[0]]) else 'infinite'} in "
+                f"{self.place(bad[0])} ({len(bad):,} such in all). Correct the value or leave it "
+                "empty; a logarithm needs values above zero, and a divisor must not be zero."
+            )
+        return values
+
+    def values(self, factor: Factor) -> Floats:
+        """A factor in the used rows. A category is given as the number of its level."""
+        if factor not in self._categories:
+            return self.finite(self.of_used(factor.node.evaluate(self.columns)), factor.label)
+        cells = self._categories[factor][self.used]
+        codes = pd.Index(self.levels[factor.label]).get_indexer(cells)
+        if (codes < 0).any():
+            row = int(np.argmin(codes))
+            raise InputError(
+                f"{quoted(factor.label)} is {quoted(cells.iloc[row])} in {self.place(row)}, a "
+                "level that the fit never saw. Correct it, or fit again on rows that hold it."
+            )
+        return codes.astype(float)
+
+    def design(self) -> tuple[Floats, tuple[str, ...]]:
+        """The design matrix in the used rows, and its column names."""
+        values = {factor: self.values(factor) for factor in self.formula.factors}
+        return design_matrix(self.formula, values, self.levels, self.count)
+
+    def sample(self) -> Sample:
+        """The response and the design in the used rows."""
+        if not self.used.any() and self.record.dropped:
+            first = self.record.dropped[-1]
+            raise InputError(
+                f"No row is complete: in {first.place}, {first.reason}. "
+                "Check the columns that the formula names."
+            )
+        response = self.formula.response
+        design, names = self.design()
+        return Sample(
+            np.array(self.values(response)),  # a copy: the caller may go on to change the table
+            design,
+            self.of_used(self.times),
+            response.label,
+            names,
+            self.formula.text,
+            self.record,
+        )
+
+
+def in_order(axis: Axis, table: Table) -> tuple[Ints, pd.Index]:
+    """The rows that have a time, and their times, sorted. A time may stand only once."""
+    rows, times = axis.rows, axis.times.rename(axis.name)
+    if not times.is_monotonic_increasing:
+        order = times.argsort(kind="stable")
+        rows, times = rows[order], times[order]
+    if not times.is_unique:
+        second = int(np.argmax(times.duplicated()))
+        raise InputError(
+            f"The time {time_label(times[second])} in {quoted(axis.name)} stands in both "
+            f"{table.place(rows[second - 1])} and {table.place(rows[second])}. Keep one row for "
+            "each time, name a finer time with --time, or split several series with "
+            "'cpreport batch --by'."
+        )
+    return rows, times

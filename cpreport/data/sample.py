@@ -1,0 +1,130 @@
+"""The checked numbers that every method starts from."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from cpreport.data.table import Guess
+from cpreport.support import checks
+from cpreport.support.arrays import Floats
+from cpreport.support.errors import InputError, NotApplicable, listed, quoted
+
+
+@dataclass(frozen=True)
+class Dropped:
+    """A row inside the span that was left out."""
+
+    place: str
+    time: int | float | str | None
+    reason: str
+
+
+@dataclass(frozen=True)
+class Gap:
+    """Regular times that the table has no row for."""
+
+    after: int | float | str
+    before: int | float | str
+    absent: int
+
+
+@dataclass(frozen=True)
+class Record:
+    """What happened between the table and the sample. Long lists keep their first entries."""
+
+    rows_read: int = 0
+    rows_outside: int = 0
+    rows_dropped: int = 0
+    dropped: tuple[Dropped, ...] = ()
+    spacing: str = "irregular"
+    gap_count: int = 0
+    gaps: tuple[Gap, ...] = ()
+    guesses: tuple[Guess, ...] = ()
+    notices: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Rows in time order, with no missing value. ``times`` labels them as the source did."""
+
+    response: Floats
+    design: Floats
+    times: pd.Index
+    response_name: str
+    names: tuple[str, ...]
+    formula: str
+    record: Record = field(default_factory=Record)
+
+    @property
+    def nobs(self) -> int:
+        return len(self.response)
+
+    @cached_property
+    def varying(self) -> list[int]:
+        """The columns of the design that are not constant."""
+        return np.flatnonzero([np.ptp(column) > 0 for column in self.design.T]).tolist()
+
+    def rows(self, start: int, stop: int, step: int = 1) -> "Sample":
+        """A stretch of the sample."""
+        part = slice(start, stop, step)
+        return replace(
+            self,
+            response=self.response[part],
+            design=self.design[part],
+            times=self.times[part],
+            record=Record(),
+        )
+
+    def series(self, name: str, values: Floats) -> "Sample":
+        """A lone series over the same times."""
+        ones = np.ones((self.nobs, 1))
+        return Sample(values, ones, self.times, name, ("Intercept",), f"{name} ~ 1")
+
+    def require_rows(self, needed: int, purpose: str) -> None:
+        if self.nobs < needed:
+            raise NotApplicable(
+                f"{purpose} needs at least {needed} rows here, and {self.nobs} can be used. "
+                "Give a longer span or a formula with fewer terms."
+            )
+
+    def checked(self) -> "Sample":
+        """The sample itself, if a regression can be fitted to it and leaves residuals."""
+        self.require_rows(len(self.names) + 3, "The regression")
+        if np.ptp(self.response) == 0:
+            raise InputError(
+                f"The response {quoted(self.response_name)} is {self.response[0]:g} in every row, "
+                "so nothing can change. Check the column and the span."
+            )
+        labels = (*self.names, self.response_name)
+        columns = np.array([*self.design.T, self.response]).T
+        sizes = np.maximum(columns.max(axis=0), -columns.min(axis=0))
+        for label, size in zip(labels, sizes, strict=True):
+            if size > checks.MAX_MAGNITUDE or 0 < size < 1 / checks.MAX_MAGNITUDE:
+                raise InputError(f"{quoted(label)} is of the order {size:.0e}. Change its unit.")
+        involved = _first_dependence(columns / np.where(sizes > 0, sizes, 1))
+        if not involved:
+            return self
+        last, others = labels[involved[-1]], listed(quoted(labels[j]) for j in involved[:-1])
+        if involved[-1] == len(self.names):
+            raise InputError(
+                f"The fit is perfect: {quoted(last)} is an exact function of {others}, so there "
+                "are no residuals to test. Remove the regressor that restates the response."
+            )
+        cause = f"is collinear with {others}" if others else "is zero in every row"
+        raise InputError(f"The regressor {quoted(last)} {cause}. Remove it from the formula.")
+
+
+def _first_dependence(columns: Floats) -> list[int]:
+    """The first column that earlier ones explain to rounding, after those that explain it."""
+    triangle = np.asarray(np.linalg.qr(columns, mode="r"))
+    lengths = np.linalg.norm(triangle, axis=0)
+    # What is left of a column is held against its spread, and against the rounding of its level.
+    spreads = np.sqrt(len(columns)) * columns.std(axis=0)
+    flat = np.abs(np.diag(triangle)) <= 1e-8 * spreads + 1e-13 * lengths
+    if not flat.any():
+        return []
+    last = int(np.argmax(flat))
+    weights = np.linalg.solve(triangle[:last, :last], triangle[:last, last])
+    return [*np.flatnonzero(np.abs(weights) * lengths[:last] > 1e-7 * lengths[last]), last]
