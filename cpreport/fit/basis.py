@@ -1,0 +1,59 @@
+"""Orthonormal coordinates for a design, in which every fit is well conditioned."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cpreport.support.arrays import Floats
+from cpreport.support.errors import InputError
+
+
+@dataclass(frozen=True)
+class Basis:
+    """X = Z R, with Z'Z = n I and R upper triangular with a positive diagonal."""
+
+    whitened: Floats  # Z
+    root: Floats  # R
+    inverse_root: Floats
+
+    @classmethod
+    def of(cls, design: Floats) -> "Basis":
+        n, p = design.shape
+        shear = np.eye(p)
+        if p > 1 and design[0, 0] != 0 and np.ptp(design[:, 0]) == 0:
+            # Centring first keeps the digits of a regressor whose level dwarfs its spread.
+            means = np.ones(n) @ design / n
+            means[0] = 0
+            shear[0] += means / design[0, 0]
+            design = design - means
+        triangle = np.linalg.qr(design, mode="r") / np.sqrt(n)
+        diagonal = np.diag(triangle)
+        if n < p or (np.abs(diagonal) <= 1e-12 * np.linalg.norm(triangle, axis=0)).any():
+            raise InputError(
+                "The regressors are collinear within a stretch of rows that must be fitted alone. "
+                "Use longer stretches, or remove a dummy that is constant in one."
+            )
+        triangle *= np.sign(diagonal)[:, None]
+        inverse = np.linalg.inv(triangle)
+        return cls(design @ inverse, triangle @ shear, (2 * np.eye(p) - shear) @ inverse)
+
+    def project(self, response: Floats) -> tuple[Floats, Floats]:
+        """Least squares: coefficients on Z, and residuals. Columns of a matrix are fitted apart."""
+        n = len(self.whitened)
+        first = self.whitened.T @ response / n
+        residuals = response - self.whitened @ first
+        second = self.whitened.T @ residuals / n  # removes what rounding left of a large level
+        return first + second, residuals - self.whitened @ second
+
+    def symmetric(self) -> Floats:
+        """X (X'X/n)^(-1/2) with the symmetric root."""
+        left, _, right = np.linalg.svd(self.root)
+        return self.whitened @ (left @ right)
+
+
+def robust_spread(values: Floats) -> float:
+    """min(sd, IQR/1.349), or the sd where half the values are tied."""
+    deviation = float(values.std(ddof=1))
+    lower, upper = np.quantile(values, [0.25, 0.75])
+    between = float(upper - lower) / 1.349
+    return min(deviation, between) if between > 1e-9 * deviation else deviation

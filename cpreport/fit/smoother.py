@@ -1,0 +1,161 @@
+"""Nadaraya-Watson regression at the observed points, with a bounded cross-validation."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cpreport.fit.basis import robust_spread
+from cpreport.support.arrays import Floats, Ints, Mask
+from cpreport.support.threads import compiled, in_threads
+
+# Each kernel on |u| < 1, as the coefficients of 1, u² and u⁴.
+_KERNELS = {2: np.array([1, -1, 0]) * 3 / 4, 4: np.array([3, -10, 7]) * 15 / 32}
+# Left free, cross-validation oversmooths, and the bias reads as a change.
+FACTORS = np.linspace(0.9, 3.4, 11)
+_FALLBACK_SHARE = 0.25
+_NO_NEIGHBOUR = 1e-8
+
+
+class Smoother:
+    """The product kernel of ``order`` 2 or 4, with a half-width for each covariate.
+
+    The fourth-order kernel takes negative values. Where its weights sum to under a quarter of the
+    second-order ones, that point falls back to second order.
+    """
+
+    def __init__(
+        self, covariates: Floats, widths: Floats, order: int, leave_out: bool = False
+    ) -> None:
+        self._order = np.argsort(covariates[:, 0])
+        self._points = np.ascontiguousarray(
+            (covariates - np.median(covariates, 0))[self._order] / widths
+        )
+        self._leave_out = leave_out
+        ones = np.ones((len(covariates), 1))
+        self._kernels = np.array([_KERNELS[2], _KERNELS[order]])
+        second = self._sums(ones, np.zeros(len(ones), dtype=bool))
+        higher = second if order == 2 else self._sums(ones, np.ones(len(ones), dtype=bool))
+        self.fallbacks: Mask = (higher < _FALLBACK_SHARE * second)[:, 0] & (order > 2)
+        self.has_neighbour: Mask = second[:, 0] > _NO_NEIGHBOUR
+        totals = np.where(self.fallbacks[:, None], second, higher)
+        self._totals = np.where(self.has_neighbour[:, None], totals, np.inf)
+
+    def _sums(self, values: Floats, higher: Mask) -> Floats:
+        """Σ_j K((x_i − x_j)/h) v_j for each row i and each column of ``values``."""
+        loop = _sliding_sums if self._points.shape[1] == 1 else _pairwise_sums
+        choice = higher[self._order].astype(np.int64)
+        sums = loop(self._points, self._order, self._kernels, choice, np.ascontiguousarray(values))
+        if self._leave_out:
+            own = self._kernels[higher.astype(int), :1] ** self._points.shape[1]
+            sums -= own * values
+        return sums
+
+    def smooth(self, values: Floats) -> Floats:
+        """The fit to each column of ``values``."""
+        sums = self._sums(values, ~self.fallbacks)
+        sums /= self._totals
+        return sums
+
+
+@dataclass(frozen=True)
+class Bandwidth:
+    widths: Floats
+    on_bound: bool
+
+
+def cross_validated(covariates: Floats, response: Floats, order: int) -> Bandwidth:
+    """The multiple of min(sd, IQR/1.349) n^(−1/(d + 4)) with the least leave-one-out error.
+
+    Every candidate is scored on the same rows: those with a neighbour under the narrowest.
+    """
+    n, d = covariates.shape
+    unit = np.array([robust_spread(column) for column in covariates.T]) * n ** (-1 / (d + 4))
+
+    def errors(factor: float) -> tuple[Floats, Mask]:
+        smoother = Smoother(covariates, factor * unit, order, leave_out=True)
+        return (response - smoother.smooth(response[:, None])[:, 0]) ** 2, smoother.has_neighbour
+
+    tried = in_threads(errors, FACTORS.tolist(), "Bandwidth")
+    scored = tried[0][1]
+    totals = np.array([squares[scored].sum() for squares, _ in tried])
+    best = int(np.flatnonzero(totals <= totals.min() * (1 + 1e-10))[-1])
+    return Bandwidth(FACTORS[best] * unit, best in (0, len(FACTORS) - 1))
+
+
+@compiled
+def _pairwise_sums(
+    points: Floats, rows: Ints, kernels: Floats, choice: Ints, values: Floats
+) -> Floats:
+    """``points`` are sorted by their first coordinate; ``rows`` leads back to ``values``."""
+    n, d = points.shape
+    sums = np.zeros(values.shape)
+    total = np.zeros(values.shape[1])
+    low = 0
+    for i in range(n):
+        c0, c2, c4 = kernels[choice[i], 0], kernels[choice[i], 1], kernels[choice[i], 2]
+        while points[low, 0] <= points[i, 0] - 1 and low < i:
+            low += 1
+        for j in range(low, n):
+            if points[j, 0] >= points[i, 0] + 1 and j > i:
+                break
+            weight = 1.0
+            for a in range(d):
+                square = (points[i, a] - points[j, a]) ** 2
+                weight *= c0 + square * (c2 + square * c4) if square < 1 else 0.0
+            if weight != 0:
+                row = rows[j]
+                for r in range(len(total)):
+                    total[r] += weight * values[row, r]
+        for r in range(len(total)):
+            sums[rows[i], r] = total[r]
+            total[r] = 0.0
+    return sums
+
+
+@compiled
+def _sliding_sums(
+    points: Floats, rows: Ints, kernels: Floats, choice: Ints, values: Floats
+) -> Floats:
+    """One covariate in linear time: the kernel is a polynomial, so five moments of a window do.
+
+    The moments are taken about an origin near the window, and afresh whenever it moves on, so
+    that neither cancellation nor drift builds up.
+    """
+    n, lanes = values.shape
+    sums = np.empty((n, lanes))
+    m0, m1, m2 = np.zeros(lanes), np.zeros(lanes), np.zeros(lanes)
+    m3, m4 = np.zeros(lanes), np.zeros(lanes)
+    origin, low, high = points[0, 0] + 0.5, 0, 0
+    for i in range(n):
+        x = points[i, 0]
+        if x > origin + 0.5:
+            while points[low, 0] <= x - 1 and low < i:
+                low += 1
+            origin, high = x + 0.5, low
+            for r in range(lanes):
+                m0[r] = m1[r] = m2[r] = m3[r] = m4[r] = 0.0
+        while True:
+            if high < n and (points[high, 0] < x + 1 or high <= i):
+                j, sign = high, 1.0
+                high += 1
+            elif points[low, 0] <= x - 1 and low < i:
+                j, sign = low, -1.0
+                low += 1
+            else:
+                break
+            t, row = points[j, 0] - origin, rows[j]
+            t1, t2, t3, t4 = sign * t, sign * t**2, sign * t**3, sign * t**4
+            for r in range(lanes):
+                value = values[row, r]
+                m0[r] += sign * value
+                m1[r] += t1 * value
+                m2[r] += t2 * value
+                m3[r] += t3 * value
+                m4[r] += t4 * value
+        a, row = x - origin, rows[i]
+        c0, c2, c4 = kernels[choice[i], 0], kernels[choice[i], 1], kernels[choice[i], 2]
+        k0, k1 = c0 + c2 * a**2 + c4 * a**4, -2 * c2 * a - 4 * c4 * a**3
+        k2, k3 = c2 + 6 * c4 * a**2, -4 * c4 * a
+        for r in range(lanes):
+            sums[row, r] = k0 * m0[r] + k1 * m1[r] + k2 * m2[r] + k3 * m3[r] + c4 * m4[r]
+    return sums

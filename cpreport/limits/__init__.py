@@ -1,0 +1,1 @@
+"""Limit laws and their critical values."""

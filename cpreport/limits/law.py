@@ -1,0 +1,39 @@
+"""What every limit law offers."""
+
+from abc import ABC, abstractmethod
+from functools import lru_cache
+
+
+class Law(ABC):
+    """The null distribution of a statistic that rejects when it is large. Laws are hashable."""
+
+    #: The smallest tail probability that the law resolves. Past it, a p-value is a bound.
+    reach: float = 1e-300
+
+    @abstractmethod
+    def tail(self, x: float) -> float:
+        """P(X > x)."""
+
+    def critical_value(self, level: float) -> float:
+        """The x with P(X > x) = ``level``."""
+        return _inverse(self, level)
+
+    def standard_error(self, level: float) -> float | None:
+        """Of a simulated critical value. None where it is computed."""
+        return None
+
+    def tail_error(self, tail: float) -> float | None:
+        """The Monte Carlo error of a tail that is simulated on demand."""
+        return None
+
+
+@lru_cache(maxsize=1024)
+def _inverse(law: Law, level: float) -> float:
+    from scipy.optimize import brentq
+
+    low, high = 1.0, 2.0
+    while law.tail(high) > level:
+        low, high = high, 2 * high
+    while law.tail(low) < level:
+        low, high = low / 2, low
+    return float(brentq(lambda x: law.tail(x) - level, low, high, xtol=1e-13))
