@@ -1,0 +1,1 @@
+"""When a regression changed, how often, and by how much."""

@@ -1,0 +1,122 @@
+"""What :func:`find_breaks` returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from cpreport.data.sample import Sample
+from cpreport.data.spacing import plottable, time_label
+from cpreport.methods.breaks.least_squares import Candidate
+from cpreport.methods.result import Change, Setting, html_table, setting_rows, text_table
+from cpreport.plots.segments import draw_segments
+from cpreport.plots.style import axes_or_new
+from cpreport.support.arrays import Floats, plain
+from cpreport.support.numbers import format_number, format_pvalue
+
+KNOWN_DATES = "Standard errors take the dates as known, so they overstate the evidence of a shift."
+
+
+@dataclass(frozen=True)
+class Segment:
+    """The rows ``start:stop``. A coefficient that the segment cannot estimate is nan."""
+
+    start: int
+    stop: int
+    first: Any
+    last: Any
+    coefficients: Mapping[str, float]
+    standard_errors: Mapping[str, float]
+
+    def __str__(self) -> str:
+        return f"{time_label(self.first)} to {time_label(self.last)}"
+
+    def to_dict(self) -> dict[str, Any]:
+        return plain({**vars(self), "first": time_label(self.first), "last": time_label(self.last)})
+
+
+@dataclass(frozen=True)
+class Shift:
+    """A coefficient after the break ``changes[change]``, minus its value before."""
+
+    change: int
+    coefficient: str
+    difference: float
+    standard_error: float
+    pvalue: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Breaks:
+    """The dates and sizes of breaks.
+
+    Attributes
+    ----------
+    changes
+        A :class:`Change` for each break, with its ``interval``.
+    segments
+        The coefficients between breaks, with standard errors that take the dates as known.
+    shifts
+        How far each coefficient moved at each break.
+    criteria
+        For least squares: the best partition, RSS, BIC and LWZ for each number of breaks.
+    """
+
+    loss: str
+    changes: tuple[Change, ...]
+    segments: tuple[Segment, ...]
+    shifts: tuple[Shift, ...]
+    criteria: tuple[Candidate, ...]
+    settings: Mapping[str, Setting]
+    warnings: tuple[str, ...]
+    _sample: Sample
+    _fitted: Floats
+
+    def _rows(self) -> list[tuple[str, str]]:
+        share = f"{100 * self.settings['confidence'].value:g}%"
+        rows = [("Formula", self._sample.formula), ("Breaks", str(len(self.changes)))]
+        for k, segment in enumerate(self.segments):
+            errors = segment.standard_errors
+            fit = (
+                f"{name} {format_number(b)} ({format_number(errors[name])})"
+                for name, b in segment.coefficients.items()
+            )
+            rows.append((str(segment), ", ".join(fit)))
+            if k < len(self.changes):
+                change = self.changes[k]
+                rows.append((f"Break {k + 1}", f"{change}; {share} interval {change.span()}"))
+                rows += [
+                    (
+                        f"  {s.coefficient}",
+                        f"moves by {format_number(s.difference)}, p-value "
+                        f"{format_pvalue(s.pvalue)}",
+                    )
+                    for s in self.shifts
+                    if s.change == k
+                ]
+        notes = [("Note", KNOWN_DATES)] * bool(self.changes)
+        return rows + setting_rows(self.settings) + notes + [("Warning", w) for w in self.warnings]
+
+    def summary(self) -> str:
+        """The segments and the breaks in time order, with standard errors in brackets."""
+        return text_table(f"Breaks, {self.loss}", self._rows())
+
+    def __str__(self) -> str:
+        return self.summary()
+
+    def __repr__(self) -> str:
+        return f"<Breaks: {'; '.join(map(str, self.changes)) or 'none'}>"
+
+    def _repr_html_(self) -> str:
+        return html_table(f"Breaks, {self.loss}", self._rows())
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the data, the segment fits and the intervals, and return the Matplotlib axes."""
+        ax, sample = axes_or_new(ax), self._sample
+        breaks = [(c.index, *(c.interval or (c.index, c.index))) for c in self.changes]
+        interval = f"{100 * self.settings['confidence'].value:g}% interval of a break"
+        labels = (str(sample.times.name), sample.response_name, interval)
+        draw_segments(ax, plottable(sample.times), sample.response, self._fitted, breaks, labels)
+        return ax
+
+    def to_dict(self) -> dict[str, Any]:
+        return plain({name: value for name, value in vars(self).items() if name[0] != "_"})

@@ -1,0 +1,210 @@
+"""Wu and Zhou's (2018) CUSUM test of the gradients of an M-estimator."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from cpreport.data.inputs import as_sample
+from cpreport.data.sample import Sample
+from cpreport.fit.losses import ZERO_RULES, Fit, Huber, LeastSquares, Loss, Quantile, scores_by_rule
+from cpreport.methods.gradient.bootstrap import BlockBootstrap
+from cpreport.methods.gradient.tuning import choose_bandwidth, choose_block
+from cpreport.methods.multipliers import Multipliers, seed_of
+from cpreport.methods.result import Change, Display, Result, Setting, options_of
+from cpreport.methods.verdict import by_resampling
+from cpreport.support import checks
+from cpreport.support.arrays import Floats, first_maximum, prefix_sums, row_norms
+from cpreport.support.errors import InputError, quoted
+from cpreport.support.progress import announce_cost
+from cpreport.support.threads import serial_blas
+
+_LEAST_SQUARES = LeastSquares()
+
+
+def fewest_rows(regressors: int) -> int:
+    """What the block search and the fit need."""
+    return max(20, 2 * regressors + 2)
+
+
+@serial_blas()
+def gradient_cusum(
+    formula: Any,
+    data: Any = None,
+    *,
+    time: Any = None,
+    loss: Loss | Sequence[Loss] = _LEAST_SQUARES,
+    block: int | None = None,
+    bandwidth: float | None = None,
+    standardize: bool = False,
+    zero_residuals: str = "rank",
+    n_resamples: int = 1999,
+    rng: Any = None,
+) -> Result:
+    """Test whether a regression's coefficients stayed the same.
+
+    Errors and regressors may be autocorrelated, and their distributions may change over time.
+
+    Parameters
+    ----------
+    formula, data
+        A formula and a table; ``(y, X)``; a lone series; or a fitted statsmodels regression.
+    time
+        The time column. Left out, it is looked for; False keeps the order of the rows.
+    loss
+        ``LeastSquares()``, ``Quantile(tau)``, ``Expectile(tau)``, ``Huber(threshold)`` or
+        ``Lq(q)``. A list of losses gives one joint test, with the single ones in ``components``.
+    block, bandwidth
+        The bootstrap's block length m, and the bandwidth c_n in the response's units. Left out,
+        each is chosen by minimum volatility. Least squares needs no bandwidth.
+    standardize
+        Premultiply the gradients by (X'X/n)^(−1/2), so that the regressors' units do not matter.
+    zero_residuals
+        The scores of the rows that a quantile fit passes through: their ``"rank"`` scores, or
+        those of ``"negative"`` or ``"positive"`` residuals.
+    n_resamples, rng
+        The number of bootstrap draws, and a seed or NumPy Generator.
+
+    References
+    ----------
+    Wu, W. and Zhou, Z. (2018). Gradient-based structural change detection for nonstationary time
+    series M-estimation. Annals of Statistics 46, 1197-1224.
+
+    Examples
+    --------
+    >>> import cpreport as cp
+    >>> nile = cp.load_example("nile")
+    >>> result = cp.gradient_cusum("volume ~ 1", nile, rng=1)
+    >>> result.change.last_before, result.pvalue < 0.05
+    (1898, True)
+    """
+    losses = checked_losses(loss)
+    checks.one_of("zero_residuals", zero_residuals, ZERO_RULES)
+    checks.flag("standardize", standardize)
+    sample = as_sample(formula, data, time)
+    sample.require_rows(fewest_rows(len(sample.names)), "The gradient CUSUM test")
+    if block is not None:
+        block = checks.whole("block", block, 1, sample.nobs // 2)
+    if bandwidth is not None:
+        checks.number("bandwidth", bandwidth, 0)
+    multipliers = Multipliers(sample.nobs, n_resamples, seed_of(rng))
+    announce_cost(
+        len(losses) * n_resamples * (sample.nobs * 8e-9 + sample.design.size * 1e-9),
+        "The gradient bootstrap",
+        "A smaller n_resamples is cheaper in proportion.",
+    )
+    shared = options_of(gradient_cusum, standardize=standardize, n_resamples=n_resamples)
+    shared["seed"] = Setting.seed(multipliers.seed, rng)
+    results = [
+        _single(sample, each, block, bandwidth, standardize, zero_residuals, multipliers, shared)
+        for each in losses
+    ]
+    return results[0] if isinstance(loss, Loss) else _joint(results, sample, shared)
+
+
+def checked_losses(loss: Any) -> list[Loss]:
+    """One loss or several, as a list."""
+    losses = list(loss) if isinstance(loss, list | tuple) else [loss]
+    if not 0 < len(losses) <= 99 or not all(isinstance(each, Loss) for each in losses):
+        raise InputError(
+            f"loss is {quoted(loss)}. Give cp.LeastSquares(), cp.Quantile(tau), cp.Expectile(tau), "
+            "cp.Huber(threshold) or cp.Lq(q), or a list of up to 99 of them."
+        )
+    return losses
+
+
+def _single(
+    sample: Sample,
+    loss: Loss,
+    block: int | None,
+    bandwidth: float | None,
+    standardize: bool,
+    zero_residuals: str,
+    multipliers: Multipliers,
+    shared: dict[str, Setting],
+) -> Result:
+    n, p = sample.design.shape
+    fit = loss.fit(sample.design, sample.response)
+    design = fit.basis.whitened
+    metric = np.eye(p) if standardize else fit.basis.root  # back to the regressors' own units
+    partial_sums = prefix_sums(scores_by_rule(fit, zero_residuals)[:, None] * design)
+    measured = partial_sums @ metric
+    process = row_norms(measured[1:]) / np.sqrt(n)  # eq. (3)
+
+    settings = _loss_settings(loss, fit, zero_residuals)
+    length = block or choose_block(measured)
+    settings["block"] = Setting.tuned(length, block, "minimum volatility")
+    weights: Floats = np.ones(n)
+    if not isinstance(loss, LeastSquares):
+        width = bandwidth or choose_bandwidth(fit, partial_sums, length, metric)
+        settings["bandwidth"] = Setting.tuned(width, bandwidth, "minimum volatility")
+        weights = fit.loss.curvature(fit.residuals, width)  # eqs. (22), (23)
+    bootstrap = BlockBootstrap(partial_sums, design, weights, length, metric)
+    draws = multipliers.map(bootstrap.suprema)  # Algorithm 3.1
+
+    return Result(
+        method="gradient_cusum",
+        title=f"Gradient CUSUM, {loss}",
+        formula=sample.formula,
+        null_hypothesis="The regression coefficients are the same at all times.",
+        alternative="At least one coefficient changes, abruptly or gradually.",
+        **by_resampling(process.max(), draws),
+        nobs=n,
+        change=Change.at(first_maximum(process) + 1, sample.times),
+        process=process,
+        times=sample.times,
+        settings=settings | shared,
+        warnings=(*sample.record.notices, *_cautions(fit, zero_residuals)),
+        estimates={"coefficients": dict(zip(sample.names, fit.coefficients.tolist(), strict=True))},
+        _display=Display("norm of the summed gradients"),
+    )
+
+
+def _loss_settings(loss: Loss, fit: Fit, zero_residuals: str) -> dict[str, Setting]:
+    settings = {"loss": Setting.option(str(loss), str(_LEAST_SQUARES))}
+    if isinstance(loss, Huber) and isinstance(fit.loss, Huber):
+        rule = "1.345 robust standard deviations"
+        settings["threshold"] = Setting.tuned(fit.loss.threshold, loss.threshold, rule)
+    if isinstance(loss, Quantile):
+        settings |= options_of(gradient_cusum, zero_residuals=zero_residuals)
+    return settings
+
+
+def _cautions(fit: Fit, zero_residuals: str) -> list[str]:
+    if not isinstance(fit.loss, Quantile):
+        return []
+    n, p = fit.basis.whitened.shape
+    cautions = []
+    zeros = int((fit.residuals == 0).sum())
+    if zeros > p and zero_residuals != "rank":
+        cautions.append(
+            f"{zeros} rows tie with the fitted {fit.loss}, and zero_residuals='{zero_residuals}' "
+            "then raises false alarms. Use 'rank'."
+        )
+    if n * min(fit.loss.tau, 1 - fit.loss.tau) < 2 * p:
+        cautions.append(f"Few rows lie beyond the {fit.loss}, so its p-value is unreliable.")
+    return cautions
+
+
+def _joint(results: list[Result], sample: Sample, shared: dict[str, Setting]) -> Result:
+    """The largest of the statistics, each in units of its own bootstrap spread."""
+    draws = np.array([result.draws for result in results])
+    spreads = draws.std(axis=1, ddof=1)[:, None]
+    process = (np.array([result.process for result in results]) / spreads).max(axis=0)
+    losses = [result.settings["loss"].value for result in results]
+    return Result(
+        method="gradient_cusum",
+        title="Gradient CUSUM, joint",
+        formula=sample.formula,
+        null_hypothesis="Under each of the losses, the coefficients are the same at all times.",
+        alternative="A coefficient changes under at least one of the losses.",
+        **by_resampling(process.max(), (draws / spreads).max(axis=0)),
+        nobs=sample.nobs,
+        change=Change.at(first_maximum(process) + 1, sample.times),
+        process=process,
+        times=sample.times,
+        settings={"loss": Setting(losses, "given"), **shared},
+        warnings=tuple(dict.fromkeys(text for result in results for text in result.warnings)),
+        components=tuple(results),
+        _display=Display("largest scaled gradient sum"),
+    )

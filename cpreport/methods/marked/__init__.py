@@ -1,0 +1,1 @@
+"""Mohr and Neumeyer's marked CUSUM test."""

@@ -1,0 +1,141 @@
+"""Juhl and Xiao's (2009) tests for a changing mean."""
+
+from typing import Any
+
+import numpy as np
+
+from cpreport.data.inputs import as_sample
+from cpreport.fit.long_run import WINDOWS, andrews_bandwidth, ar1_coefficient, long_run_variance
+from cpreport.fit.trend import smooth_trend
+from cpreport.limits.bridge import SupBridge
+from cpreport.limits.quadratic import CramerVonMises
+from cpreport.methods.result import Change, Display, Result, Setting, options_of
+from cpreport.methods.verdict import by_law
+from cpreport.support import checks
+from cpreport.support.arrays import Floats, first_maximum
+from cpreport.support.errors import InputError, NotApplicable
+from cpreport.support.threads import serial_blas
+
+
+@serial_blas()
+def mean_shift(
+    formula: Any,
+    data: Any = None,
+    *,
+    time: Any = None,
+    statistic: str = "cusum",
+    variance: str = "smoothed",
+    smoothing: float = 2.0,
+    window: str = "quadratic-spectral",
+) -> Result:
+    """Test whether the mean of one series stayed the same.
+
+    Parameters
+    ----------
+    formula, data
+        ``"y ~ 1"`` and a table, or a lone series.
+    time
+        The time column. Left out, it is looked for; False keeps the order of the rows.
+    statistic
+        ``"cusum"``, the peak of the scaled partial sums, or ``"qs"``, their mean square.
+    variance
+        ``"smoothed"`` takes the long-run variance around a smooth trend, so that a large shift
+        cannot hide itself. ``"classic"`` takes it around the overall mean. ``"iid"`` uses the
+        sample variance.
+    smoothing
+        c in the trend's bandwidth, c n^(−1/5) of the sample.
+    window
+        ``"quadratic-spectral"`` or ``"bartlett"``, with Andrews' AR(1) bandwidth.
+
+    References
+    ----------
+    Juhl, T. and Xiao, Z. (2009). Tests for changing mean with monotonic power.
+    Journal of Econometrics 148, 14-24.
+
+    Examples
+    --------
+    >>> import cpreport as cp
+    >>> result = cp.mean_shift("volume ~ 1", cp.load_example("nile"), time="year")
+    >>> round(result.statistic, 4), str(result.change)
+    (1.9391, 'between 1898 and 1899')
+    """
+    checks.one_of("statistic", statistic, ("cusum", "qs"))
+    checks.one_of("variance", variance, ("smoothed", "classic", "iid"))
+    checks.one_of("window", window, WINDOWS)
+    checks.number("smoothing", smoothing, 0, 1e6)
+    sample = as_sample(formula, data, time)
+    if sample.varying:
+        raise InputError(
+            "mean_shift tests one series, so its formula must be 'y ~ 1'. "
+            "For a regression, use gradient_cusum."
+        )
+    sample.require_rows(10, "The mean-shift test")
+    n = sample.nobs
+    settings = options_of(mean_shift, statistic=statistic, variance=variance)
+
+    deviations = sample.response - sample.response.mean()
+    deviations -= deviations.mean()
+    noise = deviations
+    if variance == "smoothed":
+        noise = deviations - _trend(deviations, smoothing)
+        settings |= options_of(mean_shift, smoothing=smoothing)
+    if variance == "iid":
+        long_run = float(noise.var(ddof=1))
+    else:
+        bandwidth = andrews_bandwidth(noise, window)
+        long_run = long_run_variance(noise, bandwidth, window)
+        settings |= options_of(mean_shift, window=window)
+        settings["bandwidth"] = Setting(bandwidth, "data", "Andrews' AR(1) rule")
+    if long_run <= 1e-13 * deviations.var():
+        raise NotApplicable(
+            "The long-run variance is zero: the series is a fixed pattern without noise. "
+            "Check the column, or use variance='iid'."
+        )
+    process = np.abs(np.cumsum(deviations)) / np.sqrt(n * long_run)
+    if statistic == "cusum":
+        verdict = by_law(process.max(), SupBridge())
+    else:
+        verdict = by_law(process @ process / n, CramerVonMises())
+
+    rho = ar1_coefficient(noise)
+    return Result(
+        method="mean_shift",
+        title=f"Mean shift, {statistic.upper()}",
+        formula=sample.formula,
+        null_hypothesis="The mean is the same at all times.",
+        alternative="The mean changes, abruptly or gradually.",
+        **verdict,
+        nobs=n,
+        change=Change.at(first_maximum(process) + 1, sample.times),
+        process=process,
+        times=sample.times,
+        settings=settings,
+        warnings=(*sample.record.notices, *_cautions(variance, rho, n)),
+        estimates={
+            "mean": float(sample.response.mean()),
+            "long_run_variance": long_run,
+            "autocorrelation": rho,
+        },
+        _display=Display("scaled partial sum", bounded=statistic == "cusum"),
+    )
+
+
+def _trend(deviations: Floats, smoothing: float) -> Floats:
+    half_width = smoothing * len(deviations) ** 0.8
+    if half_width < 2:
+        raise InputError(
+            f"smoothing = {smoothing:g} averages too few rows. "
+            f"Give at least {2.02 / len(deviations) ** 0.8:.3g}; the paper advises 2."
+        )
+    return smooth_trend(deviations, half_width)
+
+
+def _cautions(variance: str, rho: float, n: int) -> list[str]:
+    if variance == "iid" and abs(rho) > 2 / np.sqrt(n):
+        return [f"The series has autocorrelation {rho:.2f} at lag 1, which variance='iid' ignores."]
+    if variance == "smoothed" and rho >= 0.5:
+        return [
+            f"The autocorrelation around the trend is {rho:.2f}. Under autocorrelation this "
+            "strong, the test rejects a stable mean more often than its level says."
+        ]
+    return []

@@ -1,0 +1,1 @@
+"""Ciuperca's sequential monitor of a quantile regression."""

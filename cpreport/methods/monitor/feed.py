@@ -1,0 +1,162 @@
+"""New rows on their way into a monitor: which were seen already, and what lags need of the past."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cpreport.data.axis import Axis, read_axis
+from cpreport.data.design import Levels, as_labels
+from cpreport.data.rows import Earlier, Rows, Selection, in_order
+from cpreport.data.spacing import Grid, instants, time_label
+from cpreport.data.table import Table
+from cpreport.methods.monitor.ledger import CAPACITY, Ledger, fingerprints
+from cpreport.methods.monitor.models import Model
+from cpreport.support.arrays import taken
+from cpreport.support.errors import InputError, counted, listed, quoted
+
+Columns = dict[str, np.ndarray]
+
+
+@dataclass(frozen=True)
+class Intake:
+    """One batch. ``rows`` is None if nothing in it is new."""
+
+    rows: Rows | None
+    seen: int = 0
+    changed: tuple[Any, ...] = ()
+    notices: tuple[str, ...] = ()
+
+
+@dataclass
+class Feed:
+    """Without a ``time``, every row is new, and rows are numbered on from the history."""
+
+    model: Model
+    time: str | None
+    dated: bool
+    dayfirst: bool | None
+    time_format: str | None
+    missing: str
+    levels: Levels
+    grid: Grid
+    rows_taken: int = 0
+    recent: Columns = field(default_factory=dict)
+    recent_times: pd.Index = field(default_factory=lambda: pd.RangeIndex(0))
+    ledger: Ledger = field(default_factory=Ledger)
+
+    @classmethod
+    def after(cls, model: Model, history: Rows, selection: Selection) -> "Feed":
+        times, dayfirst = history.times, selection.dayfirst
+        for guess in history.record.guesses:
+            if guess.what == "Date order" and not guess.value.startswith("year"):
+                dayfirst = guess.value.startswith("day")
+        feed = cls(
+            model,
+            None if times.name == "row" else str(times.name),
+            isinstance(times, pd.DatetimeIndex | pd.PeriodIndex),
+            dayfirst,
+            selection.time_format,
+            selection.missing,
+            history.levels,
+            None if times.name == "row" else history.grid,
+        )
+        feed.commit(history)
+        return feed
+
+    def _columns(self, table: Table, order: np.ndarray) -> Columns:
+        factors = [f for f in self.model.formula.factors if f.label in self.levels]
+        labels = {name for factor in factors for name, _ in factor.node.reads()}
+        columns = {}
+        for name in dict.fromkeys(name for name, _ in self.model.reads):
+            whole = (
+                as_labels(table.column(name)).to_numpy(object)
+                if name in labels
+                else table.numbers(name)
+            )
+            columns[name] = taken(whole, order)
+        return columns
+
+    def take(self, table: Table) -> Intake:
+        """Sort a batch into old and new. Nothing is remembered until :meth:`commit`."""
+        if not len(table.frame):
+            return Intake(None)
+        if self.time is None:
+            order = np.arange(len(table.frame))
+            times = pd.RangeIndex(self.rows_taken + 1, self.rows_taken + len(order) + 1, name="row")
+            return Intake(self._rows(table, order, times))
+        order, times = self._sorted(table)
+        keys = instants(times)
+        old = int(np.searchsorted(keys, self.ledger.latest, side="right"))
+        notices, changed = [], []
+        if len(order) < len(table.frame):
+            notices.append(
+                f"{counted(len(table.frame) - len(order), 'row')} without a time left out."
+            )
+        if old:
+            marks = fingerprints(self._columns(table, order[:old]))
+            differs, forgotten = self.ledger.compare(keys[:old], marks)
+            changed = [time_label(time) for time in times[:old][differs]]
+            if changed:
+                notices.append(
+                    f"{counted(len(changed), 'past row')} changed or came late: {listed(changed)}. "
+                    "The monitor keeps what it first saw; fit a new one to use the revision."
+                )
+            if forgotten.any():
+                notices.append(
+                    f"{counted(int(forgotten.sum()), 'row')} from before the history or the latest "
+                    f"{CAPACITY:,} rows could not be checked for changes."
+                )
+        rows = self._rows(table, order[old:], times[old:]) if old < len(order) else None
+        return Intake(rows, old, tuple(changed), tuple(notices))
+
+    def _sorted(self, table: Table) -> tuple[np.ndarray, pd.Index]:
+        index, time = table.frame.index, self.time
+        if time not in table.frame and isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
+            time = index.rename(time)
+        order, times = in_order(read_axis(table, time, self.dayfirst, self.time_format), table)
+        if isinstance(times, pd.DatetimeIndex | pd.PeriodIndex) != self.dated:
+            raise InputError(
+                f"The new rows have times such as {quoted(time_label(times[0]))}, and the history "
+                f"has {'dates' if self.dated else 'numbers'}. Write them as the history does."
+            )
+        return order, times
+
+    def _rows(self, table: Table, order: np.ndarray, times: pd.Index) -> Rows:
+        columns, places = self._columns(table, order), taken(table.places, order)
+        context = int(np.searchsorted(instants(self.recent_times), instants(times[:1])[0]))
+        if context:
+            columns = {n: np.concatenate([self.recent[n][:context], v]) for n, v in columns.items()}
+            places = np.concatenate([np.zeros(context, dtype=np.int64), places])
+            times = _like(self.recent_times[:context], times).append(times).rename(times.name)
+        joined = replace(table, frame=pd.DataFrame(columns, copy=False), places=places, guesses=())
+        selection = Selection(
+            Axis(str(times.name), times, np.arange(len(times))), missing=self.missing
+        )
+        earlier = Earlier(self.levels, self.grid, context)
+        return Rows(joined, self.model.formula, selection, self.model.symbols, earlier)
+
+    def commit(self, rows: Rows) -> None:
+        """Remember a batch. Incomplete rows at its end stay open, to be filled in later."""
+        context, stop = rows.context, rows.stop
+        if self.time is not None:
+            stop = len(rows.used) - int(np.argmax(rows.used[::-1])) if rows.count else context
+            first = max(context, stop - CAPACITY)
+            marks = fingerprints(self._columns(rows.table, rows.order[first:stop]))
+            self.ledger.add(instants(rows.times[first:stop]), marks)
+        self.rows_taken += stop - context
+        lags = max(back for _, back in self.model.reads)
+        kept = slice(max(stop - lags, 0), rows.stop) if lags else slice(0, 0)
+        self.recent = {n: v.copy() for n, v in self._columns(rows.table, rows.order[kept]).items()}
+        self.recent_times = rows.times[kept]
+
+
+def _like(times: pd.Index, model: pd.Index) -> pd.Index:
+    """``times`` in the form of ``model``, which a file saved another way may have changed."""
+    if not isinstance(model, pd.DatetimeIndex | pd.PeriodIndex):
+        return times
+    stamps = pd.DatetimeIndex(instants(times).astype("datetime64[us]"))
+    if isinstance(model, pd.PeriodIndex):
+        return stamps.to_period(model.freq)
+    return stamps if model.tz is None else stamps.tz_localize("UTC").tz_convert(model.tz)

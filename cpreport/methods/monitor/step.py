@@ -1,0 +1,66 @@
+"""What a monitor reports."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from cpreport.data.spacing import plottable, time_label
+from cpreport.methods.result import text_table
+from cpreport.plots.paths import draw_path
+from cpreport.plots.style import axes_or_new
+from cpreport.support.arrays import Floats, plain
+from cpreport.support.numbers import format_number
+
+
+@dataclass(frozen=True)
+class Alarm:
+    """``index`` is the stopping time: 1 for the first row after the history."""
+
+    index: int
+    time: Any
+    detector: float
+
+    def __str__(self) -> str:
+        return f"at {time_label(self.time)}, monitored row {self.index:,}"
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"index": self.index, "time": time_label(self.time), "detector": self.detector}
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """One update. ``alarm`` is the monitor's first, whether it came in this update or earlier."""
+
+    detector: Floats
+    times: pd.Index
+    alarm: Alarm | None
+    critical_value: float
+    n_monitored: int
+    n_seen_before: int
+    changed: tuple[Any, ...]
+    warnings: tuple[str, ...]
+
+    def summary(self) -> str:
+        rows = [
+            ("Alarm", str(self.alarm or "none")),
+            ("New rows", f"{len(self.detector):,}"),
+            ("Rows seen before", f"{self.n_seen_before:,}"),
+            ("Rows monitored in all", f"{self.n_monitored:,}"),
+            ("Critical value", format_number(self.critical_value)),
+        ]
+        if len(self.detector):
+            rows.append(("Latest detector", format_number(float(self.detector[-1]))))
+        return text_table("Quantile monitor", rows + [("Warning", text) for text in self.warnings])
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the detector of these rows with its boundary, and return the axes."""
+        ax = axes_or_new(ax)
+        row = self.alarm.index - 1 - self.n_monitored + len(self.detector) if self.alarm else -1
+        mark = (row, "alarm") if row >= 0 else None
+        labels, boundary = (str(self.times.name), "detector"), (self.critical_value, "boundary")
+        draw_path(ax, plottable(self.times), self.detector, labels, boundary, mark)
+        return ax
+
+    def to_dict(self) -> dict[str, Any]:
+        return plain({**vars(self), "times": [time_label(time) for time in self.times]})

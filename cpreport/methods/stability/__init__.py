@@ -1,0 +1,1 @@
+"""Barbe and Bertail's test of global stability."""

@@ -1,0 +1,203 @@
+"""Barbe and Bertail's (2004) comparison of least squares on every window with the whole sample."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from cpreport.data.inputs import as_sample
+from cpreport.data.sample import Sample
+from cpreport.limits.quadratic import Watson
+from cpreport.methods.multipliers import Multipliers, seed_of
+from cpreport.methods.result import Display, Result, Setting, options_of
+from cpreport.methods.stability.measure import Measure, draw_deviations, shortest_window
+from cpreport.methods.stability.windows import Windows, count_windows
+from cpreport.methods.verdict import Verdict, by_law, by_resampling
+from cpreport.support import checks
+from cpreport.support.errors import NotApplicable, counted
+from cpreport.support.progress import announce_cost
+from cpreport.support.threads import serial_blas
+
+# Short windows inflate W by about 6(p + 1)/n. From 200(p + 1) rows on, that is 3%.
+_ROWS_FOR_THE_LIMIT = 200
+_TRIMMED_NORMAL_VARIANCE = 0.758842  # E[z² given |z| < 1.96]
+# For each kind of inference: all windows up to the first count; past it, the second at random.
+_WINDOW_BUDGET = {"asymptotic": (50_000_000, 1_000_000), "bootstrap": (1_000_000, 200_000)}
+
+
+@serial_blas()
+def global_stability(
+    formula: Any,
+    data: Any = None,
+    *,
+    time: Any = None,
+    coefficient: str | None = None,
+    covariance: str = "robust",
+    inference: str = "auto",
+    max_windows: int | None = None,
+    n_resamples: int = 999,
+    rng: Any = None,
+) -> Result:
+    """Test whether least squares gives the same coefficients on every stretch of the sample.
+
+    It also sees short episodes, and changes near either end. It dates nothing.
+
+    Parameters
+    ----------
+    formula, data, time
+        As for :func:`gradient_cusum`.
+    coefficient
+        The name of one coefficient to test. Left out, all are tested jointly, and the single
+        tests are in ``components``.
+    covariance
+        ``"robust"`` allows for heteroscedasticity and ``"hac"`` for autocorrelation too.
+        ``"trimmed"`` leaves out the largest 5% of the squared residuals.
+    inference
+        The wild ``"bootstrap"``, or ``"asymptotic"``. ``"auto"`` takes the limit from 200(p + 1)
+        rows on, unless windows are singular or the covariance is trimmed.
+    max_windows
+        Past this many windows, this many are drawn at random.
+    n_resamples, rng
+        The number of bootstrap draws, and a seed or NumPy Generator.
+
+    References
+    ----------
+    Barbe, P. and Bertail, P. (2004). Testing the global stability of a linear model.
+    CREST working paper 2004-46.
+
+    Examples
+    --------
+    >>> import cpreport as cp
+    >>> round(cp.global_stability("volume ~ 1", cp.load_example("nile"), rng=1).statistic, 6)
+    0.745653
+    """
+    checks.one_of("covariance", covariance, ("robust", "trimmed", "hac"))
+    checks.one_of("inference", inference, ("auto", "bootstrap", "asymptotic"))
+    if max_windows is not None:
+        checks.whole("max_windows", max_windows, 1000, 10**13)
+    sample = as_sample(formula, data, time)
+    n, p = sample.design.shape
+    if coefficient is not None:
+        checks.one_of("coefficient", coefficient, sample.names)
+    sample.require_rows(max(20, 2 * shortest_window(p)), "The global stability test")
+    if n * p * (p + 1) / 2 > checks.MAX_DESIGN_CELLS:
+        raise NotApplicable(
+            f"The global stability test cannot hold {n:,} rows of {p} regressors in memory. "
+            "Use gradient_cusum, or a shorter span."
+        )
+    eta = Multipliers(n, n_resamples, seed_of(rng), "rademacher")
+
+    measure = Measure(sample, covariance)
+    small = n < _ROWS_FOR_THE_LIMIT * (p + 1) or covariance == "trimmed"
+    chosen = inference if inference != "auto" else "bootstrap" if small else "asymptotic"
+    windows = _windows(n, p, chosen, max_windows, eta)
+    observed, singular = measure.statistics(windows, measure.residuals[:, None], threaded=True)
+    if inference == "auto" and chosen == "asymptotic" and singular > 0.01 * windows.count:
+        chosen = "bootstrap"
+        windows = _windows(n, p, chosen, max_windows, eta)
+        observed, singular = measure.statistics(windows, measure.residuals[:, None], threaded=True)
+
+    settings = options_of(global_stability, covariance=covariance)
+    if covariance == "hac":
+        settings["bandwidth"] = Setting(measure.bandwidth, "data", "Andrews' AR(1) rule")
+    given = None if inference == "auto" else inference
+    settings["inference"] = Setting.tuned(
+        chosen, given, "by the number of rows and singular windows"
+    )
+    sampled = windows.count < count_windows(n, shortest_window(p))
+    settings["windows"] = Setting(windows.count, "data", "drawn at random" if sampled else "all")
+    if chosen == "bootstrap":
+        draws = eta.map(partial(measure.bootstrap, windows))  # Remark 1
+        verdicts = [by_resampling(*pair) for pair in zip(observed[0], draws.T, strict=True)]
+        settings |= options_of(global_stability, n_resamples=n_resamples)
+        settings["multipliers"] = Setting(eta.kind, "default")
+    else:
+        scale = 1 / _TRIMMED_NORMAL_VARIANCE if covariance == "trimmed" else 1
+        laws = [Watson(p), *[Watson(1)] * p]
+        verdicts = [by_law(w, law, scale) for w, law in zip(observed[0], laws, strict=True)]
+    if chosen == "bootstrap" or sampled:
+        settings["seed"] = Setting.seed(eta.seed, rng)
+
+    cautions = _cautions(windows.count, sampled, singular, chosen == "asymptotic" and small)
+    joint, *singles = _results(sample, measure, verdicts, settings, cautions, singular)
+    if coefficient is not None:
+        return singles[sample.names.index(coefficient)]
+    return replace(joint, components=tuple(singles) if p > 1 else ())
+
+
+def _windows(n: int, p: int, inference: str, most: int | None, eta: Multipliers) -> Windows:
+    total = count_windows(n, shortest_window(p))
+    every, drawn = _WINDOW_BUDGET[inference] if most is None else (most, min(most, 5_000_000))
+    count = total if total <= every else drawn
+    passes = eta.draws if inference == "bootstrap" else p
+    cheaper = "A smaller max_windows, or inference='asymptotic', is cheaper."
+    announce_cost(5e-10 * count * passes * p * (p + 2), "The global stability test", cheaper)
+    if total <= every:
+        return Windows.every(n, shortest_window(p))
+    return Windows.at_random(n, shortest_window(p), count, eta.seed)
+
+
+def _cautions(count: int, sampled: bool, singular: int, liberal: bool) -> list[str]:
+    cautions = []
+    if sampled:
+        cautions.append(f"The statistic is estimated from {count:,} windows drawn at random.")
+    if singular:
+        cautions.append(
+            f"{counted(singular, 'window')} of {count:,} had collinear regressors and were skipped."
+        )
+    if liberal:
+        cautions.append("Here the limit law rejects too often. Use inference='bootstrap'.")
+    return cautions
+
+
+def _results(
+    sample: Sample,
+    measure: Measure,
+    verdicts: list[Verdict],
+    settings: dict[str, Setting],
+    cautions: list[str],
+    singular: int,
+) -> list[Result]:
+    """The joint result, then one for each coefficient."""
+    n, p = sample.design.shape
+    back, variances = measure.basis.inverse_root, measure.by_coefficient(measure.variance)
+    growing = np.zeros((n, p))  # D of the windows that start at the first row
+    first_run = Windows(Windows.every(n, shortest_window(p)).runs[:1])
+    growing[shortest_window(p) - 1 :] = np.nan_to_num(
+        measure.fits.deviations(first_run, measure.residuals)
+    )
+    paths = [((growing @ np.linalg.inv(measure.variance)) * growing).sum(axis=1)]
+    paths += list(((growing @ back.T) ** 2 / variances).T)
+    least_stable = int(np.argmax([verdict["statistic"] for verdict in verdicts[1:]]))
+    coefficients = dict(zip(sample.names, (back @ measure.coefficients).tolist(), strict=True))
+    caption = (
+        "Each window's coefficient minus the whole sample's, times the window's share of the "
+        "rows. Darker means more windows. Under stability about 95% lie within the inner band."
+    )
+    results = []
+    for place, name in enumerate([None, *sample.names]):
+        k = least_stable if name is None else place - 1
+        picture = partial(
+            draw_deviations, sample=sample, k=k, error=float(np.sqrt(variances[k] / n))
+        )
+        what = "regression coefficients are" if name is None else f"coefficient of {name} is"
+        results.append(
+            Result(
+                method="global_stability",
+                title=f"Global stability, {'joint' if name is None else name}",
+                formula=sample.formula,
+                null_hypothesis=f"The {what} the same on every stretch of the sample.",
+                alternative="They differ on some stretch, long or short.",
+                **verdicts[place],
+                nobs=n,
+                change=None,
+                process=np.sqrt(n * np.maximum(paths[place], 0)),
+                times=sample.times,
+                settings=options_of(global_stability, coefficient=name) | settings,
+                warnings=(*sample.record.notices, *cautions),
+                estimates={"coefficients": coefficients, "singular_windows": singular},
+                _display=Display("", pictures={"windows": (caption, picture)}),
+            )
+        )
+    return results

@@ -1,0 +1,87 @@
+"""The statistics W and W_k of a set of windows, and the picture of their terms."""
+
+from typing import Any
+
+import numpy as np
+
+from cpreport.data.sample import Sample
+from cpreport.fit.basis import Basis
+from cpreport.fit.long_run import andrews_bandwidth, long_run_covariance
+from cpreport.methods.stability.windows import WindowFits, Windows, count_windows
+from cpreport.plots.windows import draw_windows
+from cpreport.support.arrays import Floats
+from cpreport.support.errors import NotApplicable
+
+_PLOTTED_WINDOWS = 500_000
+
+
+def shortest_window(p: int) -> int:
+    """A window has more than d = 2(p + 1) rows."""
+    return 2 * (p + 1) + 1
+
+
+class Measure:
+    """W and each W_k. Coordinates are orthonormal, so Û = I and V = Σ̂."""
+
+    def __init__(self, sample: Sample, covariance: str) -> None:
+        self.basis, self._covariance = Basis.of(sample.design), covariance
+        self.coefficients, self.residuals = self.basis.project(sample.response)
+        self.fits = WindowFits(self.basis.whitened)
+        scores = self.basis.whitened * self.residuals[:, None]
+        self.bandwidth = andrews_bandwidth(scores) if covariance == "hac" else 0.0
+        self.variance = self.variances(self.residuals[:, None])[0]
+        if np.linalg.cond(self.variance) > 1e12:
+            raise NotApplicable(
+                "The coefficients' covariance is singular, as when a dummy marks a single row. "
+                "Remove that regressor, or use gradient_cusum."
+            )
+
+    def variances(self, residuals: Floats) -> Floats:
+        """Σ̂ for each column of residuals."""
+        n = kept = len(residuals)
+        if self._covariance == "trimmed":
+            kept = n - n // 20
+            largest = np.argsort(np.abs(residuals), axis=0, kind="stable")[kept:]
+            residuals = residuals.copy()
+            np.put_along_axis(residuals, largest, 0, axis=0)
+        scores = residuals.T[:, :, None] * self.basis.whitened
+        if self._covariance == "hac":
+            return long_run_covariance(scores, self.bandwidth)
+        return np.swapaxes(scores, 1, 2) @ scores / kept
+
+    def by_coefficient(self, matrices: Floats) -> Floats:
+        """The diagonals, in the regressors' own coordinates."""
+        back = self.basis.inverse_root
+        return np.einsum("ka,...ab,kb->...k", back, matrices, back)
+
+    def statistics(
+        self, windows: Windows, residuals: Floats, threaded: bool = False
+    ) -> tuple[Floats, int]:
+        """A row (W, W_1, ..., W_p) for each column of residuals, and the singular windows."""
+        n, p = self.basis.whitened.shape
+        scatter, singular = self.fits.scatter(windows, residuals, threaded)
+        variances = self.variances(residuals)
+        joint = np.einsum("dab,dba->d", np.linalg.pinv(variances, hermitian=True), scatter)
+        single = self.by_coefficient(scatter) / self.by_coefficient(variances)
+        weight = count_windows(n, shortest_window(p)) / windows.count / n
+        return weight * np.column_stack([joint, single]), singular
+
+    def bootstrap(self, windows: Windows, multipliers: Floats) -> Floats:
+        """Each draw is fitted again, and has a covariance of its own."""
+        residuals = self.basis.project(self.residuals[:, None] * multipliers)[1]
+        step = max(1, 8_000_000 // self.basis.whitened.size)
+        parts = range(0, residuals.shape[1], step)
+        return np.vstack([self.statistics(windows, residuals[:, r : r + step])[0] for r in parts])
+
+
+def draw_deviations(ax: Any, sample: Sample, k: int, error: float) -> None:
+    n, p = sample.design.shape
+    if count_windows(n, shortest_window(p)) <= _PLOTTED_WINDOWS:
+        windows = Windows.every(n, shortest_window(p))
+    else:
+        windows = Windows.at_random(n, shortest_window(p), _PLOTTED_WINDOWS, seed=0)
+    basis = Basis.of(sample.design)
+    deviations = WindowFits(basis.whitened).deviations(windows, basis.project(sample.response)[1])
+    values = deviations @ basis.inverse_root[k]
+    regular = ~np.isnan(values)
+    draw_windows(ax, windows.lengths()[regular] / n, values[regular], error, sample.names[k])
