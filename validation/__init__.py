@@ -1,0 +1,1 @@
+"""The suite that holds cpreport against R and against the papers."""
