@@ -1,0 +1,1 @@
+"""The papers' models, and size and power studies."""
