@@ -1,0 +1,1 @@
+"""A Sample in, Findings out."""

@@ -1,0 +1,129 @@
+"""Running the tests of a report."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+from cpreport.data.formula import spelled
+from cpreport.data.sample import Sample
+from cpreport.findings.plan import Plan
+from cpreport.methods.entry import Method
+from cpreport.methods.registry import GRADIENT_CUSUM, MAIN, SQ
+from cpreport.methods.result import Result, Setting
+from cpreport.support.errors import NotApplicable
+
+COUNTED, SET_ASIDE, CONTEXT, NOT_RUN = "counted", "set aside", "context", "not run"
+_ONLY_CONTEXT = "A shifted mean is no evidence that the relationship changed."
+_LEFT_OUT = "The study file leaves this test out."
+_PATIENCE = 120  # seconds that a test may roughly cost, unless the study asks for it by name
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One test in a report. Only a ``counted`` one enters the conclusion, by its ``result``."""
+
+    method: str
+    role: str
+    reason: str = ""
+    result: Result | None = None
+    companions: tuple[Result, ...] = ()
+    adjusted_pvalue: float | None = None
+    assumes: tuple[str, ...] = ()  # the keys of the diagnostics that it depends on
+
+
+@dataclass(frozen=True)
+class QuantileOutcome:
+    """The gradient test over several quantiles, in both forms, and the SQ test at each."""
+
+    unscaled: Result
+    standardized: Result | None
+    sq: tuple[Result, ...]
+
+
+def subject(method: Method, sample: Sample) -> Sample:
+    """What the method tests: the regression, or its response alone."""
+    if method.lone_series and sample.varying:
+        return sample.series(spelled(sample.response_name), sample.response)
+    return sample
+
+
+def run_main_tests(sample: Sample, plan: Plan, companions: bool) -> list[Outcome]:
+    outcomes = [_outcome(method, sample, plan, companions) for method in MAIN.values()]
+    if all(outcome.role != COUNTED for outcome in outcomes):
+        reasons = [o.reason for o in outcomes if o.role == NOT_RUN and o.reason != _LEFT_OUT]
+        raise NotApplicable(
+            reasons[0] if reasons else "The study leaves out every test that could count. Keep one."
+        )
+    return outcomes
+
+
+def _outcome(method: Method, sample: Sample, plan: Plan, in_full: bool) -> Outcome:
+    if not in_full and subject(method, sample) is not sample:
+        return Outcome(method.name, CONTEXT, _ONLY_CONTEXT)
+    if plan.tests.get(method.name) is False:
+        return Outcome(method.name, NOT_RUN, _LEFT_OUT)
+    if method.name not in plan.tests and method.seconds(sample) > _PATIENCE:
+        return Outcome(
+            method.name,
+            NOT_RUN,
+            f"On this many rows it would take roughly {method.seconds(sample) / 60:.0f} minutes. "
+            f"To run it all the same, add [tests.{method.name}] to the study file.",
+        )
+    options = plan.options(method)
+    try:
+        result = _run(method, subject(method, sample), options, plan)
+    except NotApplicable as reason:
+        return Outcome(method.name, NOT_RUN, str(reason))
+    if subject(method, sample) is sample:
+        others = [(sample, options | dict(change)) for change in method.companions]
+        role, why = COUNTED, ""
+    else:
+        columns = [(spelled(sample.names[j]), sample.design[:, j]) for j in sample.varying]
+        others = [(sample.series(*column), options) for column in columns]
+        role, why = CONTEXT, _ONLY_CONTEXT
+    companions = []
+    for series, changed in others if in_full else []:
+        if series is not sample or changed != options:
+            with suppress(NotApplicable):
+                companions.append(_run(method, series, changed, plan))
+    distinct = [
+        other for other in companions if abs(other.statistic / result.statistic - 1) > 1e-12
+    ]
+    return Outcome(method.name, role, why, result, tuple(distinct))
+
+
+def _run(method: Method, sample: Sample, options: Mapping[str, Any], plan: Plan) -> Result:
+    """A result in which what the report chose, and the user did not, is marked as a default."""
+    result = method.run(sample, options, plan.seed)
+    ours = (options.keys() - plan.given(method).keys()) & result.settings.keys()
+    marks = {name: Setting(options[name], "default", "in reports") for name in sorted(ours)}
+    if "seed" in result.settings:
+        marks["seed"] = Setting(plan.seed, "given", "in the study file")
+    return replace(result, settings={**result.settings, **marks})
+
+
+def quantile_options(plan: Plan) -> dict[str, Any]:
+    """The options of the joint quantile test, in the regressors' own units."""
+    given = plan.given(GRADIENT_CUSUM)
+    kept: dict[str, Any] = {
+        key: given[key] for key in ("zero_residuals", "n_resamples") if key in given
+    }
+    return {"loss": "quantile", "tau": list(plan.quantiles), **kept}
+
+
+def run_quantiles(sample: Sample, plan: Plan) -> QuantileOutcome | None:
+    if not plan.quantiles or plan.tests.get(GRADIENT_CUSUM.name) is False:
+        return None
+    options = quantile_options(plan)
+    rule = {key: options[key] for key in options.keys() & {"zero_residuals"}}
+    try:
+        return QuantileOutcome(
+            GRADIENT_CUSUM.run(sample, options, plan.seed),
+            GRADIENT_CUSUM.run(sample, options | {"standardize": True}, plan.seed)
+            if sample.varying
+            else None,
+            tuple(SQ.run(sample, {"tau": tau, **rule}, plan.seed) for tau in plan.quantiles),
+        )
+    except NotApplicable:
+        return None

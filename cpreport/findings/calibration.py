@@ -1,0 +1,66 @@
+"""Each test's false-alarm rate on stable series that resemble this one."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cpreport.data.sample import Sample
+from cpreport.findings.battery import CONTEXT, COUNTED, Outcome
+from cpreport.findings.diagnostics import Diagnostics
+from cpreport.findings.holm import holm
+from cpreport.findings.plan import Plan
+from cpreport.fit.blocks import block_length, circular_blocks
+from cpreport.methods.multipliers import seed_of
+from cpreport.methods.registry import MAIN
+from cpreport.support.errors import InputError
+from cpreport.support.progress import track
+
+CONCLUSION = "conclusion"
+_DRAWS = 199
+
+
+@dataclass(frozen=True)
+class FalseAlarms:
+    method: str
+    rate: float
+    error: float
+    runs: int
+
+
+@dataclass(frozen=True)
+class Calibration:
+    block: int
+    n_resamples: int
+    rates: tuple[FalseAlarms, ...]
+
+
+def calibrate(
+    sample: Sample, plan: Plan, outcomes: list[Outcome], diagnostics: Diagnostics
+) -> Calibration:
+    """The same regressors and one fit, plus blocks of the residuals left after the best split."""
+    rng, block = np.random.default_rng([plan.seed, sample.nobs]), block_length(sample.nobs)
+    tested = [o.method for o in outcomes if o.result and o.role != CONTEXT]
+    counted = [o.method for o in outcomes if o.role == COUNTED]
+    alarms: dict[str, list[bool]] = {name: [] for name in [*tested, CONCLUSION]}
+    for _ in track(range(plan.calibration_runs), plan.calibration_runs, "Calibrating"):
+        noise = diagnostics._residuals[circular_blocks(rng, sample.nobs, block, 1)[0]]
+        stable, pvalues = replace(sample, response=diagnostics._fitted + noise), {}
+        for name in tested:
+            options = plan.options(MAIN[name]) | (
+                {"n_resamples": _DRAWS} if MAIN[name].random else {}
+            )
+            with suppress(InputError):
+                pvalues[name] = MAIN[name].run(stable, options, seed_of(rng)).pvalue
+                alarms[name].append(pvalues[name] <= plan.level)
+        if adjusted := holm([pvalues[name] for name in counted if name in pvalues]):
+            alarms[CONCLUSION].append(min(adjusted) <= plan.level)
+    shares = {name: float(np.mean(raised)) for name, raised in alarms.items() if raised}
+    rates = [
+        FalseAlarms(
+            name, share, math.sqrt(share * (1 - share) / len(alarms[name])), len(alarms[name])
+        )
+        for name, share in shares.items()
+    ]
+    return Calibration(block, _DRAWS, tuple(rates))

@@ -1,0 +1,214 @@
+"""What the residuals say about the tests' assumptions."""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+
+from cpreport.data.sample import Sample
+from cpreport.fit.basis import Basis
+from cpreport.fit.long_run import ar1_coefficient, autocovariances
+from cpreport.fit.losses import Quantile
+from cpreport.fit.splits import residuals_apart, split_gains
+from cpreport.methods.result import Change
+from cpreport.support.arrays import Floats, first_maximum
+from cpreport.support.errors import listed
+
+_LAGS = 10
+_UNIT_ROOT_POINT = -4.8  # Zivot and Andrews' (1992) 5% point, which allows for a fitted break
+
+
+@dataclass(frozen=True)
+class Diagnostic:
+    """``problem`` words what is wrong when it is ``flagged``."""
+
+    key: str
+    check: str
+    statistic: float
+    pvalue: float | None
+    rule: str
+    flagged: bool
+    problem: str
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    """A real change makes the residuals of one fit look autocorrelated. So the checks use those
+    left after the best single ``split``; ``autocorrelations`` has both kinds, from lag 1."""
+
+    checks: tuple[Diagnostic, ...]
+    split: Change | None
+    autocorrelations: dict[str, Floats]
+    _fitted: Floats
+    _pooled: Floats
+    _residuals: Floats
+
+    def flags(self) -> dict[str, Diagnostic]:
+        return {check.key: check for check in self.checks if check.flagged}
+
+
+def diagnose(sample: Sample) -> Diagnostics:
+    n, p = sample.design.shape
+    basis = Basis.of(sample.design)
+    pooled = residuals = basis.project(sample.response)[1]
+    shortest, split = max(int(0.15 * n), 2 * p + 1), None
+    if n > 2 * shortest:
+        gains = split_gains(basis.whitened, pooled)[shortest - 1 : n - shortest]
+        index = shortest + first_maximum(gains)
+        apart = residuals_apart(basis.whitened, pooled, [index])
+        if apart.std() > 1e-8 * pooled.std():
+            split, residuals = Change.at(index, sample.times), apart
+    lags = min(2 * _LAGS, n // 4)
+    acf = {"pooled": _acf(pooled, lags), "after_split": _acf(residuals, lags)}
+    scaled = residuals / residuals.std()
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")  # statsmodels on exact patterns, such as a trend
+        found = [
+            _autocorrelation(scaled, acf["after_split"]),
+            _unit_root(scaled),
+            _variance_in_time(scaled),
+            _normality(scaled),
+            _ties(sample),
+        ]
+        if sample.varying:
+            found += _of_regressors(sample, basis, scaled)
+    return Diagnostics(tuple(found), split, acf, sample.response - pooled, pooled, residuals)
+
+
+def _acf(series: Floats, lags: int) -> Floats:
+    gamma = autocovariances(series - series.mean())
+    return gamma[1 : lags + 1] / gamma[0]
+
+
+def _autocorrelation(residuals: Floats, acf: Floats) -> Diagnostic:
+    from statsmodels.stats.diagnostic import acorr_ljungbox
+
+    lags = min(_LAGS, len(acf))
+    table = acorr_ljungbox(residuals, lags=[1, lags])
+    pvalue = min(2 * float(table["lb_pvalue"].min()), 1.0)
+    large = bool(np.abs(acf[:lags]).max() >= 0.1 or abs(acf[:lags].sum()) >= 0.05)
+    return Diagnostic(
+        "autocorrelation",
+        f"Autocorrelation (Ljung–Box to lag {lags})",
+        float(table["lb_stat"].iloc[-1]),
+        pvalue,
+        "p < 0.05 (twice the smaller p, of lag 1 or all lags), and an autocorrelation reaches "
+        "0.1 or their sum 0.05",
+        pvalue < 0.05 and large,
+        "the residuals are autocorrelated",
+    )
+
+
+def _dickey_fuller(series: Floats) -> float:
+    from statsmodels.tsa.stattools import adfuller
+
+    centred = (series - series.mean()) / series.std()
+    return float(adfuller(centred, maxlag=min(4, len(series) // 10), autolag=None)[0])
+
+
+def _unit_root(residuals: Floats) -> Diagnostic:
+    statistic = _dickey_fuller(residuals)
+    return Diagnostic(
+        "unit_root",
+        "Unit root (augmented Dickey–Fuller)",
+        statistic,
+        None,
+        f"above {_UNIT_ROOT_POINT}, with autocorrelation over 0.8 at lag 1",
+        statistic > _UNIT_ROOT_POINT and ar1_coefficient(residuals) > 0.8,
+        "the residuals wander as a random walk does",
+    )
+
+
+def _breusch_pagan(
+    key: str, check: str, problem: str, residuals: Floats, columns: Floats
+) -> Diagnostic:
+    from statsmodels.stats.diagnostic import het_breuschpagan
+
+    if np.ptp(np.abs(residuals)) < 1e-9:
+        return Diagnostic(key, check, 0.0, 1.0, "p < 0.01", False, problem)
+    statistic, pvalue = het_breuschpagan(
+        residuals, np.column_stack([np.ones(len(columns)), columns])
+    )[:2]
+    return Diagnostic(
+        key, check, float(statistic), float(pvalue), "p < 0.01", bool(pvalue < 0.01), problem
+    )
+
+
+def _variance_in_time(residuals: Floats) -> Diagnostic:
+    quarters = np.eye(4)[4 * np.arange(len(residuals)) // len(residuals), 1:]
+    check = "Variance over time (Breusch–Pagan on quarters of the span)"
+    return _breusch_pagan(
+        "variance_in_time", check, "the variance changes over time", residuals, quarters
+    )
+
+
+def _normality(residuals: Floats) -> Diagnostic:
+    from statsmodels.stats.stattools import jarque_bera
+
+    statistic, pvalue = map(float, jarque_bera(residuals)[:2])
+    problem = "the residuals are not normal"
+    return Diagnostic(
+        "normality",
+        "Normality (Jarque–Bera)",
+        statistic,
+        pvalue,
+        "p < 0.01",
+        pvalue < 0.01,
+        problem,
+    )
+
+
+def _ties(sample: Sample) -> Diagnostic:
+    zeros = int((Quantile(0.5).fit(sample.design, sample.response).residuals == 0).sum())
+    share = max(zeros - len(sample.names), 0) / sample.nobs
+    check = "Ties (share of rows on the median fit, beyond p)"
+    return Diagnostic("ties", check, share, None, "over 0.02", share > 0.02, "many values are tied")
+
+
+def _of_regressors(sample: Sample, basis: Basis, residuals: Floats) -> list[Diagnostic]:
+    columns = sample.design[:, sample.varying]
+    columns = (columns - columns.mean(axis=0)) / columns.std(axis=0)
+    persistence = np.array([ar1_coefficient(column) for column in columns.T])
+    drifting = [
+        sample.names[j]
+        for j, column, rho in zip(sample.varying, columns.T, persistence, strict=True)
+        if rho > 0.9 and (np.diff(column).min() >= 0 or not _dickey_fuller(column) < -2.86)
+    ]
+    leverage = float((basis.whitened**2).sum(axis=1).max() / sample.nobs)
+    inflation = float(np.diag(np.linalg.pinv(columns.T @ columns / sample.nobs)).max())
+    return [
+        _breusch_pagan(
+            "heteroscedasticity",
+            "Heteroscedasticity (Breusch–Pagan on the regressors)",
+            "the variance depends on the regressors",
+            residuals,
+            columns,
+        ),
+        Diagnostic(
+            "drift",
+            "Drifting regressors (largest autocorrelation at lag 1)",
+            float(persistence.max()),
+            None,
+            "over 0.9, with a trend or a unit root not rejected",
+            bool(drifting),
+            f"a regressor drifts ({listed(drifting, most=3)})",
+        ),
+        Diagnostic(
+            "leverage",
+            "Leverage (largest hat value)",
+            leverage,
+            None,
+            "over 0.5",
+            leverage > 0.5,
+            "one row largely sets its own fit",
+        ),
+        Diagnostic(
+            "collinearity",
+            "Collinearity (largest variance inflation)",
+            inflation,
+            None,
+            "over 10",
+            inflation > 10,
+            "the regressors are nearly collinear, so single coefficients are unsteady",
+        ),
+    ]

@@ -1,0 +1,70 @@
+"""What an audit is to run."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from cpreport.methods.entry import Method
+from cpreport.methods.registry import BREAK_OPTIONS, MAIN, METHODS
+from cpreport.support import checks
+from cpreport.support.errors import InputError
+
+DEFAULT_QUANTILES = (0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8)
+
+
+_QUANTITIES = ("statistic", "pvalue", "last_before", "first_after")
+_QUANTITIES_BY_LEVEL = ("critical_value_10", "critical_value_5", "critical_value_1")
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A published figure. Without ``options``, the test runs with those that the study gives."""
+
+    test: str
+    quantity: str
+    value: float | str
+    source: str = ""
+    note: str = ""
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        METHODS[checks.one_of("published.test", self.test, METHODS)].check_keys(self.options)
+        checks.one_of("published.quantity", self.quantity, _QUANTITIES + _QUANTITIES_BY_LEVEL)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """``tests`` gives a test's options by its name, or False to leave it out."""
+
+    seed: int = 1
+    level: float = 0.05
+    tests: Mapping[str, Any] = field(default_factory=dict)
+    quantiles: Sequence[float] = DEFAULT_QUANTILES
+    r: str = "auto"
+    published: Sequence[Claim] = ()
+    calibration_runs: int = 0
+    breaks: Mapping[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        checks.whole("seed", self.seed, 0, 2**63 - 1)
+        checks.one_of("level", str(self.level), ("0.1", "0.05", "0.01"))
+        checks.whole("calibration_runs", self.calibration_runs, 0, 100_000)
+        checks.one_of("r", self.r, ("auto", "require", "off"))
+        for key in self.breaks:
+            checks.one_of("A key under [breaks]", key, ["chow", *(o.name for o in BREAK_OPTIONS)])
+        for tau in self.quantiles:
+            checks.number("Each of the quantiles", tau, 0, 1)
+        for name, options in self.tests.items():
+            method = MAIN[checks.one_of("The name of a test", name, MAIN)]
+            if not isinstance(options, Mapping | bool):
+                raise InputError(f"tests.{name} must be a table of options, or false.")
+            method.check_keys(self.given(method))
+
+    def given(self, method: Method) -> dict[str, Any]:
+        """The options that the user set."""
+        options = self.tests.get(method.name)
+        return dict(options) if isinstance(options, Mapping) else {}
+
+    def options(self, method: Method) -> dict[str, Any]:
+        """The options of the test's declared statistic."""
+        return {**method.declared, **self.given(method)}

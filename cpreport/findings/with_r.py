@@ -1,0 +1,62 @@
+"""The comparison with R on the user's own data."""
+
+from dataclasses import dataclass
+
+from cpreport.crosscheck.bridge import RSession
+from cpreport.crosscheck.comparison import Comparison, tally
+from cpreport.crosscheck.packages import against_lm, against_rq, against_sandwich
+from cpreport.crosscheck.references import against_reference
+from cpreport.data.sample import Sample
+from cpreport.findings.battery import Outcome, subject
+from cpreport.findings.plan import Plan
+from cpreport.methods.entry import Method
+from cpreport.methods.registry import GRADIENT_CUSUM, MAIN, MEAN_SHIFT
+from cpreport.support.errors import InputError
+
+# R needs far longer than we do, and for two of the methods its time grows as n².
+_MOST_DRAWS, _MOST_ROWS, _MOST_ROWS_FOR_PACKAGES = 199, 1_000, 20_000
+
+
+@dataclass(frozen=True)
+class Crosscheck:
+    counts: dict[str, int]
+    versions: dict[str, str]
+    comparisons: tuple[Comparison, ...]
+
+
+def _leading(sample: Sample, rows: int) -> tuple[Sample, str]:
+    """The sample, or its first rows if they can be fitted alone; and how to say so."""
+    if sample.nobs <= rows:
+        return sample, ""
+    head = sample.rows(0, rows)
+    try:
+        head.checked()
+    except InputError:  # as when a dummy starts late
+        step = -(-sample.nobs // rows)
+        return sample.rows(0, sample.nobs, step), f", one row in {step}"
+    return head, f", first {rows:,} rows"
+
+
+def compare_with_r(sample: Sample, plan: Plan, outcomes: list[Outcome]) -> Crosscheck:
+    with RSession(switched_off=plan.r == "off") as r:
+        rows = []
+        for outcome in outcomes:
+            if outcome.result is not None:
+                rows += _with_reference(r, MAIN[outcome.method], sample, plan)
+        part, extent = _leading(sample, _MOST_ROWS_FOR_PACKAGES)
+        design, y = part.design, part.response
+        rows += against_lm(r, GRADIENT_CUSUM.name, f"Least squares{extent}", design, y)
+        for tau in plan.quantiles:
+            rows += against_rq(r, GRADIENT_CUSUM.name, f"Quantile fit{extent}", design, y, tau)
+        rows += against_sandwich(r, MEAN_SHIFT.name, f"Response{extent}", y)
+        return Crosscheck(tally(rows), r.versions, tuple(rows))
+
+
+def _with_reference(r: RSession, method: Method, sample: Sample, plan: Plan) -> list[Comparison]:
+    part, extent = _leading(subject(method, sample), _MOST_ROWS)
+    options = plan.options(method)
+    for name in ("coefficient", "max_windows", *["history_end", "block"] * bool(extent)):
+        options.pop(name, None)  # R gives every coefficient, and takes every window
+    if method.random:
+        options["n_resamples"] = min(options.get("n_resamples", _MOST_DRAWS), _MOST_DRAWS)
+    return against_reference(r, method, method.title + extent, part, options, plan.seed)

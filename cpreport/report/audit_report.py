@@ -1,0 +1,79 @@
+"""The report on one data set."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from cpreport.findings.examine import Findings
+from cpreport.methods.breaks.result import KNOWN_DATES
+from cpreport.methods.registry import METHODS
+from cpreport.report.comparisons import comparison_notes, comparison_table, published_table
+from cpreport.report.data_checks import data_exhibits, diagnostic_exhibits
+from cpreport.report.dates import dating_exhibits
+from cpreport.report.document import compose
+from cpreport.report.exhibits import Table
+from cpreport.report.outcomes import outcome_exhibits
+from cpreport.report.robustness import robustness_exhibits
+from cpreport.support.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Cover:
+    """What a report states beside the findings."""
+
+    title: str
+    author: str
+    source: str
+    sha256: str
+    seed: int
+    provenance: Mapping[str, Any]
+    notes: str = ""
+    logo: str = ""
+    templates: Mapping[str, str] = field(default_factory=dict)
+
+
+def audit_source(findings: Findings, cover: Cover, formats: Sequence[str]) -> dict[str, bytes]:
+    """``report.qmd`` and every file that it shows."""
+    exhibits = [
+        *data_exhibits(findings, cover.source, cover.sha256),
+        *diagnostic_exhibits(findings),
+        *outcome_exhibits(findings),
+        *dating_exhibits(findings.breaks),
+        *robustness_exhibits(findings),
+        _environment(findings, cover),
+    ]
+    comparisons = findings.crosscheck.comparisons
+    if any(row.status != "not run" for row in comparisons):
+        exhibits.append(comparison_table("r", "cpreport beside R on this data.", comparisons))
+    if findings.published:
+        exhibits.append(published_table(findings.published))
+    context = {
+        **vars(findings),
+        **vars(cover),
+        "date": cover.provenance["created"][:10],
+        "methods": METHODS,
+        "known_dates": KNOWN_DATES,
+        "acf_phrase": _acf_phrase(findings.diagnostics.autocorrelations["pooled"]),
+        "r_notes": comparison_notes(comparisons),
+    }
+    return compose("report.qmd.j2", context, exhibits, formats, cover.templates)
+
+
+def _acf_phrase(acf: Floats) -> str:
+    """The autocorrelation at lag 1, and the largest one if that is another."""
+    lags = dict.fromkeys([0, int(abs(acf).argmax())])
+    return " and ".join(f"{acf[lag]:.2f} at lag {lag + 1}" for lag in lags)
+
+
+def _environment(findings: Findings, cover: Cover) -> Table:
+    def named(versions: Mapping[str, str]) -> str:
+        return ", ".join(f"{name} {version}" for name, version in versions.items())
+
+    rows = [
+        ["Run at", cover.provenance["created"]],
+        ["Seed", str(cover.seed)],
+        ["Platform", cover.provenance["platform"]],
+        ["Python", named(cover.provenance["versions"])],
+        ["R", named(findings.crosscheck.versions) or "not used"],
+    ]
+    return Table("environment", "The seed and the software of this run.", ["Item", "Value"], rows)

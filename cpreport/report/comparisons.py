@@ -1,0 +1,58 @@
+"""The tables of comparisons with R and with published figures."""
+
+from collections.abc import Sequence
+
+from cpreport.crosscheck.comparison import Comparison
+from cpreport.findings.published import Beside
+from cpreport.methods.registry import METHODS
+from cpreport.report.exhibits import Shown, Table, rounded
+from cpreport.support.numbers import format_setting
+
+
+def comparison_table(key: str, caption: str, rows: Sequence[Comparison]) -> Table:
+    header = ["Case", "Quantity", "R code", "cpreport", "R", "Digits", "Needed", "Result"]
+    cells = [
+        [
+            row.case,
+            row.quantity + (f" ({row.count:,})" if row.count > 1 else ""),
+            row.peer,
+            rounded(row.ours, ".9g"),
+            rounded(row.theirs, ".9g"),
+            rounded(row.digits, ".1f"),
+            rounded(row.tolerance.digits, ".3g"),
+            row.status.upper() if row.status == "fail" else row.status,
+        ]
+        for row in rows
+    ]
+    return Table(key, caption, header, cells)
+
+
+def comparison_notes(rows: Sequence[Comparison]) -> list[str]:
+    """Each distinct remark with the cases that it concerns, and the reason of each tolerance."""
+    cases: dict[str, dict[str, None]] = {}
+    for row in rows:
+        if row.note:
+            cases.setdefault(row.note, {})[row.case] = None
+    if all(row.status == "not run" for row in rows):
+        return list(cases)
+    tolerances = dict.fromkeys(row.tolerance for row in rows)
+    return [f"{'; '.join(named)}: {note}" for note, named in cases.items()] + [
+        f"{t.digits:.3g} digits are needed where a quantity is {t.reason}." for t in tolerances
+    ]
+
+
+def published_table(rows: Sequence[Beside]) -> Table:
+    cells = []
+    for row in rows:
+        claim = row.claim
+        options = "".join(
+            f", {key} {format_setting(value)}" for key, value in claim.options.items()
+        )
+        quantity = claim.quantity.replace("_", " ") + "%" * claim.quantity.startswith("critical")
+        value = (
+            claim.value if isinstance(claim.value, str) else Shown(claim.value, str(claim.value))
+        )
+        reading = "not run" if row.ours is None else "equal" if row.equal_as_printed else "differs"
+        cells.append([METHODS[claim.test].title + options, quantity, value, row.ours, reading])
+    header = ["Test", "Quantity", "Published", "This run", "As printed"]
+    return Table("published", "Published figures beside this run's.", header, cells)

@@ -1,0 +1,108 @@
+"""The tables and figures of the data and its diagnostics."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from cpreport.data.spacing import plottable, time_label
+from cpreport.findings.battery import COUNTED, SET_ASIDE
+from cpreport.findings.examine import Findings
+from cpreport.methods.registry import MAIN
+from cpreport.plots.residuals import draw_acf_and_qq, draw_residuals, draw_series
+from cpreport.report.exhibits import Figure, Table, p_cell, rounded
+
+_ASSUMED = {
+    "autocorrelation": "uncorrelated errors",
+    "unit_root": "no unit root",
+    "variance_in_time": "a steady variance",
+    "drift": "steady regressors",
+    "ties": "few ties",
+}
+
+
+def data_exhibits(findings: Findings, source: str, sha256: str) -> Iterator[Table | Figure]:
+    sample, record = findings.sample, findings.sample.record
+    span = f"{time_label(sample.times[0])} to {time_label(sample.times[-1])}"
+    facts = [
+        ["Source", source],
+        ["SHA-256", sha256],
+        ["Formula", sample.formula],
+        ["Time", f"{sample.times.name}, {span}, {record.spacing}"],
+        ["Rows read", f"{record.rows_read:,}"],
+        ["Rows outside the span", f"{record.rows_outside:,}"],
+        ["Rows dropped", f"{record.rows_dropped:,}"],
+        ["Rows used", f"{sample.nobs:,}"],
+        ["Gaps in time", f"{record.gap_count:,}"],
+    ]
+    yield Table("data", "The data.", ["Item", "Value"], facts)
+    if record.guesses:
+        rows = [[guess.what, guess.value, guess.option] for guess in record.guesses]
+        caption = "What the reader settled from the content, and the option that overrides it."
+        yield Table("guesses", caption, ["Question", "Taken as", "Option"], rows)
+    if record.dropped:
+        rows = [
+            [row.place, "" if row.time is None else str(row.time), row.reason]
+            for row in record.dropped
+        ]
+        yield Table(
+            "dropped", "Rows that were dropped.", ["Place", "Time", "Reason"], rows, most=12
+        )
+    if record.gaps:
+        gaps = [[str(gap.after), str(gap.before), gap.absent] for gap in record.gaps]
+        yield Table("gaps", "Gaps in time.", ["After", "Before", "Times absent"], gaps, most=8)
+    draw = partial(
+        draw_series,
+        times=plottable(sample.times),
+        values=sample.response,
+        fitted=findings.diagnostics._fitted,
+        labels=(str(sample.times.name), sample.response_name),
+    )
+    caption = "The response over time, with the least-squares fit that assumes no change."
+    yield Figure("data", caption, "A line chart of the response and of its fitted values.", draw)
+
+
+def diagnostic_exhibits(findings: Findings) -> Iterator[Table | Figure]:
+    found, times = findings.diagnostics, findings.sample.times
+    yield Table(
+        "diagnostics",
+        "Diagnostics.",
+        ["Check", "Statistic", "p-value", "Flagged if", "Result"],
+        [
+            [
+                c.check,
+                rounded(c.statistic, ".4g"),
+                p_cell(c.pvalue),
+                c.rule,
+                "FLAGGED" if c.flagged else "clear",
+            ]
+            for c in found.checks
+        ],
+    )
+    readings = {COUNTED: "Counts.", SET_ASIDE: "SET ASIDE."}
+    yield Table(
+        "assumptions",
+        "What each test assumes with its settings, and whether it counts.",
+        ["Test", "Assumes", "Here"],
+        [
+            [
+                MAIN[o.method].title,
+                ", ".join(_ASSUMED[key] for key in o.assumes),
+                f"{readings.get(o.role, o.role.capitalize() + '.')} {o.reason}",
+            ]
+            for o in findings.tests
+        ],
+    )
+    draw = partial(
+        draw_residuals, times=plottable(times), residuals=found._pooled, time_name=str(times.name)
+    )
+    caption = "The residuals of one least-squares fit to all rows."
+    yield Figure("residuals", caption, "A line chart of the residuals over time.", draw, height=2.3)
+    acfs = dict(zip(("one fit", "after the split"), found.autocorrelations.values(), strict=True))
+    yield Figure(
+        "acf-qq",
+        "Left: the residuals' autocorrelations; the band is where 95% lie for independent errors. "
+        "Right: the residuals after the split against normal quantiles.",
+        "Autocorrelations of the residuals by lag, and a normal quantile plot.",
+        partial(draw_acf_and_qq, acfs=acfs, residuals=found._residuals),
+        panels=2,
+        height=2.8,
+    )

@@ -1,0 +1,75 @@
+"""The tables and the figure of the breaks."""
+
+import math
+from collections.abc import Iterator
+
+from cpreport.findings.dating import Dating
+from cpreport.methods.breaks.result import Breaks
+from cpreport.report.exhibits import Figure, Table, p_cell, rounded
+from cpreport.report.outcomes import results_table, settings_table
+
+
+def dating_exhibits(dating: Dating) -> Iterator[Table | Figure]:
+    if dating.classical:
+        named = [(result.title, result) for result in dating.classical]
+        yield results_table("classical", "The classical tests.", "Test", named)
+    found = dating.found
+    if found is None:
+        return
+    yield settings_table(
+        "breaks-settings", "The settings of the search for breaks.", found.settings
+    )
+    if found.criteria:
+        rows = [
+            [c.n_breaks, rounded(c.rss, ".7g"), rounded(c.bic, ".2f"), rounded(c.lwz, ".4f")]
+            for c in found.criteria
+        ]
+        caption = "The best partition for each number of breaks. Lower criteria are better."
+        yield Table("criteria", caption, ["Breaks", "Sum of squares", "BIC", "LWZ"], rows, most=11)
+    if found.changes:
+        yield from _of_changes(
+            found, "Breaks" if dating.established else "Candidate breaks, which are not findings"
+        )
+
+
+def _of_changes(found: Breaks, title: str) -> Iterator[Table | Figure]:
+    share = f"{100 * found.settings['confidence'].value:g}%"
+    labels = [change.to_dict() for change in found.changes]
+    yield Table(
+        "breaks",
+        f"{title}. The interval is for the last time before the break.",
+        ["Break", "Last before", "First after", f"{share} interval"],
+        [
+            [str(k), str(label["last_before"]), str(label["first_after"]), change.span()]
+            for k, (label, change) in enumerate(zip(labels, found.changes, strict=True), 1)
+        ],
+    )
+    yield Figure(
+        "segments",
+        f"{title}: the data, the fit in each segment, and the intervals.",
+        "The response over time with a fit in each segment, and a band around each break.",
+        found.plot,
+    )
+    shifts = {(shift.change + 1, shift.coefficient): shift for shift in found.shifts}
+    rows = []
+    for name in found.segments[0].coefficients:
+        for k, segment in enumerate(found.segments):
+            fit = [
+                x if math.isfinite(x) else None
+                for x in (segment.coefficients[name], segment.standard_errors[name])
+            ]
+            shift = shifts.get((k, name))
+            move = (
+                [shift.difference, p_cell(shift.pvalue), "moved" * (shift.pvalue <= 0.05)]
+                if shift
+                else [None, None, ""]
+            )
+            rows.append([name, str(segment), *fit, *move])
+    header = ["Coefficient", "Segment", "Estimate", "Standard error", "Shift", "p-value", "At 5%"]
+    yield Table(
+        "coefficients",
+        "The coefficients in each segment, and the shift from the one before.",
+        header,
+        rows,
+        most=40,
+    )

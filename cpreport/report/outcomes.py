@@ -1,0 +1,145 @@
+"""The tables and figures of the tests."""
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+from typing import Any
+
+from cpreport.findings.battery import COUNTED, Outcome, QuantileOutcome
+from cpreport.findings.examine import Findings
+from cpreport.methods.registry import MAIN
+from cpreport.methods.result import Result, Setting
+from cpreport.methods.verdict import LEVELS
+from cpreport.report.exhibits import Figure, Table, p_cell, rounded
+from cpreport.support.numbers import format_setting
+
+_LEVEL_HEADS = [f"{level:.0%}" for level in LEVELS]
+_SOURCES = {"given": "given", "default": "default", "data": "from the data"}
+
+
+def outcome_exhibits(findings: Findings) -> Iterator[Table | Figure]:
+    level = findings.conclusion.level
+    yield _summary(findings)
+    ran = [outcome.result for outcome in findings.tests if outcome.result]
+    yield Table(
+        "critical-values",
+        "The declared statistic of each test, and its critical values.",
+        ["Test", "Statistic", *_LEVEL_HEADS],
+        [[result.title, result.statistic, *_critical(result)] for result in ran],
+    )
+    for outcome in findings.tests:
+        if outcome.result:
+            yield from _one_test(outcome, outcome.result, level)
+    if findings.quantiles:
+        yield from _quantiles(findings.quantiles, level)
+
+
+def _p(result: Result) -> Any:
+    return p_cell(result.pvalue, result.pvalue_is_bound)
+
+
+def _critical(result: Result) -> list[float]:
+    return [result.critical_values[level] for level in LEVELS]
+
+
+def _summary(findings: Findings) -> Table:
+    rows = []
+    for outcome in findings.tests:
+        result = outcome.result
+        if outcome.role != COUNTED:
+            reading = outcome.role
+        elif outcome.method in findings.conclusion.rejected_by:
+            reading = "change"
+        else:
+            reading = "no change found"
+        bound = bool(result and result.pvalue_is_bound)
+        values = [result.statistic, _p(result)] if result else [None, None]
+        adjusted = p_cell(outcome.adjusted_pvalue, bound)
+        rows.append([MAIN[outcome.method].title, *values, adjusted, reading])
+    return Table(
+        "summary",
+        "One declared statistic for each test. Holm's adjustment covers the tests that count.",
+        ["Test", "Statistic", "p-value", "Adjusted", "Reading"],
+        rows,
+    )
+
+
+def _form(result: Result, declared: Result) -> str:
+    """What sets a result apart from the declared one."""
+    if result.formula != declared.formula:
+        return result.formula.removesuffix(" ~ 1").strip("`")
+    changed = [
+        f"{name}: {format_setting(setting.value)}"
+        for name, setting in result.settings.items()
+        if setting.source != "data"
+        and name in declared.settings
+        and setting.value != declared.settings[name].value
+    ]
+    return ", ".join(changed) or result.title
+
+
+def _one_test(outcome: Outcome, result: Result, level: float) -> Iterator[Table | Figure]:
+    key, title = outcome.method.replace("_", "-"), MAIN[outcome.method].title
+    others = [*result.components, *outcome.companions]
+    lone = any(other.formula != result.formula for other in others)
+    first = result.formula.removesuffix(" ~ 1").strip("`") if lone else "declared"
+    named = [(first, result), *((_form(other, result), other) for other in others)]
+    caption = f"{title}: statistics, critical values and p-values."
+    yield results_table(f"{key}-results", caption, "Series" if lone else "Form", named)
+    caption = f"{title}: the settings of the declared statistic."
+    yield settings_table(f"{key}-settings", caption, result.settings)
+    for kind, caption in result.pictures().items():
+        draw = partial(result.plot, kind=kind, level=level)
+        yield Figure(f"{key}-{kind}", f"{title}. {caption}", f"{title}. {caption}", draw)
+
+
+def _quantiles(found: QuantileOutcome, level: float) -> Iterator[Table | Figure]:
+    def singles(result: Result) -> tuple[Result, ...]:
+        return result.components or (result,)
+
+    forms = [("quantiles", "in the regressors' own units, as in the paper", found.unscaled)]
+    if found.standardized:
+        forms.append(("quantiles-standardized", "standardized", found.standardized))
+    taus = [sq.settings["tau"].value for sq in found.sq]
+    for key, form, joint in forms:
+        rows: list[list[Any]] = [
+            [f"{tau:g}", r.statistic, *_critical(r), _p(r), rounded(r.pvalue_error, ".4f"),
+             r.settings["block"].value, rounded(r.settings["bandwidth"].value, ".3g")]
+            for tau, r in zip(taus, singles(joint), strict=True)
+        ]  # fmt: skip
+        if joint.components:
+            error = rounded(joint.pvalue_error, ".4f")
+            rows.append(["joint", joint.statistic, *_critical(joint), _p(joint), error, None, None])
+        header = ["τ", "Statistic", *_LEVEL_HEADS, "p-value", "MC error", "Block", "Bandwidth"]
+        yield Table(key, f"The gradient CUSUM at each quantile τ, {form}.", header, rows)
+    yield Table(
+        "sq",
+        "Qu's SQ test at each quantile. It takes the errors as independent.",
+        ["τ", "Statistic", *_LEVEL_HEADS, "p-value"],
+        [
+            [f"{t:g}", r.statistic, *_critical(r), _p(r)]
+            for t, r in zip(taus, found.sq, strict=True)
+        ],
+    )
+    caption = "The gradient CUSUM over all the quantiles. " + found.unscaled.pictures()["path"]
+    yield Figure("quantiles-path", caption, caption, partial(found.unscaled.plot, level=level))
+
+
+def results_table(key: str, caption: str, first: str, named: list[tuple[str, Result]]) -> Table:
+    simulated = any(result.pvalue_error is not None for _, result in named)
+    return Table(
+        key,
+        caption + " MC error is the Monte Carlo error of the p-value." * simulated,
+        [first, "Statistic", *_LEVEL_HEADS, "p-value", *["MC error"] * simulated],
+        [
+            [name, r.statistic, *_critical(r), _p(r), *[rounded(r.pvalue_error, ".4f")] * simulated]
+            for name, r in named
+        ],
+    )
+
+
+def settings_table(key: str, caption: str, settings: Mapping[str, Setting]) -> Table:
+    rows = [
+        [name, format_setting(s.value), ": ".join(filter(None, [_SOURCES[s.source], s.how]))]
+        for name, s in settings.items()
+    ]
+    return Table(key, caption, ["Setting", "Value", "How it was chosen"], rows)

@@ -1,0 +1,107 @@
+"""Quarto source to HTML, PDF and DOCX: by Quarto where it is installed, else by pandoc."""
+
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from cpreport.report.document import STYLESHEET, built_in
+from cpreport.support import checks
+from cpreport.support.errors import InputError
+
+FORMATS = ("html", "pdf", "docx")
+INSTALL_QUARTO = "pip install quarto-cli"
+_HELPERS = ("crossref.lua", "bitmaps.lua", "page.html", "page.typ")
+_PANDOC = ["report.qmd", "--from=markdown", "--standalone", "--toc", "--toc-depth=2"]
+_PANDOC += ["--number-sections", "--lua-filter=crossref.lua", "--wrap=none"]
+_PANDOC_BY_FORMAT = {
+    "html": ["--template=page.html", f"--css={STYLESHEET}", "--embed-resources", "--mathml"],
+    "pdf": ["--template=page.typ", "--to=typst"],
+    "docx": ["--lua-filter=bitmaps.lua"],
+}
+_QUARTO_BY_FORMAT = {
+    "html": ["--to", "html"],
+    "pdf": ["--to", "typst"],
+    "docx": ["--to", "docx", "--lua-filter=bitmaps.lua"],
+}
+
+
+@dataclass(frozen=True)
+class Engine:
+    name: str
+    version: str
+    program: str
+
+
+def checked_formats(formats: str | Sequence[str]) -> list[str]:
+    """``"html,pdf"`` or a list, as a list of known formats."""
+    parts = formats.split(",") if isinstance(formats, str) else formats
+    return list(dict.fromkeys(checks.one_of("format", part.strip(), FORMATS) for part in parts))
+
+
+def find_engine(choice: str = "auto") -> Engine:
+    checks.one_of("engine", choice, ("auto", "quarto", "pandoc"))
+    program = shutil.which("quarto") if choice != "pandoc" else None
+    if program:
+        try:
+            return Engine("quarto", _run([program, "--version"]).strip(), program)
+        except InputError:
+            if choice == "quarto":
+                raise
+    if choice == "quarto":
+        raise InputError(
+            f"Quarto is not on the PATH. Run {INSTALL_QUARTO}, or use --engine pandoc."
+        )
+    import pypandoc
+
+    # The bundled pandoc comes first: an older one on the PATH cannot read labels on tables.
+    bundled = shutil.which("pandoc", path=Path(pypandoc.__file__).with_name("files"))
+    program = bundled or pypandoc.get_pandoc_path()
+    return Engine("pandoc", _run([program, "--version"]).split()[1], program)
+
+
+def render(files: Mapping[str, bytes], formats: Sequence[str], engine: Engine) -> dict[str, bytes]:
+    """``report.html`` and the rest. The engine works in a scratch folder that holds ``files``."""
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        for name, content in {**files, **{n: built_in(n).encode() for n in _HELPERS}}.items():
+            (folder / name).parent.mkdir(exist_ok=True)
+            (folder / name).write_bytes(content)
+        for form in formats:
+            if engine.name == "quarto":
+                command = ["render", "report.qmd", "--no-execute", *_QUARTO_BY_FORMAT[form]]
+                _run([engine.program, *command], folder)
+            else:
+                _with_pandoc(engine.program, form, folder)
+        return {f"report.{form}": (folder / f"report.{form}").read_bytes() for form in formats}
+
+
+def _with_pandoc(program: str, form: str, folder: Path) -> None:
+    output = "report.typ" if form == "pdf" else f"report.{form}"
+    _run([program, *_PANDOC, *_PANDOC_BY_FORMAT[form], f"--output={output}"], folder)
+    if form == "pdf":
+        import typst
+
+        try:
+            typst.compile(str(folder / output), output=str(folder / "report.pdf"), root=str(folder))
+        except RuntimeError as error:
+            raise InputError(f"Typst could not make the PDF: {error}. Use --format html.") from None
+
+
+def _run(command: list[str], folder: Path | None = None) -> str:
+    try:
+        done = subprocess.run(
+            command, cwd=folder, capture_output=True, stdin=subprocess.DEVNULL, check=False
+        )
+    except OSError as error:
+        said, failed = str(error), True
+    else:
+        said, failed = done.stderr.decode(errors="replace"), done.returncode != 0
+    if failed:
+        raise InputError(
+            f"{Path(command[0]).name} failed: {' '.join(said.split())[-400:]} "
+            "Check any templates of your own, or try the other --engine."
+        )
+    return done.stdout.decode(errors="replace")

@@ -1,0 +1,1 @@
+"""Jinja2 templates, the stylesheet and the pandoc filter."""

@@ -1,0 +1,128 @@
+import csv
+import html
+import json
+import re
+import shutil
+import subprocess
+import zipfile
+
+import jsonschema
+import numpy as np
+import pypdf
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from made_up import table
+from matplotlib.image import imsave
+
+import cpreport as cp
+from cpreport.report.escape import latex, markdown
+from cpreport.report.render import find_engine
+
+HOSTILE = "a|b *x* <script>alert(1)</script> {{< env HOME >}} @fig-x $y$"
+ENGINES = ["pandoc", *["quarto"] * bool(shutil.which("quarto"))]
+
+
+@pytest.fixture(scope="module", params=ENGINES)
+def folder(request, tmp_path_factory):
+    """A report in every format, with awkward text wherever a user can put any."""
+    folder = tmp_path_factory.mktemp("report")
+    frame = table(0, shift=2.5).rename(columns={"y": HOSTILE, "a": "=1+1", "year": "@when $t$"})
+    frame.loc[5, "b"] = np.nan
+    imsave(folder / "mark.png", np.eye(8))
+    found = cp.audit(
+        f"`{HOSTILE}` ~ `=1+1` + b", frame, time="@when $t$", quantiles=[0.25, 0.75], r="off",
+        title=HOSTILE, author=HOSTILE, notes=f"1. {HOSTILE}\n\n# Second", logo=folder / "mark.png",
+    )  # fmt: skip
+    found.write(folder, formats="html,pdf,docx", engine=request.param)
+    return folder
+
+
+def test_the_page_is_sound_on_a_phone(page, folder):
+    page.goto((folder / "report.html").as_uri())
+    text = page.inner_text("body")
+    assert page.troubles == []
+    assert page.evaluate("document.documentElement.scrollWidth") <= 400
+    assert page.title() == page.inner_text("h1.title") == HOSTILE
+    for typed in (f"relationship of {HOSTILE} to", f"1. {HOSTILE}", "# Second", "=1+1"):
+        assert typed in text
+    assert not re.search(r"\?@|@(sec|tbl)-|\{#|:::", text)
+    links = "[...document.querySelectorAll('a[href^=\"#\"]')].map(a => a.hash.slice(1))"
+    assert page.evaluate(f"{links}.length") > 15
+    assert page.evaluate(f"{links}.filter(id => id && !document.getElementById(id))") == []
+    assert page.evaluate("[...document.images].every(i => i.naturalWidth > 0 && i.alt)")
+    assert page.locator("math[display=block]").count() >= 5
+
+
+def test_text_is_as_typed_in_pdf_and_docx(folder):
+    pdf = "".join(page.extract_text() for page in pypdf.PdfReader(folder / "report.pdf").pages)
+    with zipfile.ZipFile(folder / "report.docx") as docx:
+        word = html.unescape(re.sub("<[^>]+>", "", docx.read("word/document.xml").decode()))
+        assert {name[-3:] for name in docx.namelist() if "media/" in name} == {"png"}
+    for text in (pdf, word):
+        squeezed = re.sub(r"\s", "", text)
+        assert f"relationshipof{HOSTILE}to".replace(" ", "") in squeezed
+        assert "=1+1" in squeezed
+        assert "Table1:" in squeezed
+
+
+def test_no_cell_is_a_spreadsheet_formula(folder):
+    files = (path.read_text().splitlines() for path in (folder / "tables").glob("*.csv"))
+    cells = [cell for lines in files for row in csv.reader(lines) for cell in row]
+    assert "'=1+1" in cells
+    assert not [cell for cell in cells if re.match(r"[=+@]|-\D", cell)]
+
+
+def test_figures_and_latex_keep_text_as_text(folder):
+    assert "@when $t$" in (folder / "figures/data.svg").read_text()
+    assert "<script" not in (folder / "figures/data.svg").read_text()
+    assert r"\{\{\textless{} env HOME" in (folder / "tables/data.tex").read_text()
+    assert latex(r"\input{x} 5% & $") == r"\textbackslash{}input\{x\} 5\% \& \$"
+    tables = [path.suffix for path in (folder / "tables").iterdir()]
+    assert tables.count(".csv") == tables.count(".tex") > 15
+
+
+def test_results_follow_their_schema(folder):
+    schema, results = (
+        json.loads((folder / f"results{s}.json").read_text()) for s in (".schema", "")
+    )
+    jsonschema.validate(results, schema)
+    assert results.keys() == schema["properties"].keys()
+    assert results["data"]["dropped"] == [
+        {"place": "row 6", "time": 1905, "reason": "b is missing"}
+    ]
+
+
+def test_it_verifies(cli, folder):
+    code, out, _ = cli("verify", folder)
+    assert (code, "report.html, against one rendered anew" in out) == (0, True)
+
+
+@given(
+    st.lists(
+        st.text(st.sampled_from("ai1 .-:()[]{}<>!#$%&*+/=?@\\^_`|~'\";,"), min_size=1, max_size=12),
+        min_size=30,
+        max_size=30,
+    )
+)
+def test_any_text_survives_markdown(texts):
+    texts = [" ".join(text.split()) or "x" for text in texts]
+    command = [find_engine("pandoc").program, "--from=markdown", "--to=html", "--wrap=none"]
+    source = "\n\n".join(map(markdown, texts))
+    page = subprocess.run(command, input=source, capture_output=True, text=True, check=True).stdout
+    shown = html.unescape(re.sub("</?(p|span)>", "", page)).replace("\xa0", " ")
+    assert shown.splitlines() == texts
+
+
+def test_templates_can_be_replaced_but_cannot_run_code(cli, nile, tmp_path):
+    (tmp_path / "own").mkdir()
+    template = tmp_path / "own/rerun.qmd.j2"
+    template.write_text("# Ours {#sec-rerun}\n\n*{{ sample.nobs }}* years\n")
+    options = {"templates": tmp_path / "own", "r": "off", "quantiles": []}
+    path = cp.audit("volume ~ 1", nile, **options).write(tmp_path / "out", engine="pandoc")
+    assert "<em>100</em> years" in path.read_text()
+    assert "their templates are never run" in cli("verify", tmp_path / "out")[1]
+    template.write_text("{{ sample.__class__.__init__.__globals__ }}")
+    with pytest.raises(cp.InputError, match="A template failed"):
+        cp.audit("volume ~ 1", nile, **options).write(tmp_path / "out")
+    assert "<em>100</em> years" in path.read_text()
