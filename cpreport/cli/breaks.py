@@ -1,0 +1,38 @@
+"""``cpreport breaks``."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from cpreport.cli.options import DATA_OPTIONS, Data, Formula, Json, Seed, load_sample, with_options
+from cpreport.cli.terminal import show_result
+from cpreport.methods.entry import Option
+from cpreport.methods.registry import BREAK_OPTIONS
+from cpreport.support import checks
+from cpreport.support.files import write_atomically
+
+_LEVEL = Option("level", float, "Of the tests that split under a robust loss.")
+
+
+@with_options(options=(*BREAK_OPTIONS, _LEVEL), reading=DATA_OPTIONS)
+def breaks(
+    data: Data,
+    formula: Formula,
+    options: dict[str, Any],
+    reading: dict[str, Any],
+    seed: Seed = 1,
+    json: Json = False,
+    plot: Annotated[
+        Path | None, typer.Option(help="Draw the segments to this .svg or .png.")
+    ] = None,
+) -> None:
+    """Date the breaks, each with an interval, and measure them."""
+    from cpreport.methods.loss_options import find_breaks_of_options
+    from cpreport.report.exhibits import Figure
+
+    form = checks.one_of("The ending of --plot", plot.suffix[1:], ("svg", "png")) if plot else ""
+    found = find_breaks_of_options(load_sample(data, formula, reading), **options, rng=seed)
+    if plot:
+        write_atomically(plot, Figure("breaks", "", "", found.plot).images([form])[form])
+    show_result(found, json)

@@ -1,0 +1,57 @@
+"""The ``cpreport`` command. Each subcommand imports its work only when it runs."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from cpreport import __version__
+from cpreport.cli import batch, breaks, monitor, report, simulate, single, tables, validate
+from cpreport.cli.terminal import BAD_INPUT, say, terminal
+from cpreport.support.errors import InputError
+
+app = typer.Typer(
+    help="Test whether a regression stayed stable over time.",
+    epilog="Exit codes: 0 done, 1 a check failed, 2 bad input, 3 an alarm.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
+app.command()(report.report)
+app.command()(report.verify)
+app.add_typer(single.app, name="test")
+app.command()(breaks.breaks)
+app.command()(batch.batch)
+app.command()(monitor.monitor)
+app.command()(tables.tables)
+app.command()(simulate.simulate)
+app.command()(validate.validate)
+app.command()(validate.doctor)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"cpreport {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
+    ] = False,
+) -> None:
+    pass
+
+
+def main(arguments: list[str] | None = None) -> None:
+    try:
+        with terminal():
+            app(arguments, prog_name="cpreport")
+    except InputError as error:
+        say(f"error: {error}")
+        sys.exit(BAD_INPUT)

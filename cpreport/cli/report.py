@@ -1,0 +1,110 @@
+"""``cpreport report`` and ``cpreport verify``."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from cpreport.cli.options import DATA_OPTIONS, Engine, Formats, Out, UseR, with_options
+from cpreport.cli.terminal import CHECK_FAILED, say, show
+from cpreport.methods.entry import Option
+from cpreport.report.escape import one_line
+from cpreport.support import checks
+from cpreport.support.errors import InputError, counted
+
+if TYPE_CHECKING:
+    from cpreport.workflow.study import Study
+
+#: The top-level keys of a study file, as flags.
+STUDY_OPTIONS = (
+    Option("formula", str, "Such as 'y ~ a + log(b) + lag(y)'."),
+    Option("seed", int, "The seed of every random draw. Default: 1."),
+    Option("level", float, "0.1, 0.05 or 0.01. Default: 0.05."),
+    Option("title", str, "The report's title."),
+    Option("author", str, "The report's author."),
+    Option("notes", str, "Your own text, shown below the conclusion."),
+    Option("logo", str, "A PNG or JPEG file."),
+    Option("templates", str, "A folder of templates that replace the built-in ones."),
+    Option("calibrate", bool, "Measure false alarms on simulated series like this one."),
+)
+
+
+def with_absolute_paths(entries: dict[str, Any]) -> dict[str, Any]:
+    """A path in a flag starts from here, not from the study file's folder."""
+    paths = {
+        key: str(Path(entries[key]).absolute()) for key in ("logo", "templates") if key in entries
+    }
+    return entries | paths
+
+
+def study_from(
+    source: str, entries: dict[str, Any], reading: dict[str, Any]
+) -> tuple["Study", Path]:
+    """A study file with the flags laid over it, or a table with the flags; and its folder."""
+    from cpreport.workflow.study import read_study, study_of
+
+    entries = with_absolute_paths(entries)
+    if source.lower().endswith(".toml"):
+        return read_study(Path(source)).changed(reading, **entries), Path(source).parent
+    if "formula" not in entries:
+        raise InputError("A table needs a formula. Add --formula 'y ~ x', or give a study file.")
+    return study_of({**entries, "data": {"path": source, **reading}}), Path()
+
+
+@with_options(entries=STUDY_OPTIONS, reading=DATA_OPTIONS)
+def report(
+    source: Annotated[str, typer.Argument(help="A table, or a study file ending in .toml.")],
+    entries: dict[str, Any],
+    reading: dict[str, Any],
+    out: Out = Path("out"),
+    formats: Formats = "html",
+    engine: Engine = "auto",
+    r: UseR = "auto",
+    copy_data: Annotated[bool, typer.Option(help="Keep a copy of the data in the folder.")] = True,
+) -> None:
+    """Run every test that applies, and write a report folder."""
+    from cpreport.report.render import checked_formats, find_engine
+    from cpreport.workflow.audit import run_study
+
+    checked_formats(formats)
+    engine = find_engine(engine).name
+    found = run_study(*study_from(source, entries, reading), r)
+    path = found.write(out, formats=formats, engine=engine, copy_data=copy_data)
+    results = found.to_dict()
+    for notice in results["data"]["notices"]:
+        say(f"notice: {notice}")
+    say(results["conclusion"]["headline"])
+    counts = results["crosscheck"]["counts"]
+    say("Comparison with R: " + ", ".join(f"{n} {status}" for status, n in counts.items()) + ".")
+    skipped = [row for row in results["crosscheck"]["comparisons"] if row["status"] == "not run"]
+    if skipped and r != "off":
+        say(skipped[0]["note"])
+    show(path)
+    if counts["fail"] or (skipped and r == "require"):
+        raise typer.Exit(CHECK_FAILED)
+
+
+def verify(
+    folder: Annotated[Path, typer.Argument(help="A report folder.")],
+    data: Annotated[
+        Path | None, typer.Option(help="The data, if the folder holds no copy.")
+    ] = None,
+    r: Annotated[
+        str, typer.Option("--r", help="Repeat the comparison with R: auto or off.")
+    ] = "auto",
+) -> None:
+    """Check a report folder's hashes, run its study again, and name whatever differs."""
+    from cpreport.workflow import verify as verifying
+
+    found = verifying.verify(folder, data, checks.one_of("r", r, ("auto", "off")))
+    for label, lines in [
+        ("checked", found.checked),
+        ("not run", found.not_run),
+        ("DIFFERS", found.differences),
+    ]:
+        for line in lines:
+            show(f"{label}: {one_line(line)}")
+    if found.differences:
+        show(f"Not verified: {counted(len(found.differences), 'difference')}.")
+        raise typer.Exit(CHECK_FAILED)
+    show("Verified.")

@@ -1,0 +1,33 @@
+"""``cpreport test``: one command for each test in the registry."""
+
+from collections.abc import Callable
+from typing import Any
+
+import typer
+
+from cpreport.cli.options import DATA_OPTIONS, Data, Formula, Json, Seed, load_sample, with_options
+from cpreport.cli.terminal import show_result
+from cpreport.methods.entry import Method
+from cpreport.methods.registry import METHODS
+
+app = typer.Typer(help="Run one test.", no_args_is_help=True, rich_markup_mode=None)
+
+
+def _command(method: Method) -> Callable[..., None]:
+    @with_options(options=method.options, reading=DATA_OPTIONS)
+    def command(
+        data: Data,
+        formula: Formula,
+        options: dict[str, Any],
+        reading: dict[str, Any],
+        seed: Seed = 1,
+        json: Json = False,
+    ) -> None:
+        show_result(method.run(load_sample(data, formula, reading), options, seed), json)
+
+    return command
+
+
+for _method in METHODS.values():
+    _name = _method.name.removesuffix("_test").replace("_", "-")
+    app.command(_name, help=f"{_method.title}: detects {_method.detects}.")(_command(_method))

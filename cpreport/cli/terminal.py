@@ -1,0 +1,70 @@
+"""What goes to the terminal: results to standard output, everything else to standard error."""
+
+import sys
+import threading
+import time
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+from cpreport.support.files import json_text
+from cpreport.support.progress import tracking
+
+CHECK_FAILED, BAD_INPUT, ALARM = 1, 2, 3
+_PATIENCE = 1.0  # seconds before a bar appears
+_one_bar = threading.Lock()
+
+
+def inert(text: str) -> str:
+    """``text`` without the control characters that could steer a terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else " " for c in text)
+
+
+def show(text: object) -> None:
+    print(inert(str(text)))
+
+
+def say(text: str) -> None:
+    print(inert(text), file=sys.stderr)
+
+
+def show_result(result: Any, as_json: bool) -> None:
+    """``to_dict()`` alone on standard output, or the summary."""
+    if as_json:
+        for warning in result.warnings:
+            say(f"warning: {warning}")
+        sys.stdout.write(json_text(result.to_dict()))
+    else:
+        show(result.summary())
+
+
+@contextmanager
+def terminal() -> Iterator[None]:
+    """Warnings as single lines, and progress bars if someone is watching."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    with warnings.catch_warnings(), tracking(_with_bar if sys.stderr.isatty() else None):
+        warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
+        yield
+
+
+def _with_bar(steps: Iterable[Any], total: int, label: str) -> Iterator[Any]:
+    """The outermost loop gets a bar once it has kept the user waiting."""
+    if not _one_bar.acquire(blocking=False):
+        yield from steps
+        return
+    with ExitStack() as stack:
+        stack.callback(_one_bar.release)
+        started, bar = time.monotonic(), None
+        for done, step in enumerate(steps):
+            if bar is None and time.monotonic() - started > _PATIENCE:
+                from rich.console import Console
+                from rich.progress import Progress
+
+                bar = stack.enter_context(Progress(console=Console(stderr=True), transient=True))
+                task = bar.add_task(label, total=total)
+            if bar is not None:
+                bar.update(task, completed=done)
+            yield step

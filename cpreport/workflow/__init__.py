@@ -1,0 +1,1 @@
+"""Study files, audits and report folders."""

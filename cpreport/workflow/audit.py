@@ -1,0 +1,225 @@
+"""From a table to a report folder."""
+
+import os
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from cpreport.data.formula import parse_formula
+from cpreport.data.inputs import formula_and_table
+from cpreport.data.spacing import time_label
+from cpreport.data.table import Table
+from cpreport.findings.examine import examine
+from cpreport.findings.plan import DEFAULT_QUANTILES
+from cpreport.methods.breaks.result import Breaks
+from cpreport.methods.loss_options import without_loss_objects
+from cpreport.methods.result import Change, Result
+from cpreport.report.audit_report import Cover, audit_source
+from cpreport.report.render import checked_formats, find_engine, render
+from cpreport.support.arrays import plain
+from cpreport.support.errors import InputError
+from cpreport.support.files import json_text
+from cpreport.workflow.differences import line_marks
+from cpreport.workflow.folder import write_folder
+from cpreport.workflow.provenance import provenance
+from cpreport.workflow.results import results_data, schema_text
+from cpreport.workflow.sources import described, load_table, sample_of, stored
+from cpreport.workflow.study import Study, study_of
+from cpreport.workflow.styling import Styling
+
+
+class Audit:
+    """The findings on one data set, ready to be written. Made by :func:`audit`."""
+
+    def __init__(self, study: Study, table: Table, r: str, styling: Styling) -> None:
+        plan = study.plan(r)
+        self._study, self._table, self._styling = study, table, styling
+        self._findings = examine(sample_of(study, table), plan)
+        self._cover = Cover(
+            title=study.title or f"Stability of {study.formula}",
+            author=study.author,
+            source=described(study.data, table),
+            sha256=table.sha256(),
+            seed=study.seed,
+            provenance=provenance(),
+            notes=study.notes,
+            logo=styling.logo,
+            templates=styling.templates,
+        )
+
+    @property
+    def changed(self) -> bool | None:
+        """Whether the tests that count found a change; None if none could be counted."""
+        return self._findings.conclusion.changed
+
+    @property
+    def change(self) -> Change | None:
+        """The likeliest time of the change, if one was found."""
+        return self._findings.conclusion.change
+
+    @property
+    def results(self) -> dict[str, Result]:
+        """The declared result of each test that ran, by the test's name."""
+        return {test.method: test.result for test in self._findings.tests if test.result}
+
+    @property
+    def breaks(self) -> Breaks | None:
+        """The dated breaks. They are findings only if ``changed`` is true."""
+        return self._findings.breaks.found
+
+    def summary(self) -> str:
+        """The conclusion in plain words."""
+        conclusion = self._findings.conclusion
+        return "\n".join([conclusion.headline, *conclusion.statements])
+
+    def __repr__(self) -> str:
+        return f"<Audit: {self._findings.conclusion.headline}>"
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of ``results.json``."""
+        return results_data(self._findings, self._cover)
+
+    def write(
+        self,
+        folder: str | os.PathLike[str],
+        *,
+        formats: str | Sequence[str] = "html",
+        engine: str = "auto",
+        copy_data: bool = True,
+    ) -> Path:
+        """Write the report folder, and return the path of the report in the first format.
+
+        ``formats`` are ``html``, ``pdf`` and ``docx``. ``engine`` is ``auto``, ``quarto`` or
+        ``pandoc``. ``copy_data`` keeps a copy of the data in the folder, for ``cpreport verify``.
+        """
+        chosen = checked_formats(formats)
+        write_folder(Path(folder), *self._folder(chosen, engine, copy_data))
+        return Path(folder) / f"report.{chosen[0] if chosen else 'qmd'}"
+
+    def _folder(
+        self, formats: Sequence[str], engine: str, copy_data: bool
+    ) -> tuple[dict[str, bytes], dict[str, Any]]:
+        """The folder's files, and what its manifest says beside their hashes."""
+        found = find_engine(engine)
+        files = audit_source(self._findings, self._cover, formats) | self._styling.files()
+        files |= render(files, formats, found)
+        files |= self._inputs(copy_data)
+        files["results.json"] = json_text(self.to_dict()).encode()
+        files["results.schema.json"] = schema_text().encode()
+        about: dict[str, Any] = {"engine": {"name": found.name, "version": found.version}}
+        if b"\0" not in (self._table.content or b"\0"):
+            about["data_lines"] = line_marks(self._table.content or b"")
+        return files, about
+
+    def _inputs(self, copy_data: bool) -> dict[str, bytes]:
+        """The study as the folder keeps it, naming nothing outside, and the files that it names."""
+        files = {}
+        name = "data/" + re.sub(r"[^\w.-]", "_", self._table.source).lstrip(".")[-100:]
+        if copy_data or self._study.data.example:
+            files[name] = self._table.content or b""
+        study = self._study.changed(
+            {"source": self._cover.source, "path": name, "example": None},
+            logo=self._styling.logo or None,
+            templates="templates" if self._styling.templates else None,
+        )
+        return {**files, "study.toml": study.toml().encode()}
+
+
+def run_study(study: Study, folder: Path, r: str = "auto") -> Audit:
+    """The audit of a study whose relative paths start from ``folder``."""
+    study.plan(r)  # refuse a bad option or formula before a long read
+    parse_formula(study.formula)
+    styling = styling_of(study, folder)
+    return Audit(study, load_table(study.data, folder, study.formula), r, styling)
+
+
+def styling_of(study: Study, folder: Path) -> Styling:
+    return Styling.read(
+        *(folder / name if name else None for name in (study.logo, study.templates))
+    )
+
+
+def audit(
+    formula: Any,
+    data: Any = None,
+    *,
+    time: Any = None,
+    start: Any = None,
+    end: Any = None,
+    missing: str = "drop",
+    level: float = 0.05,
+    quantiles: Sequence[float] = DEFAULT_QUANTILES,
+    tests: Mapping[str, Any] | None = None,
+    breaks: Mapping[str, Any] | None = None,
+    title: str = "",
+    author: str = "",
+    notes: str = "",
+    logo: str | os.PathLike[str] | None = None,
+    templates: str | os.PathLike[str] | None = None,
+    calibrate: bool = False,
+    r: str = "auto",
+    seed: int = 1,
+) -> Audit:
+    """Run every test that applies, and weigh them into one conclusion.
+
+    Parameters
+    ----------
+    formula, data, time
+        As for the single tests.
+    start, end
+        The span, both ends included. ``1995`` stands for the whole year.
+    missing
+        ``"drop"`` leaves incomplete rows out and lists them; ``"error"`` refuses them.
+    level
+        0.1, 0.05 or 0.01.
+    quantiles
+        Those at which the gradient test is also shown.
+    tests
+        Options by the name of a test, as in a study file; False leaves a test out.
+    breaks
+        Options of the search for breaks, as in a study file.
+    title, author, notes, logo, templates
+        Your own text, a PNG or JPEG file, and a folder of templates that replace ours.
+    calibrate
+        Measure each test's false-alarm rate on simulated stable series like this one.
+    r
+        ``"auto"`` compares with R where it works, and ``"off"`` never does. ``"require"`` raises
+        InputError if a comparison could not run.
+
+    Examples
+    --------
+    >>> import cpreport as cp
+    >>> found = cp.audit("volume ~ 1", cp.load_example("nile"), time="year", r="off")
+    >>> found.changed, found.change.first_after
+    (True, 1899)
+    """
+    parsed, table = formula_and_table(formula, data)
+    table, time_name = stored(table, parsed, time)
+    span = {key: time_label(t) for key, t in {"from": start, "to": end}.items() if t is not None}
+    entries = {
+        "title": title,
+        "author": author,
+        "notes": notes,
+        "logo": logo and os.fspath(logo),
+        "templates": templates and os.fspath(templates),
+        "calibrate": calibrate,
+        "formula": parsed.text,
+        "seed": seed,
+        "level": level,
+        "quantiles": quantiles,
+        "tests": {name: without_loss_objects(options) for name, options in (tests or {}).items()},
+        "breaks": without_loss_objects(breaks),
+        "data": {
+            "source": "A table passed from Python",
+            "time": time_name,
+            "missing": missing,
+            **span,
+        },
+    }
+    study = study_of(plain(entries), "the arguments")
+    found = Audit(study, table, r, styling_of(study, Path()))
+    for row in found._findings.crosscheck.comparisons:
+        if r == "require" and row.status == "not run":
+            raise InputError(f"R is required, and a comparison did not run. {row.note}")
+    return found

@@ -1,0 +1,164 @@
+"""The series of a batch: groups of a table, its responses, or study files."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cpreport.data.axis import read_axis, time_candidates
+from cpreport.data.design import as_labels
+from cpreport.data.formula import parse_formula, spelled
+from cpreport.data.table import Table, as_numbers, find_column, folded
+from cpreport.support.errors import InputError, quoted
+from cpreport.support.release import release
+from cpreport.support.tasks import digest
+from cpreport.workflow.audit import styling_of
+from cpreport.workflow.sources import load_table
+from cpreport.workflow.study import Study, read_study
+from cpreport.workflow.styling import Styling
+
+RESPONSE = "{response}"
+
+
+@dataclass(frozen=True)
+class Series:
+    """All that a worker needs; or the ``problem`` that kept it from being read."""
+
+    key: str
+    study: Study | None = None
+    table: Table | None = None
+    styling: Styling = field(default_factory=Styling)
+    source_hash: str = ""
+    problem: str = ""
+
+    @property
+    def fingerprint(self) -> str:
+        """Changes whenever the series' results could."""
+        entries = self.study and self.study.entries()
+        return digest([release(), self.key, entries, self.source_hash, self.problem])
+
+    @property
+    def folder(self) -> str:
+        """A name that is safe on any disk, and that no other key has."""
+        slug = re.sub("[^A-Za-z0-9]+", "-", self.key).strip("-")[:40]
+        return f"{slug}-{digest(self.key)[:8]}".lstrip("-")
+
+
+def _seeded(study: Study, key: str) -> Study:
+    """The seed depends on the key alone, not on the series' place or its worker."""
+    return study.changed(seed=int(digest([study.seed, key]), 16) % 2**32)
+
+
+def of_studies(
+    paths: Sequence[str], reading: dict[str, Any], entries: dict[str, Any]
+) -> Iterator[Series]:
+    """A study file that states its seed keeps it, and so gives what ``cpreport report`` gives."""
+    for key in dict.fromkeys(paths):
+        path = Path(key)
+        try:
+            written = read_study(path)
+            study = written.changed(reading, **entries)
+            table, styling = (
+                load_table(study.data, path.parent, study.formula),
+                styling_of(study, path.parent),
+            )
+        except InputError as error:
+            yield Series(key, problem=str(error))
+        else:
+            seeded = study if "seed" in written.model_fields_set else _seeded(study, key)
+            yield Series(key, seeded, table, styling, table.sha256())
+
+
+def of_table(
+    study: Study, folder: Path, by: str | None, responses: Sequence[str]
+) -> Iterator[Series]:
+    """Each group of ``by``, for each response. ``*`` stands for all the other numeric columns."""
+    if bool(responses) != (RESPONSE in study.formula):
+        raise InputError(
+            f"--response and {RESPONSE} in the formula go together, as in '{RESPONSE} ~ x'."
+        )
+    table = load_table(study.data, folder, " ".join([study.formula, *responses]))
+    styling, source_hash = styling_of(study, folder), table.sha256()
+    groups = list(_groups(table, by))
+    table, time, parts = _timed(table, study, groups[0][1] if groups else [])
+    formulas = _formulas(table, study.formula, responses, [*parts, time, by or ""])
+    for label, rows in groups:
+        for response, formula in formulas.items():
+            key = " / ".join(filter(None, [label, response]))
+            data = {"time": time, "source": f"{table.source}, {key}"}
+            own = _seeded(study, key).changed(
+                data, formula=formula, title=f"{study.title or 'Stability'}: {key}"
+            )
+            names = dict.fromkeys(_columns(table, formula) + [time] * (time in table.frame))
+            part = replace(
+                table,
+                frame=table.frame[list(names)].iloc[rows],
+                places=table.places[rows],
+                content=None,
+            )
+            yield Series(key, own, part, styling, source_hash)
+
+
+def _columns(table: Table, formula: str) -> list[str]:
+    return [find_column(name, table.frame.columns) for name, _ in parse_formula(formula).reads()]
+
+
+def _groups(table: Table, by: str | None) -> Iterator[tuple[str, Any]]:
+    if by is None:
+        yield "", slice(None)
+        return
+    labels = as_labels(table.column(by)).reset_index(drop=True)
+    if labels.isna().any():
+        place = table.place(int(labels.isna().argmax()))
+        raise InputError(
+            f"{quoted(by)} is empty or a missing mark in {place}. Give every row its series."
+        )
+    yield from sorted(labels.groupby(labels).indices.items())
+
+
+def _timed(table: Table, study: Study, first_group: Any) -> tuple[Table, str, list[str]]:
+    """The table with its times parsed once, from the whole column; their name; their sources."""
+    data = study.data
+    time: Any = data.time
+    if time is None:  # times repeat across groups, so look within one
+        sample = replace(
+            table, frame=table.frame.iloc[first_group], places=table.places[first_group]
+        )
+        names = time_candidates(sample.frame)
+        time = names[0] if len(names) == 1 else None
+    axis = read_axis(table, time, data.dayfirst, data.time_format)
+    if isinstance(axis.times, pd.RangeIndex) and axis.name == "row":
+        return replace(table, frame=table.frame.reset_index(drop=True)), "none", []
+    frame, name = table.frame.reset_index(drop=True), axis.name
+    if axis.times.dtype.kind not in "iuf" or name not in frame:
+        frame[name] = pd.Series(axis.times, axis.rows)
+    return (
+        replace(table, frame=frame, guesses=(*table.guesses, *axis.guesses)),
+        name,
+        name.split(","),
+    )
+
+
+def _formulas(
+    table: Table, formula: str, responses: Sequence[str], taken: list[str]
+) -> dict[str, str]:
+    if not responses:
+        return {"": formula}
+    if list(responses) == ["*"]:
+        fixed = [
+            name
+            for name, _ in parse_formula(formula.replace(RESPONSE, "` `")).reads()
+            if name != " "
+        ]
+        used = {folded(name) for name in [*fixed, *taken]}
+        responses = [
+            n
+            for n in table.frame
+            if folded(n) not in used and np.isfinite(as_numbers(table.frame[n])).any()
+        ]
+    names = [find_column(name, table.frame.columns) for name in responses]
+    return {name: formula.replace(RESPONSE, spelled(name)) for name in names}

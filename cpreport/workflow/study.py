@@ -1,0 +1,160 @@
+"""Study files: everything that an audit needs, in TOML."""
+
+import datetime
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+import pydantic
+import tomli_w
+from pydantic import Field
+
+from cpreport.data.read.options import ReadOptions
+from cpreport.data.rows import Selection
+from cpreport.findings.plan import DEFAULT_QUANTILES, Claim, Plan
+from cpreport.support.errors import InputError, quoted, suggestion
+from cpreport.support.files import os_errors, require_known_version
+
+FORMAT_VERSION = 1
+_Time = str | int | float | datetime.datetime | datetime.date
+
+
+class _Section(pydantic.BaseModel):
+    model_config = pydantic.ConfigDict(extra="forbid", strict=True, frozen=True)
+
+
+class DataSection(_Section):
+    """Where the table is, how to read it, and which rows to use."""
+
+    path: str | None = None
+    example: str | None = None
+    source: str | None = None
+    time: str | None = None
+    start: _Time | None = Field(default=None, alias="from")
+    end: _Time | None = Field(default=None, alias="to")
+    missing: str = "drop"
+    dayfirst: bool | None = None
+    time_format: str | None = None
+    sheet: str | int | None = None
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    header: int | None = None
+    first_row: int | None = None
+    last_row: int | None = None
+    na: list[str] | None = None
+
+    def read_options(self, formula: str = "") -> ReadOptions:
+        words = [
+            ticked or bare for ticked, bare in re.findall(r"`([^`]*)`|([^\W\d][\w.]*)", formula)
+        ]
+        layout = (self.header, self.first_row, self.last_row)
+        wanted = [*words, *filter(None, [self.time])]
+        return ReadOptions(
+            self.sheet, self.encoding, self.delimiter, self.decimal, *layout, self.na or (), wanted
+        )
+
+    def selection(self) -> Selection:
+        return Selection(
+            self.time, self.start, self.end, self.missing, self.dayfirst, self.time_format
+        )
+
+
+class Published(_Section):
+    """A figure from the literature, to be shown beside this run's."""
+
+    test: str
+    quantity: str
+    value: int | float | str
+    source: str = ""
+    note: str = ""
+    options: dict[str, Any] = {}
+
+
+class Study(_Section):
+    format_version: int = FORMAT_VERSION
+    title: str = ""
+    author: str = ""
+    notes: str = ""
+    logo: str | None = None
+    templates: str | None = None
+    formula: str
+    seed: int = 1
+    level: float = 0.05
+    quantiles: list[float] = list(DEFAULT_QUANTILES)
+    calibrate: bool = False
+    calibration_runs: int = 200
+    data: DataSection = DataSection()
+    tests: dict[str, Any] = {}
+    breaks: dict[str, Any] = {}
+    published: list[Published] = []
+
+    def plan(self, r: str) -> Plan:
+        claims = [Claim(**entry.model_dump()) for entry in self.published]
+        runs = self.calibration_runs if self.calibrate else 0
+        return Plan(self.seed, self.level, self.tests, self.quantiles, r, claims, runs, self.breaks)
+
+    def entries(self) -> dict[str, Any]:
+        """Every entry, defaults included, so that a later change of a default changes nothing."""
+        return self.model_dump(by_alias=True, exclude_none=True)
+
+    def toml(self) -> str:
+        return tomli_w.dumps(self.entries())
+
+    def changed(self, data: dict[str, Any] | None = None, **top: Any) -> "Study":
+        """A copy with these entries. None removes an entry."""
+        entries = self.entries()
+        return study_of({**entries, **top, "data": entries["data"] | (data or {})})
+
+
+def study_of(entries: dict[str, Any], where: str = "the study") -> Study:
+    """A checked study. Entries that are None are taken as absent."""
+    try:
+        return Study.model_validate(_present(entries))
+    except pydantic.ValidationError as error:
+        problems = sorted(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
+        raise InputError(_explained(problems[0], where)) from None
+
+
+def _present(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _present(item) for key, item in value.items() if item is not None}
+    return value
+
+
+def _explained(problem: Any, where: str) -> str:
+    section: Any = Study
+    path: list[str] = []
+    for part in (part for part in problem["loc"] if isinstance(part, str)):
+        fields = {field.alias or name: field for name, field in section.model_fields.items()}
+        path.append(part)
+        if part not in fields:
+            return f"Unknown key {quoted('.'.join(path))} in {where}. {suggestion(part, fields)}"
+        annotation = fields[part].annotation
+        inner = [annotation, *getattr(annotation, "__args__", ())]
+        section = next((kind for kind in inner if hasattr(kind, "model_fields")), None)
+        if section is None:
+            break
+    key = quoted(".".join(path))
+    if problem["type"] == "missing":
+        return f"{key} is missing from {where}. Add it."
+    return f"{key} in {where} is {quoted(problem['input'])}. {problem['msg']}."
+
+
+def read_study(path: Path) -> Study:
+    with os_errors("read", path):
+        content = path.read_bytes()
+    try:
+        entries = tomllib.loads(content.decode("utf-8-sig"))
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"{quoted(path.name)} is not TOML in UTF-8: {error}. Correct it."
+        ) from None
+    require_known_version(entries.get("format_version", 1), FORMAT_VERSION, path)
+    return study_of(entries, quoted(path.name))
+
+
+def data_section(entries: dict[str, Any]) -> DataSection:
+    """The checked [data] section of a command that has no study."""
+    return study_of({"formula": "", "data": entries}, "the options").data

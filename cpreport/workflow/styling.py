@@ -1,0 +1,47 @@
+"""A user's own logo and templates."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from cpreport.report.document import STYLESHEET
+from cpreport.support.errors import InputError, quoted
+from cpreport.support.files import os_errors
+
+_SIGNATURES = {b"\x89PNG": "logo.png", b"\xff\xd8\xff": "logo.jpg"}
+
+
+@dataclass(frozen=True)
+class Styling:
+    """``logo`` is the name of ``image`` in a report folder."""
+
+    logo: str = ""
+    image: bytes = b""
+    templates: dict[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def read(cls, logo: Path | None, folder: Path | None) -> "Styling":
+        return cls(*(_logo(logo) if logo else ("", b"")), _templates(folder) if folder else {})
+
+    def files(self) -> dict[str, bytes]:
+        files = {f"templates/{name}": text.encode() for name, text in self.templates.items()}
+        return files | ({self.logo: self.image} if self.logo else {})
+
+
+def _logo(path: Path) -> tuple[str, bytes]:
+    with os_errors("read the logo", path):
+        image = path.read_bytes()
+    for signature, name in _SIGNATURES.items():
+        if image.startswith(signature):
+            return name, image
+    raise InputError(f"The logo {quoted(path.name)} is neither PNG nor JPEG. Save it as one.")
+
+
+def _templates(folder: Path) -> dict[str, str]:
+    with os_errors("read templates from", folder):
+        paths = [p for p in sorted(folder.iterdir()) if p.suffix == ".j2" or p.name == STYLESHEET]
+        found = {path.name: path.read_text("utf-8-sig", errors="replace") for path in paths}
+    if not found:
+        raise InputError(
+            f"{quoted(folder, 200)} holds no .j2 file and no {STYLESHEET}. Check the path."
+        )
+    return found

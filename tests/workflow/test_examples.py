@@ -1,0 +1,34 @@
+"""The worked examples, pinned. A change here is a change in what users get."""
+
+import pytest
+from made_up import ROOT
+
+from cpreport.workflow.audit import run_study
+from cpreport.workflow.study import read_study
+
+
+def pinned(result):
+    numbers = [result["statistic"], result["pvalue"], *result["critical_values"].values()]
+    return {result["title"]: " ".join(f"{number:.6g}" for number in numbers)}
+
+
+@pytest.mark.parametrize(
+    "name", ["nile", "us-macro", pytest.param("hong-kong", marks=pytest.mark.data)]
+)
+def test_worked_example(name, data_regression):
+    found = run_study(read_study(ROOT / f"reports/{name}.toml"), ROOT, "off").to_dict()
+    results = [test["result"] for test in found["tests"] if test["result"]]
+    results += found["quantiles"]["unscaled"]["components"] + found["breaks"]["classical"]
+    data_regression.check(
+        {
+            "headline": found["conclusion"]["headline"],
+            "roles": {test["method"]: test["role"] for test in found["tests"]},
+            "statistic, p-value and critical values": [pinned(result) for result in results],
+            "breaks": found["breaks"]["found"]["changes"],
+        }
+    )
+
+
+def test_the_rendered_example_verifies(cli):
+    code, out, _ = cli("verify", ROOT / "reports/nile", "--r", "off")
+    assert code == 0, out
