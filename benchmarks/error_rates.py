@@ -1,0 +1,101 @@
+"""``python benchmarks/error_rates.py`` measures false alarms, power and coverage.
+
+All data is simulated. It prints Markdown rows, and takes about twenty minutes on two cores.
+"""
+
+import sys
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+import cpreport as cp
+from cpreport.data.inputs import as_sample
+from cpreport.findings.conclusion import rejecting
+from cpreport.findings.examine import weigh
+from cpreport.findings.plan import Plan
+from cpreport.support.tasks import Workers
+
+Event = Callable[[np.random.Generator], bool]
+_RUNS_A_TASK = 50
+
+
+def rejects(test: Any, model: str, rng: np.random.Generator, **parameters: Any) -> bool:
+    frame = cp.simulate_data(model, rng=rng, **parameters)
+    return bool(test(frame.attrs["formula"], frame, rng=rng).pvalue <= 0.05)
+
+
+def counts_reject(rng: np.random.Generator, delta: int) -> bool:
+    y = rng.poisson(3 + delta * (np.arange(200) >= 100))
+    return cp.gradient_cusum(y, loss=cp.Quantile(0.5), rng=rng).pvalue <= 0.05
+
+
+def concludes(rng: np.random.Generator, delta: float) -> bool:
+    frame = cp.simulate_data("linear", n=300, rho=0.5, delta=delta, rng=rng)
+    sample, plan = as_sample("I(y - x1) ~ x1", frame), Plan(seed=int(rng.integers(2**32)))
+    return bool(rejecting(weigh(sample, plan, companions=False)[0], 0.05))
+
+
+def covers(rng: np.random.Generator, delta: float, rho: float, **options: Any) -> bool:
+    y = cp.simulate_data("linear", n=200, regressors=0, rho=rho, delta=delta, rng=rng)["y"]
+    interval = cp.find_breaks(y, n_breaks=1, rng=rng, **options).changes[0].interval
+    return interval is not None and interval[0] <= 100 <= interval[1]
+
+
+def _size_and_power(event: Callable[..., bool], delta: float) -> list[tuple[Event, int]]:
+    return [(partial(event, delta=0), 1000), (partial(event, delta=delta), 300)]
+
+
+def _coverage(**options: Any) -> list[tuple[Event, int]]:
+    return [
+        (partial(covers, delta=d, rho=rho, **options), 1000)
+        for d, rho in [(1, 0), (2, 0), (1, 0.5)]
+    ]
+
+
+def _marked(number: int, delta: float, **parameters: Any) -> list[tuple[Event, int]]:
+    return _size_and_power(
+        partial(rejects, cp.marked_cusum, f"mohr-neumeyer-{number}", **parameters), delta
+    )
+
+
+ROWS: dict[str, list[tuple[Event, int]]] = {
+    "coverage, least squares": _coverage(),
+    "coverage, least squares, hac": _coverage(covariance="hac"),
+    "coverage, median": _coverage(loss=cp.Quantile(0.5)),
+    "conclusion": [(partial(concludes, delta=0), 500), (partial(concludes, delta=2), 200)],
+    "median of counts": _size_and_power(counts_reject, 1),
+    "marked, model 1": _marked(1, 4),
+    "marked, model 2": _marked(2, 1.8),
+    "marked, model 2 with ARCH": _marked(2, 1.8, arch=0.1),
+    "marked, model 3": _marked(3, 1.3),
+    "global stability": _size_and_power(
+        partial(rejects, cp.global_stability, "linear", regressors=3), 1
+    ),
+}
+
+
+def _count(task: tuple[Event, int]) -> int:
+    event, first = task
+    return sum(event(np.random.default_rng([1, run])) for run in range(first, first + _RUNS_A_TASK))
+
+
+def main(prefixes: tuple[str, ...]) -> None:
+    for name, cells in ROWS.items():
+        if name.startswith(prefixes):
+            tasks = {
+                f"{k} {first}": (event, first)
+                for k, (event, runs) in enumerate(cells)
+                for first in range(0, runs, _RUNS_A_TASK)
+            }
+            hits = np.zeros(len(cells))
+            for key, count in Workers().run(_count, tasks):
+                hits[int(key.split()[0])] += count
+            rates = [(hit / runs, runs) for hit, (_, runs) in zip(hits, cells, strict=True)]
+            shown = (f"{100 * r:.1f} ± {100 * (r * (1 - r) / n) ** 0.5:.1f}" for r, n in rates)
+            print(f"| {name} | {' | '.join(shown)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main(tuple(sys.argv[1:]) or ("",))

@@ -1,0 +1,261 @@
+"""Each job, beside its peer. All data is simulated, but for the Hong Kong report."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import cpreport as cp
+from cpreport.crosscheck.bridge import RSession
+from cpreport.crosscheck.comparison import agreement
+from cpreport.methods.multipliers import Multipliers
+
+Work = Callable[[], Any]
+ROOT = Path(__file__).parents[1]
+
+
+@dataclass(frozen=True)
+class Peer:
+    """``digits`` is how far its answer agrees with ours; None where it gives none."""
+
+    name: str
+    seconds: float
+    digits: float | None = None
+
+
+@dataclass(frozen=True)
+class Job:
+    """``prepare`` makes the work for n rows. ``peers`` gets R, n and our answer.
+
+    A target is the most that our time may be, as a multiple of that peer's.
+    """
+
+    title: str
+    n: int
+    prepare: Callable[[int], Work]
+    peers: Callable[[RSession, int, Any], list[Peer]]
+    targets: tuple[float, ...]
+    larger: int | None = None  # a size at which to measure growth
+    growth_target: float | None = None
+
+
+def best_time(work: Work, repeats: int = 5) -> float:
+    times: list[float] = []
+    while len(times) < repeats and sum(times) < 8:
+        started = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - started)
+    return min(times)
+
+
+def regression(n: int, p: int) -> tuple[np.ndarray, np.ndarray]:
+    rng = np.random.default_rng(n)
+    x = np.column_stack([np.ones(n), rng.standard_normal((n, p - 1))])
+    return x.sum(axis=1) + rng.standard_normal(n), x
+
+
+def _call(function: Callable[..., Any], p: int, **options: Any) -> Callable[[int], Work]:
+    def prepare(n: int) -> Work:
+        y, x = regression(n, p)
+        return lambda: function(y, x, **options)
+
+    return prepare
+
+
+def _in_r(r: RSession, label: str, name: str, key: str, ours: Any, **arguments: Any) -> Peer:
+    found = r.call("timed", **{".name": name}, **arguments)
+    return Peer(label, float(found["seconds"][0]), agreement(ours, found[key])[0])
+
+
+def _gradient(r: RSession, n: int, ours: Any) -> list[Peer]:
+    (y, x), multipliers = regression(n, 4), Multipliers(n, 1999, 1).first(1999)
+    label = "our R version, given its normals"
+    peer = _in_r(r, label, "gradient_cusum", "draws", ours.draws, y=y, X=x, multipliers=multipliers)
+    drawing = best_time(lambda: np.random.default_rng(1).standard_normal((1999, n)))
+    return [peer, Peer("NumPy drawing the normals", drawing)]
+
+
+def _quantile(r: RSession, n: int, ours: Any) -> list[Peer]:
+    y, x = regression(n, 4)
+    return [
+        _in_r(
+            r,
+            'rq(method = "pfn")',
+            "peer_pfn",
+            "coefficients",
+            ours.coefficients,
+            X=x,
+            y=y,
+            tau=0.5,
+        )
+    ]
+
+
+def _marked(r: RSession, n: int, ours: Any) -> list[Peer]:
+    (y, x), multipliers = regression(n, 2), Multipliers(n, 499, 1).first(499)
+    return [
+        _in_r(
+            r,
+            "our R version",
+            "marked_cusum",
+            "draws",
+            ours.draws,
+            y=y,
+            X=x[:, 1:],
+            multipliers=multipliers,
+        )
+    ]
+
+
+def _stability(r: RSession, n: int, ours: Any) -> list[Peer]:
+    y, x = regression(n, 4)
+    return [
+        _in_r(
+            r,
+            "our R version",
+            "global_stability",
+            "statistic",
+            ours.statistic,
+            y=y,
+            X=x,
+            multipliers=None,
+        )
+    ]
+
+
+def _mean_shift(r: RSession, n: int, ours: Any) -> list[Peer]:
+    """efp prewhitens its variance, so the paths are compared in units of their peaks."""
+    found = r.call("timed", **{".name": "peer_efp_lrvar"}, y=regression(n, 1)[0])
+    path = np.abs(found["process"])
+    digits = agreement(ours.process / ours.statistic, path / path.max())[0]
+    return [Peer("efp(lrvar = TRUE)", float(found["seconds"][0]), digits)]
+
+
+def _breaks(r: RSession, n: int, ours: Any) -> list[Peer]:
+    (y, x), rss = regression(n, 4), [row.rss for row in ours.criteria]
+    return [_in_r(r, "strucchange::breakpoints", "peer_breakpoints", "rss", rss, X=x, y=y)]
+
+
+def _monitor(n: int) -> Work:
+    frame = cp.simulate_data("ciuperca-growth", n=n + 200, rng=1)
+    monitor = cp.QuantileMonitor.fit(frame.attrs["formula"], frame[:200], start={"b1": 1, "b2": 1})
+    return lambda: monitor.update(frame[200:])
+
+
+def _curve(r: RSession, n: int, ours: Any) -> list[Peer]:
+    x = np.random.default_rng(1).standard_normal(n)
+
+    def evaluate() -> tuple[np.ndarray, np.ndarray]:
+        decay = np.exp(-1.1 * x)
+        return 0.9 - decay, np.column_stack([np.ones(n), x * decay])
+
+    return [Peer("g and its gradient in NumPy", best_time(evaluate))]
+
+
+def _python(*arguments: str, fresh_cache: bool = False) -> Work:
+    def work() -> None:
+        with tempfile.TemporaryDirectory() as folder:
+            cache = {"NUMBA_CACHE_DIR": folder} if fresh_cache else {}
+            subprocess.run(
+                [sys.executable, *arguments],
+                cwd=folder,
+                env=os.environ | cache,
+                check=True,
+                capture_output=True,
+            )
+
+    return work
+
+
+def _importing(module: str) -> Callable[[RSession, int, Any], list[Peer]]:
+    return lambda *_: [Peer(f"import {module}", best_time(_python("-c", f"import {module}")))]
+
+
+def _large_report(n: int) -> Work:
+    frame = cp.simulate_data("linear", n=n, regressors=3, delta=0.05, rng=1)
+
+    def work() -> str:
+        with tempfile.TemporaryDirectory() as folder:
+            path = cp.audit(frame.attrs["formula"], frame, r="off").write(folder, engine="pandoc")
+            return f"HTML {path.stat().st_size / 1e6:.1f} MB"
+
+    return work
+
+
+def _alone(*_: Any) -> list[Peer]:
+    return []
+
+
+_REPORT = (
+    "-m",
+    "cpreport",
+    "report",
+    str(ROOT / "reports/hong-kong.toml"),
+    "--r",
+    "off",
+    "--engine",
+    "pandoc",
+)
+_MARKED = _call(cp.marked_cusum, 2, n_resamples=499, rng=1)
+_MEDIAN = _call(lambda y, x: cp.Quantile(0.5).fit(x, y), 4)
+_MEAN = _call(lambda y, _: cp.mean_shift(y), 1)
+JOBS = {
+    "gradient": Job(
+        "Gradient bootstrap, p = 4, B = 1,999",
+        10_000,
+        _call(cp.gradient_cusum, 4, rng=1),
+        _gradient,
+        (1 / 5, 2),
+        100_000,
+    ),
+    "quantile": Job("Quantile fit, p = 4", 1_000_000, _MEDIAN, _quantile, (1.5,)),
+    "quantile-growth": Job("Quantile fit, p = 4", 100_000, _MEDIAN, _alone, (), 1_000_000),
+    "marked": Job("Marked CUSUM, B = 499", 2_000, _MARKED, _marked, (1 / 100,), 20_000),
+    "marked-growth": Job("Marked CUSUM, B = 499", 10_000, _MARKED, _alone, (), 100_000, 15),
+    "stability": Job(
+        "Global stability, all windows, p = 4",
+        2_000,
+        _call(cp.global_stability, 4, max_windows=10**9),
+        _stability,
+        (1 / 100,),
+        20_000,
+    ),
+    "mean": Job("Mean shift", 100_000, _MEAN, _mean_shift, (1 / 5,), 1_000_000),
+    "mean-growth": Job("Mean shift", 500_000, _MEAN, _alone, (), 5_000_000),
+    "breaks": Job(
+        "find_breaks, p = 4", 2_000, _call(cp.find_breaks, 4), _breaks, (1 / 100,), 20_000
+    ),
+    "monitor": Job("Monitor, growth model, one batch", 1_000_000, _monitor, _curve, (10,)),
+    "monitor-growth": Job(
+        "Monitor, growth model, one batch", 100_000, _monitor, _alone, (), 1_000_000
+    ),
+    "help": Job(
+        "cpreport --help",
+        0,
+        lambda _: _python("-m", "cpreport", "--help"),
+        _importing("pandas"),
+        (1,),
+    ),
+    "report": Job(
+        "Hong Kong report, compiled",
+        365,
+        lambda _: _python(*_REPORT),
+        _importing("statsmodels.api"),
+        (5,),
+    ),
+    "first-report": Job(
+        "Hong Kong report, first run",
+        365,
+        lambda _: _python(*_REPORT, fresh_cache=True),
+        _importing("statsmodels.api"),
+        (20,),
+    ),
+    "large-report": Job("Report, p = 4", 100_000, _large_report, _alone, ()),
+}

@@ -1,0 +1,100 @@
+"""``python benchmarks/run.py [JOB ...]`` prints a Markdown table. Run it on a quiet machine.
+
+Each job runs in a process of its own with an empty compiler cache. Times are the best of up to
+five runs after a first one; the first run's excess is import and compile time. R runs once.
+"""
+
+import json
+import os
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import asdict
+from typing import Any
+
+from jobs import JOBS, Job, best_time
+
+from cpreport.crosscheck.bridge import NotRun, RSession
+
+_DIGITS = 5  # pfn, the least exact peer, stops at a gap of 1e-6
+
+
+def measure(job: Job) -> dict[str, Any]:
+    work, started = job.prepare(job.n), time.perf_counter()
+    answer = work()
+    first = time.perf_counter() - started
+    seconds = first if first > 100 else best_time(work)
+    larger = best_time(job.prepare(job.larger), 3) if job.larger else None
+    kinds = (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
+    memory = max(resource.getrusage(kind).ru_maxrss for kind in kinds) / 1024  # before R's data
+    with RSession() as r:
+        try:
+            peers, note = [asdict(peer) for peer in job.peers(r, job.n, answer)], ""
+        except NotRun as reason:
+            peers, note = [], f"not run: {reason}"
+    note = note or (answer if isinstance(answer, str) else "")
+    return {
+        "first": first,
+        "seconds": seconds,
+        "larger": larger,
+        "memory": memory,
+        "peers": peers,
+        "note": note,
+    }
+
+
+def _against(seconds: float, peer: dict[str, Any], target: float) -> str:
+    ratio, named = seconds / peer["seconds"], f"{peer['name']} ({peer['seconds']:.3g} s)"
+    if target < 1:
+        text = f"{1 / ratio:.0f} times faster than {named}; target {1 / target:g}"
+    else:
+        text = f"{ratio:.2f} of {named}; target {target:g}"
+    if peer["digits"] is not None:
+        text += f"; {peer['digits']:.0f} digits agree" + ", TOO FEW" * (peer["digits"] < _DIGITS)
+    return text + _verdict(ratio, target)
+
+
+def _verdict(ratio: float, target: float | None) -> str:
+    return "" if target is None else ": met" if ratio <= target else ": **missed**"
+
+
+def row(job: Job, found: dict[str, Any]) -> str:
+    seconds, growth = found["seconds"], ""
+    peers = [_against(seconds, *pair) for pair in zip(found["peers"], job.targets, strict=False)]
+    if found["larger"]:
+        ratio = found["larger"] / seconds
+        growth = f"{ratio:.1f}" + f"; target {job.growth_target}" * bool(job.growth_target)
+        growth += _verdict(ratio, job.growth_target)
+    cells = [
+        job.title,
+        f"{job.n:,}" * bool(job.n),
+        f"{seconds:.3g}",
+        "<br>".join([*peers, *filter(None, [found["note"]])]),
+        growth,
+        f"{found['memory']:.0f}",
+        f"{max(found['first'] - seconds, 0):.1f}",
+    ]
+    return "| " + " | ".join(cells) + " |"
+
+
+def main(arguments: list[str]) -> int:
+    if arguments[:1] == ["--one"]:
+        print(json.dumps(measure(JOBS[arguments[1]])))
+        return 0
+    print("| Job | n | Seconds | Against | Time at 10 n | Peak MB | First run adds, s |")
+    print("|---|--:|--:|---|---|--:|--:|")
+    disagree = False
+    for name in arguments or JOBS:
+        with tempfile.TemporaryDirectory() as cache:
+            command = [sys.executable, __file__, "--one", name]
+            output = subprocess.check_output(command, env=os.environ | {"NUMBA_CACHE_DIR": cache})
+        line = row(JOBS[name], json.loads(output))
+        print(line, flush=True)
+        disagree |= "TOO FEW" in line
+    return int(disagree)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,109 @@
+"""The validation report."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from cpreport.methods.registry import METHODS
+from cpreport.report.comparisons import comparison_notes, comparison_table
+from cpreport.report.document import compose
+from cpreport.report.exhibits import Shown, Table
+from cpreport.report.render import Engine, render
+from cpreport.support.arrays import plain
+from cpreport.support.files import json_text
+from cpreport.workflow.folder import write_folder
+from cpreport.workflow.provenance import provenance
+
+from . import studies, studies_page
+from .equations import TRACES
+from .suite import Evidence
+
+
+def write_validation(
+    evidence: Evidence, folder: Path, formats: Sequence[str], engine: Engine
+) -> Path:
+    made, items = provenance(), studies.judged(studies.recorded())
+    sections: dict[str, list[dict[str, Any]]] = {"other_code": [], "own_code": [], "papers": []}
+    tables = [_overview(evidence), _traces(evidence)]
+    for kind, title, table, notes in _parts(evidence):
+        sections[kind].append({"title": title, "key": table.key, "notes": notes})
+        tables.append(table)
+    recorded = studies_page.study_tables(items)
+    context = {
+        "title": f"Validation of cpreport {made['versions']['cpreport']}",
+        "author": "",
+        "date": made["created"][:10],
+        "provenance": made,
+        "evidence": evidence,
+        "ran": sum(row.status != "not run" for row in evidence.comparisons),
+        "sections": sections,
+        "recorded": [table.key for table in recorded],
+        "recorded_about": f"{studies_page.provenance(items)} {studies_page.LEGEND}",
+        "remarks": studies_page.REMARKS,
+    }
+    files = compose("validation.qmd.j2", context, tables + recorded, formats)
+    files |= render(files, formats, engine)
+    head = {"format": "cpreport-validation", "format_version": 1, "provenance": made}
+    files["validation.json"] = json_text(head | plain(evidence)).encode()
+    write_folder(folder, files, {"engine": {"name": engine.name, "version": engine.version}})
+    return folder / f"report.{formats[0]}"
+
+
+def _title(method: str) -> str:
+    return METHODS[method].title if method in METHODS else method.replace("_", " ").capitalize()
+
+
+def _overview(evidence: Evidence) -> Table:
+    rows = []
+    for kind, own in [("other people's", evidence.other_code), ("our own", evidence.own_code)]:
+        for method in dict.fromkeys(row.method for row in own):
+            statuses = [row.status for row in own if row.method == method]
+            rows.append([_title(method), kind, *map(statuses.count, ("pass", "fail", "not run"))])
+    return Table(
+        "overview",
+        "Live comparisons with R.",
+        ["Method", "R code", "Pass", "Fail", "Not run"],
+        rows,
+    )
+
+
+def _parts(evidence: Evidence) -> Iterator[tuple[str, str, Table, list[str]]]:
+    for kind in ("other_code", "own_code"):
+        every = getattr(evidence, kind)
+        for method in dict.fromkeys(row.method for row in every):
+            rows = [row for row in every if row.method == method]
+            key = f"{kind}-{method}".replace("_", "-")
+            table = comparison_table(key, f"{_title(method)} beside R.", rows)
+            yield kind, _title(method), table, comparison_notes(rows)
+    for number, source in enumerate(dict.fromkeys(row.source for row in evidence.papers), 1):
+        found = [row for row in evidence.papers if row.source == source]
+        cells = [
+            [
+                row.quantity,
+                None if row.published is None else Shown(row.published, str(row.published)),
+                row.ours,
+                "FAIL" if row.failed else row.status,
+                row.cause,
+            ]
+            for row in found
+        ]
+        header = ["Quantity", "Published", "cpreport", "Result", "Cause"]
+        criteria = dict.fromkeys(row.criterion for row in found if row.criterion)
+        notes = [f"Reproduced means {criterion}." for criterion in criteria]
+        yield "papers", source, Table(f"published-{number}", f"{source}.", header, cells), notes
+
+
+def _traces(evidence: Evidence) -> Table:
+    ran = [row.peer.partition(" (")[0] for row in evidence.comparisons if row.status != "not run"]
+    ran += [row.source for row in evidence.papers if row.status != "not run"]
+    rows = [
+        [
+            trace.equation,
+            trace.function,
+            "; ".join(f"{check} ({ran.count(check) or 'not run'})" for check in trace.checks)
+            or "no outside figure exists; the unit tests hold the generator to the exact law of t4",
+        ]
+        for trace in TRACES
+    ]
+    caption = "From equations to code, with the checks that cover it and their rows in this run."
+    return Table("equations", caption, ["Equation", "Function", "Checks"], rows)

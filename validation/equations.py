@@ -1,0 +1,121 @@
+"""From each paper's equations to the function that computes them, and the checks that cover it."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Trace:
+    """``function`` is below ``cpreport``. ``checks`` are R code, or the source of a figure."""
+
+    method: str
+    equation: str
+    function: str
+    checks: tuple[str, ...]
+
+
+def _of(method: str, paper: str, *rows: tuple[str, ...]) -> list[Trace]:
+    return [Trace(method, f"{paper}, {what}", name, tuple(checks)) for what, name, *checks in rows]
+
+
+_GRADIENT, _MARKED = "gradient_cusum.R", "marked_cusum.R"
+_STABILITY, _MEAN, _MONITOR = "global_stability.R", "mean_shift.R", "quantile_monitor.R"
+TRACES = [
+    *_of(
+        "gradient_cusum",
+        "Wu and Zhou",
+        ("(2), the fit", "fit.losses.Loss", "stats::lm", "quantreg::rq", "MASS::rlm", _GRADIENT),
+        (
+            "(3), the process",
+            "methods.gradient.cusum.gradient_cusum",
+            "strucchange::gefp",
+            "Wu and Zhou, Hong Kong",
+        ),
+        (
+            "(22) and (23), Λ",
+            "methods.gradient.bootstrap.inverse_curvature",
+            "MASS::ginv",
+            _GRADIENT,
+        ),
+        (
+            "(24) and Algorithm 3.1",
+            "methods.gradient.bootstrap.BlockBootstrap",
+            _GRADIENT,
+            "Wu and Zhou, Hong Kong",
+        ),
+        ("section 3.3, m", "methods.gradient.tuning.choose_block", _GRADIENT),
+        ("section 3.3, c", "methods.gradient.tuning.choose_bandwidth", _GRADIENT),
+        ("section 4.1, SQ", "methods.gradient.sq.sq_test", "expm::sqrtm", "sq_test.R"),
+    ),
+    *_of(
+        "marked_cusum",
+        "Mohr and Neumeyer",
+        ("(2.2), the fit", "fit.smoother.Smoother", _MARKED),
+        (
+            "(2.1) and section 3, the statistics",
+            "methods.marked.functionals.MarkedProcess",
+            _MARKED,
+        ),
+        ("section 4, the bootstrap", "methods.marked.cusum.marked_cusums", _MARKED),
+        ("section 5, the bandwidth", "fit.smoother.cross_validated", _MARKED),
+        ("section 3, the limit laws", "limits.kiefer.KieferTable"),
+    ),
+    *_of(
+        "global_stability",
+        "Barbe and Bertail",
+        ("(2.3), the windows", "methods.stability.windows.WindowFits", _STABILITY),
+        (
+            "W and its covariance",
+            "methods.stability.measure.Measure",
+            "sandwich::vcovHC",
+            "sandwich::kernHAC",
+            _STABILITY,
+        ),
+        (
+            "Remark 2, the limit law",
+            "limits.quadratic.Watson",
+            "strucchange::maxBB",
+            "Barbe and Bertail, Table 1",
+        ),
+    ),
+    *_of(
+        "mean_shift",
+        "Juhl and Xiao",
+        (
+            "(2.2), CUSUM and QS",
+            "methods.mean_shift.mean_shift",
+            "strucchange::efp",
+            "goftest::pCvM",
+            "strucchange::maxBB",
+        ),
+        ("(2.3) and (2.4a), the variance", "fit.long_run.long_run_variance", "sandwich::lrvar"),
+        ("(2.5), the bandwidth", "fit.long_run.andrews_bandwidth", "sandwich::bwAndrews"),
+        ("section 4, the trend", "fit.trend.smooth_trend", _MEAN, "Juhl and Xiao, Michigan"),
+    ),
+    *_of(
+        "quantile_monitor",
+        "Ciuperca",
+        ("section 2, the fit", "fit.nonlinear.fit_nonlinear_quantile", "quantreg::nlrq", _MONITOR),
+        ("(2.3) to (2.5), the detector", "methods.monitor.detector.Detector", _MONITOR),
+        ("(2.8), the stopping time", "methods.monitor.monitor.QuantileMonitor", _MONITOR),
+        (
+            "Theorem 2.1",
+            "limits.monitor.WeightedWiener",
+            "sde::BM",
+            "stats::rnorm",
+            "Ciuperca, Table 1",
+            "Ciuperca, Table 2",
+        ),
+    ),
+    *_of(
+        "find_breaks",
+        "Bai and Perron",
+        (
+            "the partition",
+            "fit.partition.best_partitions",
+            "strucchange::breakpoints",
+            "stats::lm.fit",
+        ),
+        ("Bai's interval", "limits.break_date.date_margins", "strucchange::confint"),
+        ("the F tests", "methods.classical.sup_f", "strucchange::Fstats"),
+    ),
+]

@@ -1,0 +1,108 @@
+"""Running the suite."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from cpreport.crosscheck.bridge import RSession
+from cpreport.crosscheck.comparison import Comparison, tally
+from cpreport.support import checks
+from cpreport.support.progress import track
+
+from . import other_code, papers
+from .brownian import brownian_rows
+from .dating import dating_rows
+from .own_code import growth_rows, reference_rows
+from .papers import Finding
+
+Live = Callable[[RSession], Iterable[Comparison]]
+
+
+@dataclass(frozen=True)
+class Part:
+    """The checks of one method, by kind of evidence."""
+
+    other_code: Sequence[Live] = ()
+    own_code: Sequence[Live] = ()
+    papers: Sequence[Callable[[], Iterable[Finding]]] = ()
+
+
+def _own(*names: str) -> list[Live]:
+    return [partial(reference_rows, name=name) for name in names]
+
+
+PARTS = {
+    "gradient_cusum": Part(
+        [other_code.gradient_rows], _own("gradient_cusum", "sq_test"), [papers.hong_kong]
+    ),
+    "marked_cusum": Part(own_code=_own("marked_cusum")),
+    "global_stability": Part(
+        [other_code.stability_rows], _own("global_stability"), [papers.watson]
+    ),
+    "mean_shift": Part([other_code.mean_shift_rows], _own("mean_shift"), [papers.michigan]),
+    "quantile_monitor": Part(
+        [other_code.nonlinear_rows, brownian_rows],
+        [*_own("quantile_monitor"), growth_rows],
+        [papers.ciuperca],
+    ),
+    "find_breaks": Part([dating_rows]),
+}
+
+
+@dataclass
+class Evidence:
+    versions: dict[str, str]
+    other_code: list[Comparison] = field(default_factory=list)
+    own_code: list[Comparison] = field(default_factory=list)
+    papers: list[Finding] = field(default_factory=list)
+
+    @property
+    def comparisons(self) -> list[Comparison]:
+        return self.other_code + self.own_code
+
+    @property
+    def failed(self) -> bool:
+        return bool(tally(self.comparisons)["fail"]) or any(row.failed for row in self.papers)
+
+    @property
+    def lacks_r(self) -> bool:
+        """Whether a comparison did not run. sde, which Debian lacks, is never required."""
+        return any(row.status == "not run" and "sde::" not in row.peer for row in self.comparisons)
+
+    def summary(self) -> list[str]:
+        def line(title: str, rows: Sequence[Any], statuses: Sequence[str]) -> str:
+            counts = (
+                f"{sum(row.status == status for row in rows)} {status}" for status in statuses
+            )
+            return f"{title}: {', '.join(counts)}."
+
+        live = ("pass", "fail", "not run")
+        lines = [
+            line("Other people's R code", self.other_code, live),
+            line("Our own R versions", self.own_code, live),
+            line(
+                "Published figures",
+                self.papers,
+                ("reproduced", "explained", "not reproduced", "not run"),
+            ),
+        ]
+        lines += dict.fromkeys(row.note for row in self.comparisons if row.status == "not run")
+        lines += [
+            f"FAIL: {c.method}, {c.case}: {c.quantity}"
+            for c in self.comparisons
+            if c.status == "fail"
+        ]
+        return lines + [f"FAIL: {row.source}: {row.quantity}" for row in self.papers if row.failed]
+
+
+def run_suite(methods: Sequence[str] = (), r: str = "auto") -> Evidence:
+    """The checks of ``methods``, or of all."""
+    checks.one_of("r", r, ("auto", "require", "off"))
+    parts = [PARTS[checks.one_of("method", name, PARTS)] for name in methods or PARTS]
+    steps = [(kind, check) for part in parts for kind, own in vars(part).items() for check in own]
+    with RSession(switched_off=r == "off") as session:
+        evidence = Evidence(session.versions)
+        for kind, check in track(steps, len(steps), "Validating"):
+            getattr(evidence, kind).extend(check() if kind == "papers" else check(session))
+    return evidence
