@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from cpreport.fit.newton import solve_scores
 from cpreport.fit.quantile import fit_quantile
 from cpreport.support import checks
 from cpreport.support.arrays import Floats
-from cpreport.support.errors import InputError
+from cpreport.support.errors import InputError, quoted
 
 ZERO_RULES = ("rank", "negative", "positive")
 
@@ -210,3 +211,14 @@ def scores_by_rule(fit: Fit, zero_residuals: str) -> Floats:
         return fit.scores
     below = fit.residuals <= 0 if zero_residuals == "negative" else fit.residuals < 0
     return fit.loss.tau - below.astype(float)
+
+
+def checked_losses(loss: Any) -> list[Loss]:
+    """One loss or several, as a list."""
+    losses = list(loss) if isinstance(loss, list | tuple) else [loss]
+    if not 0 < len(losses) <= 99 or not all(isinstance(each, Loss) for each in losses):
+        raise InputError(
+            f"loss is {quoted(loss)}. Give cp.LeastSquares(), cp.Quantile(tau), cp.Expectile(tau), "
+            "cp.Huber(threshold) or cp.Lq(q), or a list of up to 99 of them."
+        )
+    return losses

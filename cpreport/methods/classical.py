@@ -11,7 +11,7 @@ from cpreport.fit.basis import Basis
 from cpreport.fit.splits import split_gains
 from cpreport.limits.bridge import SupBridge
 from cpreport.limits.wald import AverageF, ExponentialF, Fisher, SupF
-from cpreport.methods.breaks.find import shortest_segment
+from cpreport.methods.min_size import shortest_segment
 from cpreport.methods.result import Change, Display, Result, Setting, options_of
 from cpreport.methods.verdict import Verdict, by_law
 from cpreport.support import checks

@@ -9,12 +9,12 @@ import numpy as np
 from cpreport.data.inputs import as_sample
 from cpreport.data.sample import Sample
 from cpreport.data.spacing import time_at
-from cpreport.fit.losses import LeastSquares, Loss
+from cpreport.fit.losses import LeastSquares, Loss, checked_losses
 from cpreport.methods.breaks.least_squares import Candidate, bai_interval, candidates
 from cpreport.methods.breaks.result import Breaks, Segment, Shift
 from cpreport.methods.breaks.segments import SegmentFit, fit_segment
 from cpreport.methods.breaks.splitting import bootstrap_interval, split_repeatedly
-from cpreport.methods.gradient.cusum import checked_losses
+from cpreport.methods.min_size import shortest_segment
 from cpreport.methods.multipliers import seed_of
 from cpreport.methods.result import Change, Frozen, Setting, options_of
 from cpreport.support import checks
@@ -23,16 +23,6 @@ from cpreport.support.threads import serial_blas
 
 _LEAST_SQUARES = LeastSquares()
 _MOST_BREAKS = 100
-
-
-def shortest_segment(sample: Sample, min_size: float) -> int:
-    """``min_size`` in rows: a share below one, else a count; and more than the regressors."""
-    n, p = sample.design.shape
-    sample.require_rows(2 * (p + 1) + 1, "A regression with a break")
-    if checks.number("min_size", min_size, 0) < 1:
-        return max(math.floor(checks.number("min_size", min_size, 0, 0.5) * n + 1e-9), p + 1)
-    rows = int(min_size) if min_size == int(min_size) else min_size
-    return checks.whole("min_size", rows, p + 1, n // 2)
 
 
 @serial_blas()

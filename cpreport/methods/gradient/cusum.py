@@ -7,7 +7,16 @@ import numpy as np
 
 from cpreport.data.inputs import as_sample
 from cpreport.data.sample import Sample
-from cpreport.fit.losses import ZERO_RULES, Fit, Huber, LeastSquares, Loss, Quantile, scores_by_rule
+from cpreport.fit.losses import (
+    ZERO_RULES,
+    Fit,
+    Huber,
+    LeastSquares,
+    Loss,
+    Quantile,
+    checked_losses,
+    scores_by_rule,
+)
 from cpreport.methods.gradient.bootstrap import BlockBootstrap
 from cpreport.methods.gradient.tuning import choose_bandwidth, choose_block
 from cpreport.methods.multipliers import Multipliers, seed_of
@@ -15,7 +24,6 @@ from cpreport.methods.result import Change, Display, Result, Setting, options_of
 from cpreport.methods.verdict import by_resampling
 from cpreport.support import checks
 from cpreport.support.arrays import Floats, first_maximum, prefix_sums, row_norms
-from cpreport.support.errors import InputError, quoted
 from cpreport.support.progress import announce_cost
 from cpreport.support.threads import serial_blas
 
@@ -100,17 +108,6 @@ def gradient_cusum(
         for each in losses
     ]
     return results[0] if isinstance(loss, Loss) else _joint(results, sample, shared)
-
-
-def checked_losses(loss: Any) -> list[Loss]:
-    """One loss or several, as a list."""
-    losses = list(loss) if isinstance(loss, list | tuple) else [loss]
-    if not 0 < len(losses) <= 99 or not all(isinstance(each, Loss) for each in losses):
-        raise InputError(
-            f"loss is {quoted(loss)}. Give cp.LeastSquares(), cp.Quantile(tau), cp.Expectile(tau), "
-            "cp.Huber(threshold) or cp.Lq(q), or a list of up to 99 of them."
-        )
-    return losses
 
 
 def _single(
