@@ -1,7 +1,6 @@
 """From a table to a report folder."""
 
 import os
-import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -9,22 +8,16 @@ from typing import Any
 from cpreport.data.formula import parse_formula
 from cpreport.data.inputs import formula_and_table
 from cpreport.data.spacing import time_label
-from cpreport.data.table import Table
-from cpreport.findings.examine import examine
 from cpreport.findings.plan import DEFAULT_QUANTILES
 from cpreport.methods.breaks.result import Breaks
 from cpreport.methods.loss_options import without_loss_objects
 from cpreport.methods.result import Change, Result
-from cpreport.report.audit_report import Cover, audit_source
-from cpreport.report.render import checked_formats, find_engine, render
+from cpreport.report.render import checked_formats
 from cpreport.support.arrays import plain
 from cpreport.support.errors import InputError
-from cpreport.support.files import json_text
-from cpreport.workflow.differences import line_marks
+from cpreport.workflow.dossier import Dossier
 from cpreport.workflow.folder import write_folder
-from cpreport.workflow.provenance import provenance
-from cpreport.workflow.results import results_data, schema_text
-from cpreport.workflow.sources import described, load_table, sample_of, stored
+from cpreport.workflow.sources import load_table, stored
 from cpreport.workflow.study import Study, study_of
 from cpreport.workflow.styling import Styling
 
@@ -32,21 +25,8 @@ from cpreport.workflow.styling import Styling
 class Audit:
     """The findings on one data set, ready to be written. Made by :func:`audit`."""
 
-    def __init__(self, study: Study, table: Table, r: str, styling: Styling) -> None:
-        plan = study.plan(r)
-        self._study, self._table, self._styling = study, table, styling
-        self._findings = examine(sample_of(study, table), plan)
-        self._cover = Cover(
-            title=study.title or f"Stability of {study.formula}",
-            author=study.author,
-            source=described(study.data, table),
-            sha256=table.sha256(),
-            seed=study.seed,
-            provenance=provenance(),
-            notes=study.notes,
-            logo=styling.logo,
-            templates=styling.templates,
-        )
+    def __init__(self, dossier: Dossier) -> None:
+        self._dossier, self._findings = dossier, dossier.findings
 
     @property
     def changed(self) -> bool | None:
@@ -78,7 +58,7 @@ class Audit:
 
     def to_dict(self) -> dict[str, Any]:
         """The content of ``results.json``."""
-        return results_data(self._findings, self._cover)
+        return self._dossier.results()
 
     def write(
         self,
@@ -94,50 +74,16 @@ class Audit:
         ``pandoc``. ``copy_data`` keeps a copy of the data in the folder, for ``cpreport verify``.
         """
         chosen = checked_formats(formats)
-        write_folder(Path(folder), *self._folder(chosen, engine, copy_data))
+        write_folder(Path(folder), *self._dossier.folder(chosen, engine, copy_data))
         return Path(folder) / f"report.{chosen[0] if chosen else 'qmd'}"
-
-    def _folder(
-        self, formats: Sequence[str], engine: str, copy_data: bool
-    ) -> tuple[dict[str, bytes], dict[str, Any]]:
-        """The folder's files, and what its manifest says beside their hashes."""
-        found = find_engine(engine)
-        files = audit_source(self._findings, self._cover, formats) | self._styling.files()
-        files |= render(files, formats, found)
-        files |= self._inputs(copy_data)
-        files["results.json"] = json_text(self.to_dict()).encode()
-        files["results.schema.json"] = schema_text().encode()
-        about: dict[str, Any] = {"engine": {"name": found.name, "version": found.version}}
-        if b"\0" not in (self._table.content or b"\0"):
-            about["data_lines"] = line_marks(self._table.content or b"")
-        return files, about
-
-    def _inputs(self, copy_data: bool) -> dict[str, bytes]:
-        """The study as the folder keeps it, naming nothing outside, and the files that it names."""
-        files = {}
-        name = "data/" + re.sub(r"[^\w.-]", "_", self._table.source).lstrip(".")[-100:]
-        if copy_data or self._study.data.example:
-            files[name] = self._table.content or b""
-        study = self._study.changed(
-            {"source": self._cover.source, "path": name, "example": None},
-            logo=self._styling.logo or None,
-            templates="templates" if self._styling.templates else None,
-        )
-        return {**files, "study.toml": study.toml().encode()}
 
 
 def run_study(study: Study, folder: Path, r: str = "auto") -> Audit:
     """The audit of a study whose relative paths start from ``folder``."""
     study.plan(r)  # refuse a bad option or formula before a long read
     parse_formula(study.formula)
-    styling = styling_of(study, folder)
-    return Audit(study, load_table(study.data, folder, study.formula), r, styling)
-
-
-def styling_of(study: Study, folder: Path) -> Styling:
-    return Styling.read(
-        *(folder / name if name else None for name in (study.logo, study.templates))
-    )
+    styling = Styling.of(study, folder)
+    return Audit(Dossier.of(study, load_table(study.data, folder, study.formula), r, styling))
 
 
 def audit(
@@ -218,8 +164,8 @@ def audit(
         },
     }
     study = study_of(plain(entries), "the arguments")
-    found = Audit(study, table, r, styling_of(study, Path()))
-    for row in found._findings.crosscheck.comparisons:
+    dossier = Dossier.of(study, table, r, Styling.of(study, Path()))
+    for row in dossier.findings.crosscheck.comparisons:
         if r == "require" and row.status == "not run":
             raise InputError(f"R is required, and a comparison did not run. {row.note}")
-    return found
+    return Audit(dossier)

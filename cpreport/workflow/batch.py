@@ -14,7 +14,7 @@ from cpreport.support import checks
 from cpreport.support.errors import InputError
 from cpreport.support.progress import track
 from cpreport.support.tasks import Workers, digest, resumed
-from cpreport.workflow.audit import Audit
+from cpreport.workflow.dossier import Dossier
 from cpreport.workflow.folder import read_manifest, write_folder
 from cpreport.workflow.provenance import provenance
 from cpreport.workflow.series import Series
@@ -134,8 +134,7 @@ def _report(task: tuple[Series, Output]) -> tuple[dict[str, bytes], dict[str, An
             kept = {"source": study.data.source, "from": study.data.start, "to": study.data.end}
             cleared = dict.fromkeys(DataSection.model_fields.keys() - {"start", "end", "missing"})
             study = study.changed({**cleared, **kept, "time": time})
-        return Audit(study, table, output.r, series.styling)._folder(
-            output.formats, output.engine, True
-        )
+        dossier = Dossier.of(study, table, output.r, series.styling)
+        return dossier.folder(output.formats, output.engine)
     except Exception as error:
         return _described(error)

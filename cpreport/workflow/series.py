@@ -16,7 +16,6 @@ from cpreport.data.table import Table, as_numbers, find_column, folded
 from cpreport.support.errors import InputError, quoted
 from cpreport.support.release import release
 from cpreport.support.tasks import digest
-from cpreport.workflow.audit import styling_of
 from cpreport.workflow.sources import load_table
 from cpreport.workflow.study import Study, read_study
 from cpreport.workflow.styling import Styling
@@ -64,7 +63,7 @@ def of_studies(
             study = written.changed(reading, **entries)
             table, styling = (
                 load_table(study.data, path.parent, study.formula),
-                styling_of(study, path.parent),
+                Styling.of(study, path.parent),
             )
         except InputError as error:
             yield Series(key, problem=str(error))
@@ -82,7 +81,7 @@ def of_table(
             f"--response and {RESPONSE} in the formula go together, as in '{RESPONSE} ~ x'."
         )
     table = load_table(study.data, folder, " ".join([study.formula, *responses]))
-    styling, source_hash = styling_of(study, folder), table.sha256()
+    styling, source_hash = Styling.of(study, folder), table.sha256()
     groups = list(_groups(table, by))
     table, time, parts = _timed(table, study, groups[0][1] if groups else [])
     formulas = _formulas(table, study.formula, responses, [*parts, time, by or ""])

@@ -6,6 +6,7 @@ from pathlib import Path
 from cpreport.report.document import STYLESHEET
 from cpreport.support.errors import InputError, quoted
 from cpreport.support.files import os_errors
+from cpreport.workflow.study import Study
 
 _SIGNATURES = {b"\x89PNG": "logo.png", b"\xff\xd8\xff": "logo.jpg"}
 
@@ -21,6 +22,13 @@ class Styling:
     @classmethod
     def read(cls, logo: Path | None, folder: Path | None) -> "Styling":
         return cls(*(_logo(logo) if logo else ("", b"")), _templates(folder) if folder else {})
+
+    @classmethod
+    def of(cls, study: Study, folder: Path) -> "Styling":
+        """What a study names. A relative path starts from ``folder``."""
+        return cls.read(
+            *(folder / name if name else None for name in (study.logo, study.templates))
+        )
 
     def files(self) -> dict[str, bytes]:
         files = {f"templates/{name}": text.encode() for name, text in self.templates.items()}

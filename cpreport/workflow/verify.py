@@ -12,8 +12,8 @@ from cpreport.report.render import find_engine, render
 from cpreport.support.errors import InputError, counted, quoted
 from cpreport.support.files import os_errors, read_versioned, sha256
 from cpreport.workflow import results
-from cpreport.workflow.audit import Audit
 from cpreport.workflow.differences import data_differences, first_different_line, first_edit
+from cpreport.workflow.dossier import Dossier
 from cpreport.workflow.folder import inside, read_manifest
 from cpreport.workflow.study import Study, read_study
 from cpreport.workflow.styling import Styling
@@ -87,8 +87,8 @@ def _run_again(
     had_r = bool(stored["crosscheck"]["versions"])
     table = read_file(data or _data_in(folder, study), study.data.read_options(study.formula))
     logo = inside(folder, study.logo) if study.logo else None
-    again = Audit(study, table, r if had_r else "off", Styling.read(logo, None))
-    new = again.to_dict()
+    again = Dossier.of(study, table, r if had_r else "off", Styling.read(logo, None))
+    new = again.results()
 
     same_release = (
         stored["provenance"]["versions"]["cpreport"] == new["provenance"]["versions"]["cpreport"]
@@ -147,7 +147,7 @@ def _check_documents(
     folder: Path,
     manifest: dict[str, Any],
     stored: dict[str, Any],
-    again: Audit,
+    again: Dossier,
     found: Verification,
 ) -> None:
     """Write the documents anew from our own templates. This finds an edit whose hash was mended."""
@@ -157,10 +157,10 @@ def _check_documents(
         for row in crosscheck["comparisons"]
     ]
     findings = replace(
-        again._findings,
+        again.findings,
         crosscheck=Crosscheck(crosscheck["counts"], crosscheck["versions"], tuple(rows)),
     )
-    files = audit_source(findings, replace(again._cover, provenance=stored["provenance"]), ())
+    files = audit_source(findings, replace(again.cover, provenance=stored["provenance"]), ())
 
     def same(name: str, ours: bytes) -> bool:
         theirs = _content(folder, name) or b""
@@ -186,7 +186,7 @@ def _check_documents(
         and engine
         and engine.version == manifest["engine"]["version"]
     ):
-        same("report.html", render(files | again._styling.files(), ["html"], engine)["report.html"])
+        same("report.html", render(files | again.styling.files(), ["html"], engine)["report.html"])
         found.checked.append("report.html, against one rendered anew")
         by_hash.remove("report.html")
     found.not_run += [f"{name} was checked by its hash alone." for name in by_hash]

@@ -1,0 +1,77 @@
+"""A study that has been run, and the files of its report folder."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from cpreport.data.table import Table
+from cpreport.findings.examine import Findings, examine
+from cpreport.report.audit_report import Cover, audit_source
+from cpreport.report.render import find_engine, render
+from cpreport.support.files import json_text
+from cpreport.workflow.differences import line_marks
+from cpreport.workflow.provenance import provenance
+from cpreport.workflow.results import results_data, schema_text
+from cpreport.workflow.sources import described, sample_of
+from cpreport.workflow.study import Study
+from cpreport.workflow.styling import Styling
+
+
+@dataclass(frozen=True)
+class Dossier:
+    """What ``audit``, ``verify`` and batches all work from."""
+
+    study: Study
+    table: Table
+    styling: Styling
+    findings: Findings
+    cover: Cover
+
+    @classmethod
+    def of(cls, study: Study, table: Table, r: str, styling: Styling) -> "Dossier":
+        plan = study.plan(r)
+        findings = examine(sample_of(study, table), plan)
+        cover = Cover(
+            title=study.title or f"Stability of {study.formula}",
+            author=study.author,
+            source=described(study.data, table),
+            sha256=table.sha256(),
+            seed=study.seed,
+            provenance=provenance(),
+            notes=study.notes,
+            logo=styling.logo,
+            templates=styling.templates,
+        )
+        return cls(study, table, styling, findings, cover)
+
+    def results(self) -> dict[str, Any]:
+        return results_data(self.findings, self.cover)
+
+    def folder(
+        self, formats: Sequence[str], engine: str, copy_data: bool = True
+    ) -> tuple[dict[str, bytes], dict[str, Any]]:
+        """The folder's files, and what its manifest says beside their hashes."""
+        found = find_engine(engine)
+        files = audit_source(self.findings, self.cover, formats) | self.styling.files()
+        files |= render(files, formats, found)
+        files |= self._inputs(copy_data)
+        files["results.json"] = json_text(self.results()).encode()
+        files["results.schema.json"] = schema_text().encode()
+        about: dict[str, Any] = {"engine": {"name": found.name, "version": found.version}}
+        if b"\0" not in (self.table.content or b"\0"):
+            about["data_lines"] = line_marks(self.table.content or b"")
+        return files, about
+
+    def _inputs(self, copy_data: bool) -> dict[str, bytes]:
+        """The study as the folder keeps it, naming nothing outside, and the files that it names."""
+        files = {}
+        name = "data/" + re.sub(r"[^\w.-]", "_", self.table.source).lstrip(".")[-100:]
+        if copy_data or self.study.data.example:
+            files[name] = self.table.content or b""
+        study = self.study.changed(
+            {"source": self.cover.source, "path": name, "example": None},
+            logo=self.styling.logo or None,
+            templates="templates" if self.styling.templates else None,
+        )
+        return {**files, "study.toml": study.toml().encode()}
