@@ -1,5 +1,7 @@
 """The ``cpreport`` command. Each subcommand imports its work only when it runs."""
 
+import atexit
+import gc
 import sys
 from typing import Annotated
 
@@ -49,6 +51,11 @@ def _root(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    if arguments is None:  # the process is ours
+        # The libraries import many objects that never die. Sweeping them over and over, and
+        # again at exit, takes a tenth of a report's time.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     try:
         with terminal():
             app(arguments, prog_name="cpreport")

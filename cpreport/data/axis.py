@@ -114,8 +114,14 @@ def _found(
 
 def time_candidates(frame: pd.DataFrame, variables: Sequence[str] = ()) -> list[str]:
     """The columns that could be the time, of the plainest kind that the table has."""
-    frame = frame.loc[:, ~frame.columns.duplicated(keep=False)]
-    filled = [name for name in frame if frame[name].notna().mean() > 0.5]
+    repeated = frame.columns.duplicated(keep=False)
+    filled = [
+        name
+        for name, dtype, twice in zip(frame.columns, frame.dtypes, repeated, strict=True)
+        if not twice
+        and (dtype.kind not in "biufc" or _named_for_time(name))
+        and frame[name].notna().mean() > 0.5
+    ]
 
     def called(words: tuple[str, ...]) -> list[str]:
         return [name for name in filled if folded(name) in words][:1]
@@ -142,6 +148,11 @@ def time_candidates(frame: pd.DataFrame, variables: Sequence[str] = ()) -> list[
     finer = called(_MONTH) + called(_DAY) if called(_MONTH) else called(_QUARTER)
     parts = called(_YEAR) + finer
     return [",".join(parts)] if distinct(parts) else []
+
+
+def _named_for_time(name: str) -> bool:
+    word = folded(name)
+    return word in (*_YEAR, *_QUARTER, *_MONTH, *_DAY) or bool(_WHOLE_TIME.fullmatch(word))
 
 
 def _one_way(column: pd.Series) -> bool:

@@ -130,8 +130,9 @@ class Rows:
     def _record(
         self, axis: Axis, spacing: Spacing, inside: Mask, lacking: dict[str, Mask], missing: str
     ) -> Record:
-        timed = np.zeros(len(self.table.frame), dtype=bool)
-        timed[axis.rows] = True
+        timed = np.full(len(self.table.frame), len(axis.rows) == len(self.table.frame))
+        if not timed[0]:
+            timed[axis.rows] = True
         timeless = np.flatnonzero(~timed)
         left_out = np.flatnonzero(inside & ~self.used)
         dropped = [

@@ -1,7 +1,8 @@
 """What every limit law offers."""
 
+import math
 from abc import ABC, abstractmethod
-from functools import lru_cache
+from functools import cache, lru_cache
 
 
 class Law(ABC):
@@ -31,9 +32,14 @@ class Law(ABC):
 def _inverse(law: Law, level: float) -> float:
     from scipy.optimize import brentq
 
+    @cache
+    def excess(x: float) -> float:
+        """In logarithms, where a tail is nearly a parabola and the search is short."""
+        return math.log(max(law.tail(x), 1e-308) / level)
+
     low, high = 1.0, 2.0
-    while law.tail(high) > level:
+    while excess(high) > 0:
         low, high = high, 2 * high
-    while law.tail(low) < level:
+    while excess(low) < 0:
         low, high = low / 2, low
-    return float(brentq(lambda x: law.tail(x) - level, low, high, xtol=1e-13))
+    return float(brentq(excess, low, high, xtol=1e-13))
