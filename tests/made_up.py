@@ -8,6 +8,9 @@ from hypothesis import strategies
 
 ROOT = Path(__file__).parents[1]
 HONG_KONG = "admissions ~ so2 + no2 + dust"
+CLIPPED_TABLES = """[...document.querySelectorAll('.table-frame')]
+    .filter(frame => frame.scrollWidth > frame.clientWidth + 1)
+    .map(frame => frame.innerText.slice(0, 60))"""
 seeds = strategies.integers(0, 10**6)
 
 

@@ -10,17 +10,17 @@ from cpreport.support.numbers import format_setting
 
 
 def comparison_table(key: str, caption: str, rows: Sequence[Comparison]) -> Table:
-    header = ["Case", "Quantity", "R code", "cpreport", "R", "Digits", "Needed", "Result"]
+    header = ["Case", "Quantity", "Result", "cpreport", "R", "Digits", "Needed", "R code"]
     cells = [
         [
             row.case,
             row.quantity + (f" ({row.count:,})" if row.count > 1 else ""),
-            row.peer,
+            row.status.upper() if row.status == "fail" else row.status,
             rounded(row.ours, ".9g"),
             rounded(row.theirs, ".9g"),
             rounded(row.digits, ".1f"),
             rounded(row.tolerance.digits, ".3g"),
-            row.status.upper() if row.status == "fail" else row.status,
+            row.peer,
         ]
         for row in rows
     ]

@@ -65,14 +65,14 @@ def diagnostic_exhibits(findings: Findings) -> Iterator[Table | Figure]:
     yield Table(
         "diagnostics",
         "Diagnostics.",
-        ["Check", "Statistic", "p-value", "Flagged if", "Result"],
+        ["Check", "Result", "Statistic", "p-value", "Flagged if"],
         [
             [
                 c.check,
+                "FLAGGED" if c.flagged else "clear",
                 rounded(c.statistic, ".4g"),
                 p_cell(c.pvalue),
                 c.rule,
-                "FLAGGED" if c.flagged else "clear",
             ]
             for c in found.checks
         ],

@@ -7,6 +7,9 @@ import string
 _HARMLESS = r"(?<=\w)-(?=\w)|(?<=[^.\s])\.(?!\.)|(?<=.)[(),;%=/?]|(?<=\w):(?= |$)"
 _PUNCTUATION = re.compile(f"({_HARMLESS})|[{re.escape(string.punctuation)}]")
 _LIST_MARKER = re.compile(r"^(\d+|[A-Za-z]|[ivxlcdmIVXLCDM]+)([.)])(?= |$)")
+# Typst reads "..." as an ellipsis and "-?" as a soft hyphen, and pandoc escapes neither.
+_TYPST_SHORTHAND = re.compile(r"(?<=\.)(?=\\\.)|(?<=-)(?=\?)")
+_DATE = re.compile(r"\b\d{4}-\d\d(-\d\d)?\b")
 _LATEX = {
     **{c: "\\" + c for c in "&%$#_{}"},
     **{c: "{" + c + "}" for c in "[]*"},
@@ -38,7 +41,7 @@ def markdown(text: object) -> Markdown:
     """Markdown that shows ``text`` as typed.
 
     Backslashes alone do not stop Quarto from expanding ``{{< env HOME >}}``, so each brace also
-    gets a span of its own.
+    gets a span of its own. So does a date, which a line must not break in.
     """
     if isinstance(text, Markdown):
         return text
@@ -48,7 +51,9 @@ def markdown(text: object) -> Markdown:
             return match[0]
         return f"[\\{match[0]}]{{}}" if match[0] in "{}" else "\\" + match[0]
 
-    return Markdown(_LIST_MARKER.sub(r"\1\\\2", _PUNCTUATION.sub(escaped, one_line(text))))
+    inert = _LIST_MARKER.sub(r"\1\\\2", _PUNCTUATION.sub(escaped, one_line(text)))
+    inert = _TYPST_SHORTHAND.sub("`/**/`{=typst}", inert)
+    return Markdown(_DATE.sub(r"[\g<0>]{.whole}", inert))
 
 
 def latex(text: object) -> str:

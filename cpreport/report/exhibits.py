@@ -14,6 +14,7 @@ from cpreport.support.arrays import plain
 from cpreport.support.files import json_text
 from cpreport.support.numbers import format_number, format_pvalue
 
+_LONG_WORD = 24  # a longer one, such as a hash, may break rather than widen its column
 _drawing = threading.Lock()  # Matplotlib's settings belong to the whole process
 
 
@@ -48,7 +49,10 @@ def _text(cell: Any) -> str:
 
 
 def _markdown(cell: Any) -> str:
-    text = markdown(_text(cell))
+    shown = _text(cell)
+    text: str = markdown(shown)
+    if max(map(len, shown.split(" "))) > _LONG_WORD:
+        text = f"[{text}]{{.breakable}}"
     return f"[{text}]({cell.target})" if isinstance(cell, Link) else text
 
 
@@ -138,7 +142,7 @@ def _width(title: str, cells: list[str]) -> int:
     """A column's share of a printed page: room for its longest word, and more for long text."""
     word = max(len(word) for text in [title, *cells] for word in text.split(" "))
     longest = max(map(len, cells), default=0)
-    return 2 * (max(min(word, 24), min(longest, 14), int(min(longest, 160) ** 0.8)) + 3)
+    return 2 * (max(min(word, _LONG_WORD), min(longest, 14), int(min(longest, 160) ** 0.8)) + 3)
 
 
 @dataclass(frozen=True)

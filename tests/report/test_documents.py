@@ -12,7 +12,7 @@ import pypdf
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from made_up import table
+from made_up import CLIPPED_TABLES, table
 from matplotlib.image import imsave
 
 import cpreport as cp
@@ -32,7 +32,8 @@ def folder(request, tmp_path_factory):
     imsave(folder / "mark.png", np.eye(8))
     found = cp.audit(
         f"`{HOSTILE}` ~ `=1+1` + b", frame, time="@when $t$", quantiles=[0.25, 0.75], r="off",
-        title=HOSTILE, author=HOSTILE, notes=f"1. {HOSTILE}\n\n# Second", logo=folder / "mark.png",
+        title=HOSTILE, author=HOSTILE, notes=f"1. {HOSTILE}\n\n# Second...1 -?",
+        logo=folder / "mark.png",
     )  # fmt: skip
     found.write(folder, formats="html,pdf,docx", engine=request.param)
     return folder
@@ -54,6 +55,16 @@ def test_the_page_is_sound_on_a_phone(page, folder):
     assert page.locator("math[display=block]").count() >= 5
 
 
+def test_a_desk_screen_shows_every_column(page, folder):
+    page.set_viewport_size({"width": 1280, "height": 800})
+    page.goto((folder / "report.html").as_uri())
+    assert page.evaluate(CLIPPED_TABLES) == []
+
+
+def test_a_date_is_never_broken_across_lines():
+    assert markdown("on 1995-02-24, not 12345-02") == "on [1995-02-24]{.whole}, not 12345-02"
+
+
 def test_text_is_as_typed_in_pdf_and_docx(folder):
     pdf = "".join(page.extract_text() for page in pypdf.PdfReader(folder / "report.pdf").pages)
     with zipfile.ZipFile(folder / "report.docx") as docx:
@@ -63,6 +74,7 @@ def test_text_is_as_typed_in_pdf_and_docx(folder):
         squeezed = re.sub(r"\s", "", text)
         assert f"relationshipof{HOSTILE}to".replace(" ", "") in squeezed
         assert "=1+1" in squeezed
+        assert "#Second...1-?" in squeezed
         assert "Table1:" in squeezed
 
 
@@ -110,7 +122,7 @@ def test_any_text_survives_markdown(texts):
     command = [find_engine("pandoc").program, "--from=markdown", "--to=html", "--wrap=none"]
     source = "\n\n".join(map(markdown, texts))
     page = subprocess.run(command, input=source, capture_output=True, text=True, check=True).stdout
-    shown = html.unescape(re.sub("</?(p|span)>", "", page)).replace("\xa0", " ")
+    shown = html.unescape(re.sub("</?(p|span)[^>]*>", "", page)).replace("\xa0", " ")
     assert shown.splitlines() == texts
 
 

@@ -7,8 +7,8 @@ from cpreport.validation import studies
 from cpreport.validation.cells import cells
 from cpreport.validation.equations import TRACES
 from cpreport.validation.own_code import reference_rows
-from cpreport.validation.studies_page import page
-from made_up import ROOT
+from cpreport.validation.studies_page import page as sizes_page
+from made_up import CLIPPED_TABLES, ROOT
 
 from cpreport.fit import smoother
 from cpreport.methods import mean_shift
@@ -22,7 +22,7 @@ SLIP = 1 + 1e-5
 
 @pytest.mark.r
 @pytest.mark.data
-def test_the_whole_suite_passes(cli, tmp_path):
+def test_the_whole_suite_passes(cli, tmp_path, page):
     code, _, err = cli("validate", "--r", "require", "--out", tmp_path)
     found = json.loads((tmp_path / "validation.json").read_text())
     rows = found["other_code"] + found["own_code"]
@@ -42,6 +42,9 @@ def test_the_whole_suite_passes(cli, tmp_path):
         row["source"] for row in found["papers"]
     }
     assert {check for trace in TRACES for check in trace.checks} <= covering
+    page.set_viewport_size({"width": 1280, "height": 800})
+    page.goto((tmp_path / "report.html").as_uri())
+    assert (page.evaluate(CLIPPED_TABLES), page.troubles) == ([], [])
 
 
 def plant(method, monkeypatch):
@@ -90,7 +93,7 @@ def test_the_page_of_sizes_is_the_recorded_study():
     items = studies.judged(studies.recorded())
     assert len(items) == len(cells())
     assert min(item.measured.runs for item in items) >= 1000
-    assert (ROOT / "docs/size-and-power.md").read_text() == page(items)
+    assert (ROOT / "docs/size-and-power.md").read_text() == sizes_page(items)
 
 
 @pytest.mark.r
