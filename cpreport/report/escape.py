@@ -7,8 +7,8 @@ import string
 _HARMLESS = r"(?<=\w)-(?=\w)|(?<=[^.\s])\.(?!\.)|(?<=.)[(),;%=/?]|(?<=\w):(?= |$)"
 _PUNCTUATION = re.compile(f"({_HARMLESS})|[{re.escape(string.punctuation)}]")
 _LIST_MARKER = re.compile(r"^(\d+|[A-Za-z]|[ivxlcdmIVXLCDM]+)([.)])(?= |$)")
-# Typst reads "..." as an ellipsis and "-?" as a soft hyphen, and pandoc escapes neither.
-_TYPST_SHORTHAND = re.compile(r"(?<=\.)(?=\\\.)|(?<=-)(?=\?)")
+# Typst reads "...", "--" and "-?" as one mark each, and pandoc does not always escape them.
+_TYPST_SHORTHAND = re.compile(r"(?<=\.)(?=\\\.)|(?<=-)(?=\?|\\-)")
 _DATE = re.compile(r"\b\d{4}-\d\d(-\d\d)?\b")
 _LATEX = {
     **{c: "\\" + c for c in "&%$#_{}"},
@@ -52,7 +52,7 @@ def markdown(text: object) -> Markdown:
         return f"[\\{match[0]}]{{}}" if match[0] in "{}" else "\\" + match[0]
 
     inert = _LIST_MARKER.sub(r"\1\\\2", _PUNCTUATION.sub(escaped, one_line(text)))
-    inert = _TYPST_SHORTHAND.sub("`/**/`{=typst}", inert)
+    inert = _TYPST_SHORTHAND.sub("`#[];`{=typst}", inert)  # nothing, in between
     return Markdown(_DATE.sub(r"[\g<0>]{.whole}", inert))
 
 

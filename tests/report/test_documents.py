@@ -32,7 +32,7 @@ def folder(request, tmp_path_factory):
     imsave(folder / "mark.png", np.eye(8))
     found = cp.audit(
         f"`{HOSTILE}` ~ `=1+1` + b", frame, time="@when $t$", quantiles=[0.25, 0.75], r="off",
-        title=HOSTILE, author=HOSTILE, notes=f"1. {HOSTILE}\n\n# Second...1 -?",
+        title=HOSTILE, author=HOSTILE, notes=f"1. {HOSTILE}\n\n# Second...1 -? --x\n\n1...x\n\n--y",
         logo=folder / "mark.png",
     )  # fmt: skip
     found.write(folder, formats="html,pdf,docx", engine=request.param)
@@ -74,7 +74,8 @@ def test_text_is_as_typed_in_pdf_and_docx(folder):
         squeezed = re.sub(r"\s", "", text)
         assert f"relationshipof{HOSTILE}to".replace(" ", "") in squeezed
         assert "=1+1" in squeezed
-        assert "#Second...1-?" in squeezed
+        assert "1...x--y" in squeezed
+        assert "#Second...1-?--x" in squeezed
         assert "Table1:" in squeezed
 
 
