@@ -31,6 +31,16 @@ class Axis:
     guesses: tuple[Guess, ...] = ()
 
 
+def row_numbers(before: int, count: int) -> pd.Index:
+    """The times of ``count`` rows that have only their order, and follow ``before`` others."""
+    return pd.RangeIndex(before + 1, before + count + 1, name="row")
+
+
+def are_row_numbers(times: pd.Index) -> bool:
+    """Whether ``times`` came from :func:`row_numbers`, and not from a column called "row"."""
+    return isinstance(times, pd.RangeIndex) and times.name == "row"
+
+
 def read_axis(
     table: Table,
     time: Any = None,
@@ -44,7 +54,7 @@ def read_axis(
     if time is None:
         return _found(table, dayfirst, time_format, variables)
     if time is False or (isinstance(time, str) and time == "none" and time not in table.frame):
-        return Axis("row", pd.RangeIndex(1, len(table.frame) + 1), np.arange(len(table.frame)))
+        return Axis("row", row_numbers(0, len(table.frame)), np.arange(len(table.frame)))
     if isinstance(time, str):
         if time == table.frame.index.name and time not in table.frame:
             return _parsed(table, time, table.frame.index.to_series(), dayfirst, time_format)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cpreport.data.axis import read_axis, time_candidates
+from cpreport.data.axis import are_row_numbers, read_axis, time_candidates
 from cpreport.data.design import as_labels
 from cpreport.data.formula import parse_formula, spelled
 from cpreport.data.table import Table, as_numbers, find_column, folded
@@ -130,7 +130,7 @@ def _timed(table: Table, study: Study, first_group: Any) -> tuple[Table, str, li
         names = time_candidates(sample.frame)
         time = names[0] if len(names) == 1 else None
     axis = read_axis(table, time, data.dayfirst, data.time_format)
-    if isinstance(axis.times, pd.RangeIndex) and axis.name == "row":
+    if are_row_numbers(axis.times):
         return replace(table, frame=table.frame.reset_index(drop=True)), "none", []
     frame, name = table.frame.reset_index(drop=True), axis.name
     if axis.times.dtype.kind not in "iuf" or name not in frame:

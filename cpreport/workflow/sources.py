@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cpreport.data.axis import read_axis
+from cpreport.data.axis import are_row_numbers, read_axis
 from cpreport.data.examples import CREDITS, load_example
 from cpreport.data.formula import Formula, parse_formula
 from cpreport.data.read.reader import read_bytes, read_file
@@ -48,7 +48,7 @@ def stored(table: Table, formula: Formula, time: Any) -> tuple[Table, str]:
         elif frame[name].dtype == object:
             frame[name] = frame[name].astype(str).where(frame[name].notna())
     time_name = "none"
-    if not isinstance(axis.times, pd.RangeIndex) or axis.name != "row":
+    if not are_row_numbers(axis.times):
         time_name = axis.name if axis.name not in names else f"{axis.name} (time)"
         frame.insert(0, time_name, pd.Series(axis.times, index=axis.rows))
     content = io.BytesIO()

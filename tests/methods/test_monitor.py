@@ -120,6 +120,13 @@ def test_seen_rows_are_not_counted_and_a_changed_one_is_reported():
     assert "1910 and 1950" in step.warnings[0]
 
 
+def test_a_time_column_may_be_called_row(tmp_path):
+    frame = table(0).assign(row=np.arange(1, 81))
+    cp.QuantileMonitor.fit("y ~ a", frame[:40], time="row").save(tmp_path / "state.json")
+    step = cp.QuantileMonitor.load(tmp_path / "state.json").update(frame[:60])
+    assert (step.n_monitored, step.n_seen_before) == (20, 40)
+
+
 def test_blank_rows_at_the_end_wait_for_their_values():
     frame = table(0)
     monitor = cp.QuantileMonitor.fit("y ~ a", frame[:40])

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cpreport.data.axis import Axis, read_axis
+from cpreport.data.axis import Axis, are_row_numbers, read_axis, row_numbers
 from cpreport.data.design import Levels, as_labels
 from cpreport.data.rows import Earlier, Rows, Selection, in_order
 from cpreport.data.spacing import Grid, instants, time_label
@@ -54,13 +54,13 @@ class Feed:
                 dayfirst = guess.value.startswith("day")
         feed = cls(
             model,
-            None if times.name == "row" else str(times.name),
+            None if are_row_numbers(times) else str(times.name),
             isinstance(times, pd.DatetimeIndex | pd.PeriodIndex),
             dayfirst,
             selection.time_format,
             selection.missing,
             history.levels,
-            None if times.name == "row" else history.grid,
+            None if are_row_numbers(times) else history.grid,
         )
         feed.commit(history)
         return feed
@@ -84,8 +84,7 @@ class Feed:
             return Intake(None)
         if self.time is None:
             order = np.arange(len(table.frame))
-            times = pd.RangeIndex(self.rows_taken + 1, self.rows_taken + len(order) + 1, name="row")
-            return Intake(self._rows(table, order, times))
+            return Intake(self._rows(table, order, row_numbers(self.rows_taken, len(order))))
         order, times = self._sorted(table)
         keys = instants(times)
         old = int(np.searchsorted(keys, self.ledger.latest, side="right"))
