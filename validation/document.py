@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from cpreport.crosscheck.comparison import tally
 from cpreport.methods.registry import METHODS
 from cpreport.report.comparisons import comparison_notes, comparison_table
 from cpreport.report.document import compose
@@ -45,7 +46,7 @@ def write_validation(
     files |= render(files, formats, engine)
     head = {"format": "cpreport-validation", "format_version": 1, "provenance": made}
     files["validation.json"] = json_text(head | plain(evidence)).encode()
-    write_folder(folder, files, {"engine": {"name": engine.name, "version": engine.version}})
+    write_folder(folder, files, engine.manifest_entry())
     return folder / f"report.{formats[0]}"
 
 
@@ -57,8 +58,8 @@ def _overview(evidence: Evidence) -> Table:
     rows = []
     for kind, own in [("other people's", evidence.other_code), ("our own", evidence.own_code)]:
         for method in dict.fromkeys(row.method for row in own):
-            statuses = [row.status for row in own if row.method == method]
-            rows.append([_title(method), kind, *map(statuses.count, ("pass", "fail", "not run"))])
+            counts = tally(row for row in own if row.method == method)
+            rows.append([_title(method), kind, *counts.values()])
     return Table(
         "overview",
         "Live comparisons with R.",

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import timedelta, timezone
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -168,7 +169,7 @@ class TimeReader:
                 "plain. Save the file with four-digit years."
             )
         self._guess("Two-digit years", "taken as 1950 to 2049")
-        return years.where(~short, years + np.where(years < 50, 2000, 1900))
+        return years.where(~short, _with_century(years))
 
     def _dates(self, text: pd.Series) -> pd.Index:
         if text.str.fullmatch(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?)?").all():
@@ -244,6 +245,10 @@ class TimeReader:
         )
 
 
+def _with_century(years: Any) -> Any:
+    return years + np.where(years < 50, 2000, 1900)
+
+
 def _months(cells: pd.Series) -> pd.Series:
     return cells.map({cell: month_number(cell) for cell in cells.dropna().unique()}).astype(float)
 
@@ -251,7 +256,7 @@ def _months(cells: pd.Series) -> pd.Series:
 def _calendar_days(fields: pd.DataFrame, order: str) -> pd.DatetimeIndex:
     year, month, day = (fields[part] for part in _ORDERS[order])
     years = pd.to_numeric(year, errors="coerce").to_numpy(float)
-    years = np.where(year.str.len() <= 2, years + np.where(years < 50, 2000, 1900), years)
+    years = np.where(year.str.len() <= 2, _with_century(years), years)
     months = _months(month).to_numpy()
     days = pd.to_numeric(day, errors="coerce").to_numpy(float)
     valid = (years >= 1000) & (months >= 1) & (months <= 12) & (days >= 1)

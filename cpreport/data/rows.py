@@ -130,10 +130,8 @@ class Rows:
     def _record(
         self, axis: Axis, spacing: Spacing, inside: Mask, lacking: dict[str, Mask], missing: str
     ) -> Record:
-        timed = np.full(len(self.table.frame), len(axis.rows) == len(self.table.frame))
-        if not timed[0]:
-            timed[axis.rows] = True
-        timeless = np.flatnonzero(~timed)
+        total = len(self.table.frame)
+        timeless = np.delete(np.arange(total), axis.rows).tolist() if len(axis.rows) < total else []
         left_out = np.flatnonzero(inside & ~self.used)
         dropped = [
             Dropped(self.table.place(row), None, "the time is missing")
@@ -174,7 +172,7 @@ class Rows:
                 f"between {gaps[0].after} and {gaps[0].before}."
             )
         return Record(
-            rows_read=len(self.table.frame),
+            rows_read=total,
             rows_outside=int((~inside).sum()),
             rows_dropped=count,
             dropped=tuple(dropped),

@@ -59,23 +59,24 @@ def run_main_tests(sample: Sample, plan: Plan, companions: bool) -> list[Outcome
 
 
 def _outcome(method: Method, sample: Sample, plan: Plan, in_full: bool) -> Outcome:
-    if not in_full and subject(method, sample) is not sample:
+    tested = subject(method, sample)
+    if not in_full and tested is not sample:
         return Outcome(method.name, CONTEXT, _ONLY_CONTEXT)
     if plan.tests.get(method.name) is False:
         return Outcome(method.name, NOT_RUN, _LEFT_OUT)
-    if method.name not in plan.tests and method.seconds(sample) > _PATIENCE:
+    if method.name not in plan.tests and (seconds := method.seconds(sample)) > _PATIENCE:
         return Outcome(
             method.name,
             NOT_RUN,
-            f"On this many rows it would take roughly {method.seconds(sample) / 60:.0f} minutes. "
+            f"On this many rows it would take roughly {seconds / 60:.0f} minutes. "
             f"To run it all the same, add [tests.{method.name}] to the study file.",
         )
     options = plan.options(method)
     try:
-        result = _run(method, subject(method, sample), options, plan)
+        result = _run(method, tested, options, plan)
     except NotApplicable as reason:
         return Outcome(method.name, NOT_RUN, str(reason))
-    if subject(method, sample) is sample:
+    if tested is sample:
         others = [(sample, options | dict(change)) for change in method.companions]
         role, why = COUNTED, ""
     else:

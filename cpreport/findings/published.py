@@ -23,13 +23,15 @@ class Beside:
 
 def beside_published(sample: Sample, plan: Plan) -> tuple[Beside, ...]:
     rows = []
+    results: dict[str, Result] = {}  # several figures often come from one run
     for claim in plan.published:
         method = METHODS[claim.test]
         options = dict(claim.options or plan.given(method))
+        run = repr((claim.test, options))
         try:
-            ours = _quantity(
-                method.run(subject(method, sample), options, plan.seed), claim.quantity
-            )
+            if run not in results:
+                results[run] = method.run(subject(method, sample), options, plan.seed)
+            ours = _quantity(results[run], claim.quantity)
         except NotApplicable:
             ours = None
         rows.append(Beside(claim, ours, equal_as_printed(ours, claim.value)))

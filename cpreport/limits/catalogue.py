@@ -27,6 +27,7 @@ TRIMMED: dict[str, Callable[[int, float], Law]] = {
     "exponential-f": ExponentialF,
 }
 LAWS = (*_BY_DIMENSION, *MARKED, "monitor", *TRIMMED)
+DEFAULT_GAMMA, DEFAULT_TRIM = 0.45, 0.15
 
 
 def law_named(
@@ -41,12 +42,12 @@ def law_named(
     if trim is not None and name not in TRIMMED:
         raise InputError(f"trim belongs to the laws of the F tests, not to {name}. Drop it.")
     if name == "monitor":
-        return WeightedWiener(dimension, 0.45 if gamma is None else gamma, ratio)
+        return WeightedWiener(dimension, DEFAULT_GAMMA if gamma is None else gamma, ratio)
     if gamma is not None or ratio is not None:
         raise InputError(f"gamma and ratio belong to the monitor's law, not to {name}. Drop them.")
     if name in TRIMMED:
         return TRIMMED[name](
-            dimension, checks.number("trim", 0.15 if trim is None else trim, 0, 0.5)
+            dimension, checks.number("trim", DEFAULT_TRIM if trim is None else trim, 0, 0.5)
         )
     if name in _BY_DIMENSION:
         return _BY_DIMENSION[name](dimension)

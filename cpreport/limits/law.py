@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from functools import cache, lru_cache
+from functools import lru_cache
 
 
 class Law(ABC):
@@ -28,14 +28,19 @@ class Law(ABC):
         return None
 
 
+@lru_cache(maxsize=256)
+def _tail(law: Law, x: float) -> float:
+    """Every level's search starts from the same points, and a tail may solve an equation."""
+    return law.tail(x)
+
+
 @lru_cache(maxsize=1024)
 def _inverse(law: Law, level: float) -> float:
     from scipy.optimize import brentq
 
-    @cache
     def excess(x: float) -> float:
         """In logarithms, where a tail is nearly a parabola and the search is short."""
-        return math.log(max(law.tail(x), 1e-308) / level)
+        return math.log(max(_tail(law, x), 1e-308) / level)
 
     low, high = 1.0, 2.0
     while excess(high) > 0:

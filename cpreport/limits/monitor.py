@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
@@ -46,7 +45,6 @@ def series_tail(c: float) -> float:
     return 2 * sum((-1) ** k * math.erfc((2 * k + 1) * c / math.sqrt(2)) for k in range(40))
 
 
-@lru_cache(maxsize=256)
 def diffusion_tail(c: float, gamma: float) -> float:
     """P(sup |W(t)|/t^γ > c), from a diffusion equation.
 

@@ -6,6 +6,7 @@ import tempfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from cpreport.report.document import STYLESHEET, built_in
 from cpreport.support import checks
@@ -33,6 +34,9 @@ class Engine:
     name: str
     version: str
     program: str
+
+    def manifest_entry(self) -> dict[str, Any]:
+        return {"engine": {"name": self.name, "version": self.version}}
 
 
 def checked_formats(formats: str | Sequence[str]) -> list[str]:

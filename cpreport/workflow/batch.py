@@ -80,7 +80,7 @@ def run_batch(
         "index.html": render(files, ["html"], engine)["report.html"],
         "summary.csv": files["tables/summary.csv"],
     }
-    write_folder(folder, index, {"engine": {"name": engine.name, "version": engine.version}})
+    write_folder(folder, index, engine.manifest_entry())
     return lines
 
 

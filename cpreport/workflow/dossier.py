@@ -58,7 +58,7 @@ class Dossier:
         files |= self._inputs(copy_data)
         files["results.json"] = json_text(self.results()).encode()
         files["results.schema.json"] = schema_text().encode()
-        about: dict[str, Any] = {"engine": {"name": found.name, "version": found.version}}
+        about = found.manifest_entry()
         if b"\0" not in (self.table.content or b"\0"):
             about["data_lines"] = line_marks(self.table.content or b"")
         return files, about

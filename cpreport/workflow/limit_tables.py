@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import product
 from typing import Any
 
-from cpreport.limits.catalogue import LAWS, MARKED, TRIMMED, law_named
+from cpreport.limits.catalogue import DEFAULT_GAMMA, DEFAULT_TRIM, LAWS, MARKED, TRIMMED, law_named
 from cpreport.limits.law import Law
 from cpreport.report.exhibits import Shown, Table, p_cell, rounded
 from cpreport.support import checks
@@ -25,8 +25,12 @@ def limit_table(
         # In the table of all laws, each takes only the options that it has.
         own = name is not None or law == "monitor"
         sizes = [1] if name is None and law in MARKED else dimensions
-        shapes: Sequence[Any] = (gammas if own else []) or [0.45 if law == "monitor" else None]
-        cut = 0.15 if trim is None and law in TRIMMED else trim if name or law in TRIMMED else None
+        shapes: Sequence[Any] = (gammas if own else []) or [None]
+        cut = trim if name or law in TRIMMED else None
+        if law == "monitor" and not gammas:
+            shapes = [DEFAULT_GAMMA]
+        if law in TRIMMED and trim is None:
+            cut = DEFAULT_TRIM
         for dimension, gamma in product(sizes, shapes):
             found = law_named(law, dimension, gamma, ratio if own else None, cut)
             head = [
