@@ -11,10 +11,6 @@ from typing import Any
 import numpy as np
 
 import cpreport as cp
-from cpreport.data.inputs import as_sample
-from cpreport.findings.conclusion import rejecting
-from cpreport.findings.examine import weigh
-from cpreport.findings.plan import Plan
 from cpreport.support.tasks import Workers
 
 Event = Callable[[np.random.Generator], bool]
@@ -29,12 +25,6 @@ def rejects(test: Any, model: str, rng: np.random.Generator, **parameters: Any) 
 def counts_reject(rng: np.random.Generator, delta: int) -> bool:
     y = rng.poisson(3 + delta * (np.arange(200) >= 100))
     return cp.gradient_cusum(y, loss=cp.Quantile(0.5), rng=rng).pvalue <= 0.05
-
-
-def concludes(rng: np.random.Generator, delta: float) -> bool:
-    frame = cp.simulate_data("linear", n=300, rho=0.5, delta=delta, rng=rng)
-    sample, plan = as_sample("I(y - x1) ~ x1", frame), Plan(seed=int(rng.integers(2**32)))
-    return bool(rejecting(weigh(sample, plan, companions=False)[0], 0.05))
 
 
 def covers(rng: np.random.Generator, delta: float, rho: float, **options: Any) -> bool:
@@ -64,7 +54,6 @@ ROWS: dict[str, list[tuple[Event, int]]] = {
     "coverage, least squares": _coverage(),
     "coverage, least squares, hac": _coverage(covariance="hac"),
     "coverage, median": _coverage(loss=cp.Quantile(0.5)),
-    "conclusion": [(partial(concludes, delta=0), 500), (partial(concludes, delta=2), 200)],
     "median of counts": _size_and_power(counts_reject, 1),
     "marked, model 1": _marked(1, 4),
     "marked, model 2": _marked(2, 1.8),

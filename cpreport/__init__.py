@@ -21,6 +21,7 @@ _HOMES = {
     "QuantileMonitor": "methods.monitor.monitor",
     "Result": "methods.result",
     "audit": "workflow.audit",
+    "break_scan": "methods.scan.scan",
     "chow_test": "methods.classical",
     "critical_value": "limits.catalogue",
     "find_breaks": "methods.breaks.find",
@@ -36,12 +37,14 @@ _HOMES = {
     "simulate_data": "simulate.models",
     "sq_test": "methods.gradient.sq",
     "sup_f": "methods.classical",
+    "verdict": "findings.verdict",
 }
 __all__ = sorted(_HOMES)
 
 if TYPE_CHECKING:
     from cpreport.data.examples import load_example as load_example
     from cpreport.data.read.reader import read_table as read_table
+    from cpreport.findings.verdict import verdict as verdict
     from cpreport.fit.losses import Expectile as Expectile
     from cpreport.fit.losses import Huber as Huber
     from cpreport.fit.losses import LeastSquares as LeastSquares
@@ -62,6 +65,7 @@ if TYPE_CHECKING:
     from cpreport.methods.monitor.monitor import QuantileMonitor as QuantileMonitor
     from cpreport.methods.result import Change as Change
     from cpreport.methods.result import Result as Result
+    from cpreport.methods.scan.scan import break_scan as break_scan
     from cpreport.methods.stability.global_stability import global_stability as global_stability
     from cpreport.simulate.models import simulate_data as simulate_data
     from cpreport.support.errors import InputError as InputError

@@ -26,3 +26,14 @@ def table(seed, n=80, shift=0.0):
     y, design = regression(seed, n)
     y[n // 2 :] += shift
     return pd.DataFrame({"year": 1900 + np.arange(n), "y": y, "a": design[:, 1], "b": design[:, 2]})
+
+
+def case(name):
+    """A small made-up file in the shape of a publisher's, or of a user's problem."""
+    return ROOT / "tests/cases" / name
+
+
+def autoregression(seed, n, rho):
+    from scipy.signal import lfilter
+
+    return lfilter([1], [1, -rho], np.random.default_rng(seed).normal(size=n + 100))[100:]

@@ -1,13 +1,19 @@
-"""The data of the suite: simulated designs, and real sets that R's packages ship."""
+"""The data of the suite: simulated designs, and real sets from R's packages or the user."""
 
+import os
 import zlib
 from collections.abc import Iterator
 from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from cpreport.crosscheck.bridge import NotRun, RSession
+from cpreport.data.formula import parse_formula
 from cpreport.data.inputs import as_sample
+from cpreport.data.read.reader import read_file
+from cpreport.data.rows import Rows, Selection
 from cpreport.data.sample import Sample
 from cpreport.simulate.other_papers import ar1
 
@@ -25,6 +31,7 @@ REAL = {
     "Investment": ("sandwich", "RealInv ~ RealGNP + RealInt"),
 }
 Named = tuple[str, Sample]
+_MICHIGAN = "michigan_inflation.csv"
 
 
 def simulated(kind: str, n: int, p: int, scale: float = 1) -> Named:
@@ -42,6 +49,20 @@ def simulated(kind: str, n: int, p: int, scale: float = 1) -> Named:
     return name, as_sample(scale * y, x)
 
 
+def monthly(kind: str, n: int) -> Named:
+    """A lone series with dates: "omitted seasons", a "seasonal autoregression", or a "jump"."""
+    name = f"simulated, monthly, {kind}, n = {n}"
+    rng, t = np.random.default_rng(zlib.crc32(name.encode())), np.arange(n)
+    if kind == "omitted seasons":
+        y = ar1(rng, n, 0.3) + 2 * np.sin(2 * np.pi * t / 12) + 3 * (t % 12 == 11)
+    elif kind == "seasonal autoregression":
+        y = np.column_stack([ar1(rng, n // 12, 0.6) for _ in range(12)]).ravel()
+    else:
+        y = ar1(rng, n, 0.9) + 15 * (t >= 3 * n // 5)
+    frame = pd.DataFrame({"month": pd.period_range("2000-01", periods=n, freq="M"), "y": y})
+    return name, as_sample("y ~ 1", frame, "month")
+
+
 def real(r: RSession, *names: str) -> Iterator[Named]:
     """Those that R can supply. The simulated cases beside them report a missing R or package."""
     for name in names:
@@ -50,3 +71,15 @@ def real(r: RSession, *names: str) -> Iterator[Named]:
             package = "R" if home == "datasets" else home
             found = r.call("peer_data", package=package, home=home, name=name, formula=formula)
             yield f"{home}::{name}", as_sample(found["y"], found["X"])
+
+
+def michigan() -> Sample:
+    """Inflation expectations over Juhl and Xiao's span, from the folder CPREPORT_DATA names."""
+    path = Path(os.environ.get("CPREPORT_DATA", "")) / _MICHIGAN
+    if not path.is_file():
+        raise NotRun(
+            "The series is copyrighted and is not shipped. Save FRED's series MICH as "
+            f"{_MICHIGAN} in a folder that CPREPORT_DATA names."
+        )
+    span = Selection(None, 1978, "2004-09")
+    return Rows(read_file(path), parse_formula("MICH ~ 1"), span).sample()

@@ -16,6 +16,8 @@ from cpreport.workflow.folder import write_folder
 from cpreport.workflow.provenance import provenance
 
 from . import studies, studies_page
+from .casebook import CASEBOOK, NOT_RUN
+from .casebook_tables import casebook_tables
 from .equations import TRACES
 from .suite import Evidence
 
@@ -25,7 +27,7 @@ def write_validation(
 ) -> Path:
     made, items = provenance(), studies.judged(studies.recorded())
     sections: dict[str, list[dict[str, Any]]] = {"other_code": [], "own_code": [], "papers": []}
-    tables = [_overview(evidence), _traces(evidence)]
+    tables = [_overview(evidence), _traces(evidence), *casebook_tables(evidence.casebook)]
     for kind, title, table, notes in _parts(evidence):
         sections[kind].append({"title": title, "key": table.key, "notes": notes})
         tables.append(table)
@@ -37,6 +39,7 @@ def write_validation(
         "provenance": made,
         "evidence": evidence,
         "ran": sum(row.status != "not run" for row in evidence.comparisons),
+        "cases_ran": sum(row.outcome != NOT_RUN for row in evidence.casebook),
         "sections": sections,
         "recorded": [table.key for table in recorded],
         "recorded_about": f"{studies_page.provenance(items)} {studies_page.LEGEND}",
@@ -97,6 +100,7 @@ def _parts(evidence: Evidence) -> Iterator[tuple[str, str, Table, list[str]]]:
 def _traces(evidence: Evidence) -> Table:
     ran = [row.peer.partition(" (")[0] for row in evidence.comparisons if row.status != "not run"]
     ran += [row.source for row in evidence.papers if row.status != "not run"]
+    ran += [CASEBOOK for row in evidence.casebook if row.outcome != NOT_RUN]
     rows = [
         [
             trace.equation,

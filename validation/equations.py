@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 
+from .casebook import CASEBOOK
+
 
 @dataclass(frozen=True)
 class Trace:
-    """``function`` is below ``cpreport``. ``checks`` are R code, or the source of a figure."""
+    """``function`` is below ``cpreport``. ``checks`` are R code, a paper or the casebook."""
 
     method: str
     equation: str
@@ -19,6 +21,7 @@ def _of(method: str, paper: str, *rows: tuple[str, ...]) -> list[Trace]:
 
 _GRADIENT, _MARKED = "gradient_cusum.R", "marked_cusum.R"
 _STABILITY, _MEAN, _MONITOR = "global_stability.R", "mean_shift.R", "quantile_monitor.R"
+_SCAN = "break_scan.R"
 TRACES = [
     *_of(
         "gradient_cusum",
@@ -117,5 +120,22 @@ TRACES = [
         ),
         ("Bai's interval", "limits.break_date.date_margins", "strucchange::confint"),
         ("the F tests", "methods.classical.sup_f", "strucchange::Fstats"),
+    ),
+    *_of(
+        "break_scan",
+        "The break scan",
+        ("the ARMA(1, 1) likelihood", "fit.arma.deviances", _SCAN),
+        ("the noise and the row weights", "methods.scan.noise.fit_noise", _SCAN),
+        ("omitted seasons", "methods.scan.seasons.find_seasons", _SCAN),
+        ("lone outliers", "methods.scan.outliers.lone_outliers", _SCAN),
+        ("the candidate changes", "methods.scan.families.candidates", _SCAN),
+        ("the likelihood ratios", "methods.scan.ratios.Ratios", _SCAN),
+        ("the bootstrap series", "methods.scan.stable.Stable", _SCAN),
+        ("the pooled statistic", "methods.scan.run.Scan", _SCAN),
+    ),
+    *_of(
+        "verdict",
+        "The verdict",
+        ("the decision and its dates", "findings.verdict.verdict", CASEBOOK),
     ),
 ]

@@ -16,11 +16,12 @@ from cpreport.methods.registry import METHODS
 from cpreport.simulate.models import simulate_data
 from cpreport.support.numbers import format_setting
 
-from .datasets import Named, real, simulated
+from .datasets import Named, monthly, real, simulated
 from .other_code import Rows, compared
 
 Cases = Iterator[tuple[Named, dict[str, Any]]]
 _DRAWS = 99
+_SCAN_DRAWS = 39  # the R version is slow
 
 
 def _gradient(r: RSession) -> Cases:
@@ -87,6 +88,25 @@ def _monitor(r: RSession) -> Cases:
     yield from product([*designs, *real(r, "durab")], forms)
 
 
+def _scan(r: RSession) -> Cases:
+    dummies = simulated("dummy", 90, 3)
+    cases: list[tuple[Named, dict[str, Any]]] = [
+        (simulated("AR(1)", 80, 1), {}),
+        (simulated("normal", 70, 3), {"min_size": 0.2}),
+        (dummies, {}),
+        (dummies, {"wandering": True}),
+        (dummies, {"fixed": dummies[1].names[-1]}),
+        (simulated("Cauchy", 90, 2), {"min_size": 12}),
+        (monthly("omitted seasons", 96), {}),
+        (monthly("seasonal autoregression", 144), {}),
+        (monthly("jump", 100), {}),
+        (simulated("AR(1)", 180, 2), {}),
+        *((data, {}) for data in real(r, "Nile", "RealInt")),
+    ]
+    for data, options in cases:
+        yield data, options | {"n_resamples": _SCAN_DRAWS}
+
+
 _CASES = {
     "gradient_cusum": _gradient,
     "sq_test": _sq,
@@ -94,6 +114,7 @@ _CASES = {
     "global_stability": _stability,
     "mean_shift": _mean_shift,
     "quantile_monitor": _monitor,
+    "break_scan": _scan,
 }
 
 
@@ -102,7 +123,7 @@ def reference_rows(r: RSession, name: str) -> Rows:
     for seed, ((label, sample), options) in enumerate(_CASES[name](r)):
         case = label + "".join(f", {key} {format_setting(value)}" for key, value in options.items())
         draws = {"n_resamples": _DRAWS} if method.random else {}
-        yield from against_reference(r, method, case, sample, options | draws, seed)
+        yield from against_reference(r, method, case, sample, draws | options, seed)
 
 
 def growth_rows(r: RSession) -> Rows:

@@ -1,18 +1,16 @@
 """The third kind of evidence: the papers' examples and tables of critical values, computed anew."""
 
-import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 from itertools import product
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from cpreport.crosscheck.bridge import NotRun
 from cpreport.data.examples import load_example
 from cpreport.data.formula import parse_formula
-from cpreport.data.read.reader import read_file
 from cpreport.data.rows import Rows, Selection
 from cpreport.data.sample import Sample
 from cpreport.data.table import Table
@@ -27,11 +25,11 @@ from cpreport.methods.mean_shift import mean_shift
 from cpreport.support.arrays import row_norms
 from cpreport.support.errors import InputError
 
+from . import datasets
 from .cells import GAMMAS, MONITOR_LEVELS
 from .figures import published
 from .studies import EXPLAINED, NOT_REPRODUCED, REPRODUCED
 
-_MICHIGAN = "michigan_inflation.csv"
 _AS_PRINTED = "equal to the printed digits"
 _RESAMPLED = "within 5%, for the paper's 2,000 draws and its unknown signs of zero residuals"
 _GRID_RUNS, _GRID_STEPS = 20_000, 5000
@@ -134,17 +132,11 @@ def sign_patterns(sample: Sample, tau: float) -> Iterator[float]:
 
 def michigan() -> Iterator[Finding]:
     head, table = ("mean_shift", "Juhl and Xiao, Michigan"), published()["michigan"]
-    path = Path(os.environ.get("CPREPORT_DATA", "")) / _MICHIGAN
-    if not path.is_file():
-        cause = (
-            "The series is copyrighted and is not shipped. Save FRED's series MICH as "
-            f"{_MICHIGAN} in a folder that CPREPORT_DATA names."
-        )
-        yield Finding(*head, "all", None, None, "not run", cause=cause)
+    try:
+        sample = datasets.michigan()
+    except NotRun as reason:
+        yield Finding(*head, "all", None, None, "not run", cause=str(reason))
         return
-    sample = Rows(
-        read_file(path), parse_formula("MICH ~ 1"), Selection(None, 1978, "2004-09")
-    ).sample()
     for variance, name in product(("classic", "smoothed"), ("cusum", "qs")):
         value = table[variance][name]
         ours, other = (

@@ -12,6 +12,7 @@ from cpreport.support.progress import track
 
 from . import other_code, papers
 from .brownian import brownian_rows
+from .casebook import NOT_RUN, Answer, casebook_rows, casebook_summary
 from .dating import dating_rows
 from .own_code import growth_rows, reference_rows
 from .papers import Finding
@@ -26,6 +27,7 @@ class Part:
     other_code: Sequence[Live] = ()
     own_code: Sequence[Live] = ()
     papers: Sequence[Callable[[], Iterable[Finding]]] = ()
+    casebook: Sequence[Callable[[RSession], Iterable[Answer]]] = ()
 
 
 def _own(*names: str) -> list[Live]:
@@ -47,6 +49,8 @@ PARTS = {
         [papers.ciuperca],
     ),
     "find_breaks": Part([dating_rows]),
+    "break_scan": Part(own_code=_own("break_scan")),
+    "verdict": Part(casebook=[casebook_rows]),
 }
 
 
@@ -56,6 +60,7 @@ class Evidence:
     other_code: list[Comparison] = field(default_factory=list)
     own_code: list[Comparison] = field(default_factory=list)
     papers: list[Finding] = field(default_factory=list)
+    casebook: list[Answer] = field(default_factory=list)
 
     @property
     def comparisons(self) -> list[Comparison]:
@@ -67,8 +72,10 @@ class Evidence:
 
     @property
     def lacks_r(self) -> bool:
-        """Whether a comparison did not run. sde, which Debian lacks, is never required."""
-        return any(row.status == "not run" and "sde::" not in row.peer for row in self.comparisons)
+        """Whether a check that needs R did not run. sde, which Debian lacks, is never required."""
+        return any(
+            row.status == "not run" and "sde::" not in row.peer for row in self.comparisons
+        ) or any(row.outcome == NOT_RUN and row.case.package for row in self.casebook)
 
     def summary(self) -> list[str]:
         def line(title: str, rows: Sequence[Any], statuses: Sequence[str]) -> str:
@@ -78,16 +85,19 @@ class Evidence:
             return f"{title}: {', '.join(counts)}."
 
         live = ("pass", "fail", "not run")
-        lines = [
-            line("Other people's R code", self.other_code, live),
-            line("Our own R versions", self.own_code, live),
-            line(
+        kinds: list[tuple[str, Sequence[Any], Sequence[str]]] = [
+            ("Other people's R code", self.other_code, live),
+            ("Our own R versions", self.own_code, live),
+            (
                 "Published figures",
                 self.papers,
                 ("reproduced", "explained", "not reproduced", "not run"),
             ),
         ]
-        lines += dict.fromkeys(row.note for row in self.comparisons if row.status == "not run")
+        lines = [line(title, rows, statuses) for title, rows, statuses in kinds if rows]
+        lines += casebook_summary(self.casebook) if self.casebook else []
+        reasons = [row.note for row in self.comparisons if row.status == "not run"]
+        lines += dict.fromkeys(reasons + [row.note for row in self.casebook if row.note])
         lines += [
             f"FAIL: {c.method}, {c.case}: {c.quantity}"
             for c in self.comparisons

@@ -63,6 +63,8 @@ def batch(
         found = list(series.of_studies(sources, reading, with_absolute_paths(entries)))
     else:
         raise InputError("Give one table with --by or --response, or else study files alone.")
+    for notice in dict.fromkeys(text for s in found if s.study for text in s.study.notices()):
+        say(f"notice: {notice}")
     lines = run_batch(found, out, level, title, output, pool)
     errors = [line for line in lines if line.problem]
     if len(errors) == len(lines):

@@ -8,18 +8,19 @@ from typing import Annotated
 import typer
 
 from cpreport import __version__
-from cpreport.cli import batch, breaks, monitor, report, simulate, single, tables, validate
+from cpreport.cli import batch, breaks, check, monitor, report, simulate, single, tables, validate
 from cpreport.cli.terminal import BAD_INPUT, say, terminal
 from cpreport.support.errors import InputError
 
 app = typer.Typer(
     help="Test whether a regression stayed stable over time.",
-    epilog="Exit codes: 0 done, 1 a check failed, 2 bad input, 3 an alarm.",
+    epilog="Exit codes: 0 done, 1 a check failed, 2 bad input, 3 a change or an alarm.",
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
+app.command()(check.check)
 app.command()(report.report)
 app.command()(report.verify)
 app.add_typer(single.app, name="test")

@@ -8,6 +8,7 @@ import typer
 from cpreport.cli.options import DATA_OPTIONS, Engine, Formats, Out, UseR, with_options
 from cpreport.cli.terminal import CHECK_FAILED, say, show
 from cpreport.methods.entry import Option
+from cpreport.methods.registry import CONTINUOUS, FIXED
 from cpreport.report.escape import one_line
 from cpreport.support import checks
 from cpreport.support.errors import InputError, counted
@@ -15,11 +16,16 @@ from cpreport.support.errors import InputError, counted
 if TYPE_CHECKING:
     from cpreport.workflow.study import Study
 
-#: The top-level keys of a study file, as flags.
-STUDY_OPTIONS = (
+#: The top-level keys of a study file, as flags: those that bear on the verdict, and all.
+RULE_OPTIONS = (
     Option("formula", str, "Such as 'y ~ a + log(b) + lag(y)'."),
     Option("seed", int, "The seed of every random draw. Default: 1."),
     Option("level", float, "0.1, 0.05 or 0.01. Default: 0.05."),
+    FIXED,
+    CONTINUOUS,
+)
+STUDY_OPTIONS = (
+    *RULE_OPTIONS,
     Option("title", str, "The report's title."),
     Option("author", str, "The report's author."),
     Option("notes", str, "Your own text, shown below the conclusion."),
@@ -68,10 +74,11 @@ def report(
 
     checked_formats(formats)
     engine = find_engine(engine).name
-    found = run_study(*study_from(source, entries, reading), r)
+    study, folder = study_from(source, entries, reading)
+    found = run_study(study, folder, r)
     path = found.write(out, formats=formats, engine=engine, copy_data=copy_data)
     results = found.to_dict()
-    for notice in results["data"]["notices"]:
+    for notice in [*results["data"]["notices"], *study.notices()]:
         say(f"notice: {notice}")
     say(results["conclusion"]["headline"])
     counts = results["crosscheck"]["counts"]

@@ -8,9 +8,13 @@ import numpy as np
 from cpreport.crosscheck.bridge import RSession
 from cpreport.crosscheck.comparison import CLOSED_FORM, ITERATIVE, Case, Comparison, Pair
 from cpreport.data.sample import Sample
+from cpreport.data.spacing import spacing_of
 from cpreport.methods.entry import Method
 from cpreport.methods.multipliers import Multipliers
+from cpreport.methods.registry import BREAK_SCAN
 from cpreport.methods.result import Result
+from cpreport.methods.scan.model import Terms
+from cpreport.methods.scan.seasons import periods_of
 
 
 def against_reference(
@@ -43,6 +47,10 @@ def _arguments(
     arguments = {**options, "y": sample.response, "X": sample.design, "multipliers": None}
     if "center" in settings:  # a kernel fit: it has no intercept
         arguments |= {"X": sample.design[:, sample.varying], "center": settings["center"]}
+    if method is BREAK_SCAN:
+        spacing, free = spacing_of(sample.times), Terms.of(sample, options.get("fixed")).free
+        arguments |= {"steps": spacing.steps, "periods": list(periods_of(spacing))}
+        arguments["free"] = np.array(free) + 1
     if "history_rows" in result.estimates:
         arguments["history"] = result.estimates["history_rows"]
     if result.draws is not None:

@@ -4,21 +4,26 @@ from dataclasses import replace
 
 from cpreport.findings.battery import COUNTED, SET_ASIDE, Outcome
 from cpreport.findings.diagnostics import Diagnostics
-from cpreport.methods.registry import MAIN
+from cpreport.methods.registry import MAIN, METHODS
 from cpreport.support.errors import listed
 
 
 def with_assumptions(outcome: Outcome, diagnostics: Diagnostics) -> Outcome:
-    """The outcome, set aside if a diagnostic that the test depends on is flagged."""
-    if outcome.role != COUNTED or outcome.result is None:
+    """The outcome, set aside if a diagnostic that the test depends on is flagged.
+
+    Without a result, only what the test assumes under all its settings is held against it.
+    """
+    if outcome.role != COUNTED:
         return outcome
-    settings, flags = outcome.result.settings, diagnostics.flags()
+    result = outcome.result
     needed = tuple(
         key
-        for key, when in MAIN[outcome.method].assumes.items()
-        if all(settings[name].value in values for name, values in when.items())
+        for key, when in METHODS[outcome.method].assumes.items()
+        if all(result and result.settings[name].value in values for name, values in when.items())
     )
-    problems = [flags[key].problem for key in needed if key in flags]
+    if outcome.method in MAIN:
+        needed += tuple(check.key for check in diagnostics.checks if check.key == "seasons")
+    problems = diagnostics.problems(needed)
     if not problems:
         return replace(outcome, assumes=needed)
     reason = f"Here {listed(problems)}, which this test does not allow for."

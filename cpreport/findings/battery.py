@@ -1,6 +1,6 @@
 """Running the tests of a report."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
@@ -15,8 +15,8 @@ from cpreport.support.errors import NotApplicable
 
 COUNTED, SET_ASIDE, CONTEXT, NOT_RUN = "counted", "set aside", "context", "not run"
 _ONLY_CONTEXT = "A shifted mean is no evidence that the relationship changed."
-_LEFT_OUT = "The study file leaves this test out."
-_PATIENCE = 120  # seconds that a test may roughly cost, unless the study asks for it by name
+LEFT_OUT = "The study file leaves this test out."
+_TIME_LIMIT = 120  # seconds that a test may roughly cost, unless the study asks for it by name
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,10 @@ class QuantileOutcome:
     sq: tuple[Result, ...]
 
 
+def rejecting(outcomes: Sequence[Outcome], level: float) -> list[Outcome]:
+    return [o for o in outcomes if o.adjusted_pvalue is not None and o.adjusted_pvalue <= level]
+
+
 def subject(method: Method, sample: Sample) -> Sample:
     """What the method tests: the regression, or its response alone."""
     if method.lone_series and sample.varying:
@@ -49,31 +53,33 @@ def subject(method: Method, sample: Sample) -> Sample:
 
 
 def run_main_tests(sample: Sample, plan: Plan, companions: bool) -> list[Outcome]:
-    outcomes = [_outcome(method, sample, plan, companions) for method in MAIN.values()]
-    if all(outcome.role != COUNTED for outcome in outcomes):
-        reasons = [o.reason for o in outcomes if o.role == NOT_RUN and o.reason != _LEFT_OUT]
-        raise NotApplicable(
-            reasons[0] if reasons else "The study leaves out every test that could count. Keep one."
-        )
-    return outcomes
+    """The papers' five tests."""
+    return [run_outcome(method, sample, plan, in_full=companions) for method in MAIN.values()]
 
 
-def _outcome(method: Method, sample: Sample, plan: Plan, in_full: bool) -> Outcome:
+def run_outcome(
+    method: Method,
+    sample: Sample,
+    plan: Plan,
+    changes: Mapping[str, Any] | None = None,
+    in_full: bool = False,
+) -> Outcome:
+    """``in_full`` adds what a report shows and a decision does not need."""
     tested = subject(method, sample)
     if not in_full and tested is not sample:
         return Outcome(method.name, CONTEXT, _ONLY_CONTEXT)
     if plan.tests.get(method.name) is False:
-        return Outcome(method.name, NOT_RUN, _LEFT_OUT)
-    if method.name not in plan.tests and (seconds := method.seconds(sample)) > _PATIENCE:
+        return Outcome(method.name, NOT_RUN, LEFT_OUT)
+    if method.name not in plan.tests and (seconds := method.seconds(sample)) > _TIME_LIMIT:
         return Outcome(
             method.name,
             NOT_RUN,
             f"On this many rows it would take roughly {seconds / 60:.0f} minutes. "
             f"To run it all the same, add [tests.{method.name}] to the study file.",
         )
-    options = plan.options(method)
+    options = plan.options(method) | dict(changes or {})
     try:
-        result = _run(method, tested, options, plan)
+        result = run_test(method, tested, options, plan)
     except NotApplicable as reason:
         return Outcome(method.name, NOT_RUN, str(reason))
     if tested is sample:
@@ -87,14 +93,14 @@ def _outcome(method: Method, sample: Sample, plan: Plan, in_full: bool) -> Outco
     for series, changed in others if in_full else []:
         if series is not sample or changed != options:
             with suppress(NotApplicable):
-                companions.append(_run(method, series, changed, plan))
+                companions.append(run_test(method, series, changed, plan))
     distinct = [
         other for other in companions if abs(other.statistic / result.statistic - 1) > 1e-12
     ]
     return Outcome(method.name, role, why, result, tuple(distinct))
 
 
-def _run(method: Method, sample: Sample, options: Mapping[str, Any], plan: Plan) -> Result:
+def run_test(method: Method, sample: Sample, options: Mapping[str, Any], plan: Plan) -> Result:
     """A result in which what the report chose, and the user did not, is marked as a default."""
     result = method.run(sample, options, plan.seed)
     ours = (options.keys() - plan.given(method).keys()) & result.settings.keys()

@@ -1,6 +1,7 @@
 """Each test's false-alarm rate on stable series that resemble this one."""
 
 import math
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -9,11 +10,10 @@ import numpy as np
 from cpreport.data.sample import Sample
 from cpreport.findings.battery import CONTEXT, COUNTED, Outcome
 from cpreport.findings.diagnostics import Diagnostics
-from cpreport.findings.holm import holm
 from cpreport.findings.plan import Plan
 from cpreport.fit.blocks import block_length, circular_blocks
 from cpreport.methods.multipliers import seed_of
-from cpreport.methods.registry import MAIN
+from cpreport.methods.registry import METHODS
 from cpreport.support.errors import InputError
 from cpreport.support.progress import track
 
@@ -37,25 +37,31 @@ class Calibration:
 
 
 def calibrate(
-    sample: Sample, plan: Plan, outcomes: list[Outcome], diagnostics: Diagnostics
+    sample: Sample,
+    plan: Plan,
+    outcomes: Sequence[Outcome],
+    diagnostics: Diagnostics,
+    changed: Callable[[Sequence[Outcome]], bool],
 ) -> Calibration:
-    """The same regressors and one fit, plus blocks of the residuals left after the best split."""
+    """The same regressors and one fit, plus blocks of the residuals that the diagnostics used.
+
+    ``changed`` is the rule that concludes.
+    """
     rng, block = np.random.default_rng([plan.seed, sample.nobs]), block_length(sample.nobs)
-    tested = [o.method for o in outcomes if o.result and o.role != CONTEXT]
-    counted = [o.method for o in outcomes if o.role == COUNTED]
-    alarms: dict[str, list[bool]] = {name: [] for name in [*tested, CONCLUSION]}
+    tested = [o for o in outcomes if o.result and o.role != CONTEXT]
+    alarms: dict[str, list[bool]] = {name: [] for name in [*(o.method for o in tested), CONCLUSION]}
     for _ in track(range(plan.calibration_runs), plan.calibration_runs, "Calibrating"):
         noise = diagnostics._residuals[circular_blocks(rng, sample.nobs, block, 1)[0]]
-        stable, pvalues = replace(sample, response=diagnostics._fitted + noise), {}
-        for name in tested:
-            options = plan.options(MAIN[name]) | (
-                {"n_resamples": _DRAWS} if MAIN[name].random else {}
-            )
+        stable, again = replace(sample, response=diagnostics._fitted + noise), []
+        for outcome in tested:
+            method = METHODS[outcome.method]
+            options = plan.options(method) | ({"n_resamples": _DRAWS} if method.random else {})
             with suppress(InputError):
-                pvalues[name] = MAIN[name].run(stable, options, seed_of(rng)).pvalue
-                alarms[name].append(pvalues[name] <= plan.level)
-        if adjusted := holm([pvalues[name] for name in counted if name in pvalues]):
-            alarms[CONCLUSION].append(min(adjusted) <= plan.level)
+                result = method.run(stable, options, seed_of(rng))
+                alarms[method.name].append(result.pvalue <= plan.level)
+                again.append(replace(outcome, result=result))
+        if any(outcome.role == COUNTED for outcome in again):
+            alarms[CONCLUSION].append(changed(again))
     shares = {name: float(np.mean(raised)) for name, raised in alarms.items() if raised}
     rates = [
         FalseAlarms(

@@ -6,16 +6,19 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from cpreport.data.sample import Sample
+from cpreport.findings.decision import Decision
 from cpreport.findings.diagnostics import Diagnostics
 from cpreport.findings.plan import Plan
 from cpreport.fit.partition import rough_seconds
+from cpreport.methods.breaks.dated import as_breaks, indexes, likelihood_changes
+from cpreport.methods.breaks.measure import measured
 from cpreport.methods.breaks.result import Breaks
 from cpreport.methods.loss_options import find_breaks_of_options
-from cpreport.methods.registry import METHODS
+from cpreport.methods.registry import MARKED_CUSUM, METHODS
 from cpreport.methods.result import Result, Setting
 from cpreport.support.errors import NotApplicable
 
-_PATIENCE = 120  # seconds that the exact search may roughly cost, unless the study asks for it
+_TIME_LIMIT = 120  # seconds that the exact search may roughly cost, unless the study asks for it
 
 
 @dataclass(frozen=True)
@@ -28,25 +31,77 @@ class Dating:
     classical: tuple[Result, ...]
 
 
+def dates_of(sample: Sample, plan: Plan, decision: Decision) -> Breaks:
+    """The breaks of a verdict: those that the scan found, and one at least if any test found a
+    change or nearly did. Entries under [breaks] ask for a search of the user's own."""
+    dater, terms, covariance = decision.dater, decision.terms, _covariance(decision.diagnostics)
+    if given := _given(plan):
+        return _as_asked(sample, plan, decision, given)
+    peak = None
+    if not dater.breaks and (decision.changed or decision.borderline):
+        strongest = decision.strongest
+        if strongest.method == MARKED_CUSUM.name and strongest.result:
+            peak = strongest.result.change  # a change of shape may leave the best line alone
+        else:
+            dater = dater.with_one_more() or dater
+    breaks = [peak.index] if peak else indexes(dater)
+    changes = [peak] if peak else likelihood_changes(sample, dater, breaks, 0.95, plan.seed)
+    how = f"adding breaks while the break scan rejects at {plan.level:g}"
+    settings = {
+        "n_breaks": Setting(len(breaks), "data", "taking the marked CUSUM's peak" if peak else how),
+        "min_size": Setting(dater.model.least, "default", "rows"),
+        "covariance": Setting(covariance, "data", "by the diagnostics"),
+        "confidence": Setting(0.95, "default"),
+    }
+    if not peak:
+        settings["intervals"] = Setting("likelihood", "default")
+    if terms.continuous is not None:
+        trend = sample.names[terms.continuous]
+        settings["continuous"] = Setting.tuned(trend, plan.continuous, "a bend fits best")
+    measures = measured(sample, breaks, terms, dater.model, covariance)
+    return as_breaks(sample, changes, measures, dater.model.least, settings, ())
+
+
+def _as_asked(sample: Sample, plan: Plan, decision: Decision, given: dict[str, Any]) -> Breaks:
+    ours: dict[str, Any] = {"covariance": _covariance(decision.diagnostics)}
+    if given.get("loss", "least-squares") == "least-squares":
+        trend = decision.terms.continuous
+        ours |= {"criterion": "sequential"} | ({"fixed": plan.fixed} if plan.fixed else {})
+        if trend is not None and (plan.continuous or given.get("intervals") != "bai"):
+            ours["continuous"] = sample.names[trend]
+    found = _found(sample, given, ours, "as in the verdict", plan)
+    if decision.changed and not found.changes and "n_breaks" not in given:
+        found = _found(sample, given, ours | {"n_breaks": 1}, "as in the verdict", plan)
+    return found
+
+
+def _given(plan: Plan) -> dict[str, Any]:
+    return {key: value for key, value in plan.breaks.items() if key != "chow"}
+
+
+def _covariance(diagnostics: Diagnostics) -> str:
+    flags = diagnostics.flags()
+    if "autocorrelation" in flags:
+        return "hac"
+    return "robust" if "heteroscedasticity" in flags else "iid"
+
+
 def date_breaks(sample: Sample, plan: Plan, diagnostics: Diagnostics, established: bool) -> Dating:
-    classical = _classical(sample, plan)
-    given = {key: value for key, value in plan.breaks.items() if key != "chow"}
-    if not given and rough_seconds(sample.nobs, len(sample.names), 5) > _PATIENCE:
+    """As format 1 has it: the exact search, whatever the tests found."""
+    classical, given = classical_tests(sample, plan), _given(plan)
+    if not given and rough_seconds(sample.nobs, len(sample.names), 5) > _TIME_LIMIT:
         caution = (
             "The exact search was not run, as it takes long on this many rows. Any entry under "
             '[breaks] in the study file runs it; loss = "huber" is quick.'
         )
         return Dating(established, caution, None, classical)
-    flags, caution = diagnostics.flags(), ""
-    ours: dict[str, Any] = {}
-    if "autocorrelation" in flags:
-        ours = {"covariance": "hac"}
+    covariance, caution = _covariance(diagnostics), ""
+    ours: dict[str, Any] = {} if covariance == "iid" else {"covariance": covariance}
+    if covariance == "hac":
         caution = (
             "The residuals are autocorrelated, and then information criteria find too many breaks. "
             "Take their number as an upper bound."
         )
-    elif "heteroscedasticity" in flags:
-        ours = {"covariance": "robust"}
     try:
         found = _found(sample, given, ours, "by the diagnostics", plan)
         if established and not found.changes and "n_breaks" not in given:
@@ -55,7 +110,7 @@ def date_breaks(sample: Sample, plan: Plan, diagnostics: Diagnostics, establishe
             )
     except NotApplicable as reason:
         return Dating(established, str(reason), None, classical)
-    return Dating(established, caution * bool(found.criteria), found, classical)
+    return Dating(established, caution if found.criteria else "", found, classical)
 
 
 def _found(
@@ -66,7 +121,7 @@ def _found(
     return replace(found, settings={**found.settings, **marks})
 
 
-def _classical(sample: Sample, plan: Plan) -> tuple[Result, ...]:
+def classical_tests(sample: Sample, plan: Plan) -> tuple[Result, ...]:
     wanted: list[tuple[str, dict[str, Any]]] = [("ols_cusum", {})]
     wanted += [("sup_f", {"statistic": form}) for form in ("sup", "average", "exponential")]
     if "chow" in plan.breaks:

@@ -1,21 +1,29 @@
 """What the residuals say about the tests' assumptions."""
 
-import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from cpreport.data.sample import Sample
+from cpreport.fit import residual_tests
 from cpreport.fit.basis import Basis
 from cpreport.fit.long_run import ar1_coefficient, autocovariances
 from cpreport.fit.losses import Quantile
 from cpreport.fit.splits import residuals_apart, split_gains
+from cpreport.methods.breaks.dated import indexes
+from cpreport.methods.breaks.likelihood import Dater
+from cpreport.methods.breaks.measure import measured
 from cpreport.methods.result import Change
+from cpreport.methods.scan.model import Terms
 from cpreport.support.arrays import Floats, first_maximum
 from cpreport.support.errors import listed
 
 _LAGS = 10
-_UNIT_ROOT_POINT = -4.8  # Zivot and Andrews' (1992) 5% point, which allows for a fitted break
+#: 5% points that allow for a fitted break, by the number of regressors: Zivot and Andrews (1992)
+#: for none, and Gregory and Hansen (1996) for one to four. Each further one is given their last
+#: step.
+_UNIT_ROOT_POINTS = (-4.8, -4.95, -5.5, -6.0, -6.41)
 
 
 @dataclass(frozen=True)
@@ -34,7 +42,8 @@ class Diagnostic:
 @dataclass(frozen=True)
 class Diagnostics:
     """A real change makes the residuals of one fit look autocorrelated. So the checks use those
-    left after the best single ``split``; ``autocorrelations`` has both kinds, from lag 1."""
+    left after the breaks found or, in format 1, after the best single ``split``.
+    ``autocorrelations`` has both kinds, from lag 1."""
 
     checks: tuple[Diagnostic, ...]
     split: Change | None
@@ -46,8 +55,35 @@ class Diagnostics:
     def flags(self) -> dict[str, Diagnostic]:
         return {check.key: check for check in self.checks if check.flagged}
 
+    def problems(self, keys: Sequence[str]) -> list[str]:
+        flags = self.flags()
+        return [flags[key].problem for key in keys if key in flags]
+
+
+def diagnose_after(sample: Sample, terms: Terms, dater: Dater) -> Diagnostics:
+    """On the residuals left after the seasons and all the breaks that the scan found."""
+    basis, seasons = Basis.of(sample.design), dater.model.seasons
+    pooled = basis.project(sample.response)[1]
+    residuals = measured(sample, indexes(dater), terms, dater.model, "iid").residuals
+    if residuals.std() <= 1e-8 * pooled.std():
+        residuals = pooled
+    left_out = Diagnostic(
+        "seasons",
+        "Seasons left out of the formula (sines and cosines found)",
+        float(seasons.columns.shape[1]),
+        None,
+        "any has p < 0.001",
+        bool(seasons.names),
+        f"the formula leaves out a {listed(seasons.names) or 'seasonal'} cycle",
+    )
+    # Dummies cannot wander, so they do not move the critical value.
+    count = sum(len(np.unique(sample.design[:, j])) > 2 for j in sample.varying)
+    point = round(_UNIT_ROOT_POINTS[min(count, 4)] - 0.41 * max(count - 4, 0), 2)
+    return _diagnostics(sample, basis, pooled, residuals, None, point, [left_out])
+
 
 def diagnose(sample: Sample) -> Diagnostics:
+    """As format 1 has it."""
     n, p = sample.design.shape
     basis = Basis.of(sample.design)
     pooled = residuals = basis.project(sample.response)[1]
@@ -58,20 +94,30 @@ def diagnose(sample: Sample) -> Diagnostics:
         apart = residuals_apart(basis.whitened, pooled, [index])
         if apart.std() > 1e-8 * pooled.std():
             split, residuals = Change.at(index, sample.times), apart
-    lags = min(2 * _LAGS, n // 4)
+    return _diagnostics(sample, basis, pooled, residuals, split, _UNIT_ROOT_POINTS[0], [])
+
+
+def _diagnostics(
+    sample: Sample,
+    basis: Basis,
+    pooled: Floats,
+    residuals: Floats,
+    split: Change | None,
+    unit_root_point: float,
+    further: list[Diagnostic],
+) -> Diagnostics:
+    lags = min(2 * _LAGS, sample.nobs // 4)
     acf = {"pooled": _acf(pooled, lags), "after_split": _acf(residuals, lags)}
     scaled = residuals / residuals.std()
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore")  # statsmodels on exact patterns, such as a trend
-        found = [
-            _autocorrelation(scaled, acf["after_split"]),
-            _unit_root(scaled),
-            _variance_in_time(scaled),
-            _normality(scaled),
-            _ties(sample),
-        ]
-        if sample.varying:
-            found += _of_regressors(sample, basis, scaled)
+    found = [
+        _autocorrelation(sample.nobs, acf["after_split"]),
+        _unit_root(scaled, unit_root_point),
+        _variance_in_time(scaled),
+        _normality(scaled),
+        _ties(sample),
+        *(_of_regressors(sample, basis, scaled) if sample.varying else []),
+        *further,
+    ]
     return Diagnostics(tuple(found), split, acf, sample.response - pooled, pooled, residuals)
 
 
@@ -80,17 +126,15 @@ def _acf(series: Floats, lags: int) -> Floats:
     return gamma[1 : lags + 1] / gamma[0]
 
 
-def _autocorrelation(residuals: Floats, acf: Floats) -> Diagnostic:
-    from statsmodels.stats.diagnostic import acorr_ljungbox
-
+def _autocorrelation(n: int, acf: Floats) -> Diagnostic:
     lags = min(_LAGS, len(acf))
-    table = acorr_ljungbox(residuals, lags=[1, lags])
-    pvalue = min(2 * float(table["lb_pvalue"].min()), 1.0)
+    statistic, of_all = residual_tests.ljung_box(acf[:lags], n)
+    pvalue = min(2 * residual_tests.ljung_box(acf[:1], n)[1], 2 * of_all, 1.0)
     large = bool(np.abs(acf[:lags]).max() >= 0.1 or abs(acf[:lags].sum()) >= 0.05)
     return Diagnostic(
         "autocorrelation",
         f"Autocorrelation (Ljung–Box to lag {lags})",
-        float(table["lb_stat"].iloc[-1]),
+        statistic,
         pvalue,
         "p < 0.05 (twice the smaller p, of lag 1 or all lags), and an autocorrelation reaches "
         "0.1 or their sum 0.05",
@@ -100,21 +144,19 @@ def _autocorrelation(residuals: Floats, acf: Floats) -> Diagnostic:
 
 
 def _dickey_fuller(series: Floats) -> float:
-    from statsmodels.tsa.stattools import adfuller
-
     centred = (series - series.mean()) / series.std()
-    return float(adfuller(centred, maxlag=min(4, len(series) // 10), autolag=None)[0])
+    return residual_tests.dickey_fuller(centred, min(4, len(series) // 10))
 
 
-def _unit_root(residuals: Floats) -> Diagnostic:
+def _unit_root(residuals: Floats, point: float) -> Diagnostic:
     statistic = _dickey_fuller(residuals)
     return Diagnostic(
         "unit_root",
         "Unit root (augmented Dickey–Fuller)",
         statistic,
         None,
-        f"above {_UNIT_ROOT_POINT}, with autocorrelation over 0.8 at lag 1",
-        statistic > _UNIT_ROOT_POINT and ar1_coefficient(residuals) > 0.8,
+        f"above {point}, with autocorrelation over 0.8 at lag 1",
+        statistic > point and ar1_coefficient(residuals) > 0.8,
         "the residuals wander as a random walk does",
     )
 
@@ -122,16 +164,10 @@ def _unit_root(residuals: Floats) -> Diagnostic:
 def _breusch_pagan(
     key: str, check: str, problem: str, residuals: Floats, columns: Floats
 ) -> Diagnostic:
-    from statsmodels.stats.diagnostic import het_breuschpagan
-
     if np.ptp(np.abs(residuals)) < 1e-9:
         return Diagnostic(key, check, 0.0, 1.0, "p < 0.01", False, problem)
-    statistic, pvalue = het_breuschpagan(
-        residuals, np.column_stack([np.ones(len(columns)), columns])
-    )[:2]
-    return Diagnostic(
-        key, check, float(statistic), float(pvalue), "p < 0.01", bool(pvalue < 0.01), problem
-    )
+    statistic, pvalue = residual_tests.breusch_pagan(residuals, columns)
+    return Diagnostic(key, check, statistic, pvalue, "p < 0.01", pvalue < 0.01, problem)
 
 
 def _variance_in_time(residuals: Floats) -> Diagnostic:
@@ -143,9 +179,7 @@ def _variance_in_time(residuals: Floats) -> Diagnostic:
 
 
 def _normality(residuals: Floats) -> Diagnostic:
-    from statsmodels.stats.stattools import jarque_bera
-
-    statistic, pvalue = map(float, jarque_bera(residuals)[:2])
+    statistic, pvalue = residual_tests.jarque_bera(residuals)
     problem = "the residuals are not normal"
     return Diagnostic(
         "normality",

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from cpreport.methods.entry import Method
-from cpreport.methods.registry import BREAK_OPTIONS, MAIN, METHODS
+from cpreport.methods.registry import BREAK_OPTIONS, BREAK_SCAN, MAIN, METHODS
 from cpreport.support import checks
 from cpreport.support.errors import InputError
 
@@ -34,7 +34,10 @@ class Claim:
 
 @dataclass(frozen=True)
 class Plan:
-    """``tests`` gives a test's options by its name, or False to leave it out."""
+    """``tests`` gives a test's options by its name, or False to leave it out.
+
+    ``rule`` is the format of the study: 1 concludes by Holm's adjustment, and 2 by the verdict.
+    """
 
     seed: int = 1
     level: float = 0.05
@@ -44,6 +47,9 @@ class Plan:
     published: Sequence[Claim] = ()
     calibration_runs: int = 0
     breaks: Mapping[str, Any] = field(default_factory=dict)
+    fixed: str | Sequence[str] | None = None
+    continuous: str | None = None
+    rule: int = 2
 
     def __post_init__(self) -> None:
         checks.whole("seed", self.seed, 0, 2**63 - 1)
@@ -55,10 +61,19 @@ class Plan:
         for tau in self.quantiles:
             checks.number("Each of the quantiles", tau, 0, 1)
         for name, options in self.tests.items():
-            method = MAIN[checks.one_of("The name of a test", name, MAIN)]
+            method = METHODS[checks.one_of("The name of a test", name, [*MAIN, BREAK_SCAN.name])]
             if not isinstance(options, Mapping | bool):
                 raise InputError(f"tests.{name} must be a table of options, or false.")
             method.check_keys(self.given(method))
+        if self.rule == 1 and (self.fixed or self.continuous or BREAK_SCAN.name in self.tests):
+            raise InputError(
+                "fixed, continuous and tests.break_scan belong to the verdict, which a study of "
+                "format 1 does not use. Set format_version = 2 in the study file."
+            )
+        if self.tests.get(BREAK_SCAN.name) is False:
+            raise InputError("The verdict rests on the break scan. Remove break_scan = false.")
+        if "fixed" in self.given(BREAK_SCAN):
+            raise InputError("fixed applies to the whole verdict. Move it to the top of the study.")
 
     def given(self, method: Method) -> dict[str, Any]:
         """The options that the user set."""
@@ -67,4 +82,5 @@ class Plan:
 
     def options(self, method: Method) -> dict[str, Any]:
         """The options of the test's declared statistic."""
-        return {**method.declared, **self.given(method)}
+        held = {"fixed": self.fixed} if method is BREAK_SCAN and self.fixed else {}
+        return {**method.declared, **held, **self.given(method)}

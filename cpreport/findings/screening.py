@@ -8,12 +8,15 @@ import numpy as np
 
 from cpreport.data.sample import Sample
 from cpreport.data.spacing import time_label
+from cpreport.findings import holm_rule
 from cpreport.findings.battery import COUNTED, SET_ASIDE, Outcome
-from cpreport.findings.conclusion import with_adjustment
-from cpreport.findings.examine import weigh
+from cpreport.findings.dating import dates_of
+from cpreport.findings.decision import adjusted, decide
 from cpreport.findings.plan import Plan
-from cpreport.methods.registry import MAIN
+from cpreport.findings.wording import brief_notes
+from cpreport.methods.registry import MAIN, METHODS
 from cpreport.support.errors import listed
+from cpreport.support.threads import serial_blas
 
 _MOST_DRAWS = 200_000
 
@@ -34,30 +37,46 @@ def _at_floor(outcome: Outcome) -> bool:
     return result.pvalue * len(result.draws) < 3
 
 
+@serial_blas()
 def screen(sample: Sample, plan: Plan, draws: int = 0) -> dict[str, Any]:
-    """The series' p-value, which is Holm's smallest over its tests, as JSON data.
+    """The series' p-value, which is that of its verdict, as JSON data.
 
-    With ``draws``, the first test whose p-value lies near its floor is run again with that many.
+    With ``draws``, one test whose p-value lies near its floor is run again with that many.
     """
-    outcomes, _ = weigh(sample, plan, companions=False)
-    floored = next((k for k, outcome in enumerate(outcomes) if _at_floor(outcome)), None)
-    if floored is not None:
-        method, result = MAIN[outcomes[floored].method], outcomes[floored].result
-        if result and draws > result.settings["n_resamples"].value:
-            finer = method.run(sample, plan.options(method) | {"n_resamples": draws}, plan.seed)
-            outcomes[floored] = replace(outcomes[floored], result=finer)
-    counted = [o for o in with_adjustment(outcomes) if o.role == COUNTED and o.result]
-    counted.sort(key=lambda outcome: outcome.result.pvalue if outcome.result else 1)
-    dates = [o.result.change for o in counted if o.result and o.result.change]
-    aside = listed(MAIN[o.method].title for o in outcomes if o.role == SET_ASIDE)
+    if plan.rule == 1:
+        outcomes = holm_rule.with_adjustment(
+            _refined(holm_rule.weigh(sample, plan, companions=False)[0], sample, plan, draws)
+        )
+    else:
+        decision = decide(sample, plan)
+        outcomes = [decision.outcomes[-1], *decision.outcomes[:-1]]  # the scan is refined first
+        outcomes = list(adjusted(_refined(outcomes, sample, plan, draws), decision.shares))
+    counted = [o for o in outcomes if o.role == COUNTED and o.result]
+    counted.sort(key=lambda o: (o.adjusted_pvalue, o.result.pvalue if o.result else 1))
+    dates = [o.result.change for o in counted if o.result and o.result.change][:1]
+    if plan.rule == 1:
+        aside = listed(METHODS[o.method].title for o in outcomes if o.role == SET_ASIDE)
+        notes = [f"Set aside: {aside}."] if aside else []
+    else:
+        dates = list(dates_of(sample, plan, decision).changes)
+        notes = brief_notes(sample, decision)
     return {
         "rows": sample.nobs,
-        "at_floor": floored is not None,
+        "at_floor": any(map(_at_floor, outcomes)),
         "pvalue": counted[0].adjusted_pvalue if counted else None,
-        "test": MAIN[counted[0].method].title if counted else "",
-        "last_before": str(time_label(dates[0].last_before)) if dates else "",
-        "note": " ".join([*sample.record.notices, *[f"Set aside: {aside}."] * bool(aside)]),
+        "test": METHODS[counted[0].method].title if counted else "",
+        "last_before": ", ".join(str(time_label(date.last_before)) for date in dates),
+        "note": " ".join([*sample.record.notices, *notes]),
     }
+
+
+def _refined(outcomes: list[Outcome], sample: Sample, plan: Plan, draws: int) -> list[Outcome]:
+    floored = next(filter(_at_floor, outcomes), None)
+    if not floored or not floored.result or draws <= floored.result.settings["n_resamples"].value:
+        return outcomes
+    method = METHODS[floored.method]
+    finer = method.run(sample, plan.options(method) | {"n_resamples": draws}, plan.seed)
+    return [replace(o, result=finer) if o is floored else o for o in outcomes]
 
 
 def benjamini_hochberg(pvalues: list[float]) -> list[float]:

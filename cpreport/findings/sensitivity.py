@@ -1,6 +1,6 @@
 """How the p-values move with the settings that were chosen or assumed."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -9,13 +9,19 @@ import numpy as np
 
 from cpreport.data.sample import Sample
 from cpreport.findings.assumptions import with_assumptions
-from cpreport.findings.battery import CONTEXT, COUNTED, Outcome, QuantileOutcome, quantile_options
+from cpreport.findings.battery import (
+    CONTEXT,
+    COUNTED,
+    SET_ASIDE,
+    Outcome,
+    QuantileOutcome,
+    quantile_options,
+)
 from cpreport.findings.diagnostics import Diagnostics
-from cpreport.findings.holm import holm
 from cpreport.findings.plan import Plan
 from cpreport.fit.losses import ZERO_RULES
 from cpreport.methods.entry import Method
-from cpreport.methods.registry import GRADIENT_CUSUM, MAIN
+from cpreport.methods.registry import GRADIENT_CUSUM, METHODS
 from cpreport.methods.result import Result
 from cpreport.support.errors import InputError
 
@@ -73,15 +79,16 @@ def _variants(
 
 
 def of_main_tests(
-    sample: Sample, plan: Plan, outcomes: list[Outcome], diagnostics: Diagnostics
+    sample: Sample,
+    plan: Plan,
+    outcomes: Sequence[Outcome],
+    diagnostics: Diagnostics,
+    changed: Callable[[Sequence[Outcome]], bool],
 ) -> list[Variant]:
-    def changed(judged: list[Outcome]) -> bool:
-        pvalues = [o.result.pvalue for o in judged if o.role == COUNTED and o.result]
-        return min(holm(pvalues), default=1) <= plan.level
-
+    """``changed`` is the rule that concludes."""
     rows = []
     for outcome in outcomes:
-        method, base = MAIN[outcome.method], outcome.result
+        method, base = METHODS[outcome.method], outcome.result
         if base is None or outcome.role == CONTEXT:
             continue
         others = [other for other in outcomes if other is not outcome]
@@ -91,6 +98,8 @@ def of_main_tests(
             # A setting can change what the test assumes, and so whether it counts.
             judged = with_assumptions(Outcome(method.name, COUNTED, result=result), diagnostics)
             flips = (result.pvalue <= plan.level) != (base.pvalue <= plan.level)
+            if outcome.role == SET_ASIDE and not outcome.assumes:  # for no diagnostic's sake
+                judged = outcome
             overall = changed([*others, judged]) != changed(outcomes)
             rows.append(
                 Variant(

@@ -1,5 +1,6 @@
 """The comparison with R on the user's own data."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cpreport.crosscheck.bridge import RSession
@@ -10,11 +11,12 @@ from cpreport.data.sample import Sample
 from cpreport.findings.battery import Outcome, subject
 from cpreport.findings.plan import Plan
 from cpreport.methods.entry import Method
-from cpreport.methods.registry import GRADIENT_CUSUM, MAIN, MEAN_SHIFT
+from cpreport.methods.registry import BREAK_SCAN, GRADIENT_CUSUM, MEAN_SHIFT, METHODS
 from cpreport.support.errors import InputError
 
 # R needs far longer than we do, and for two of the methods its time grows as n².
 _MOST_DRAWS, _MOST_ROWS, _MOST_ROWS_FOR_PACKAGES = 199, 1_000, 20_000
+_MOST_FOR_THE_SCAN = (19, 150)  # its R version works with n × n matrices
 
 
 @dataclass(frozen=True)
@@ -37,12 +39,12 @@ def _leading(sample: Sample, rows: int) -> tuple[Sample, str]:
     return head, f", first {rows:,} rows"
 
 
-def compare_with_r(sample: Sample, plan: Plan, outcomes: list[Outcome]) -> Crosscheck:
+def compare_with_r(sample: Sample, plan: Plan, outcomes: Sequence[Outcome]) -> Crosscheck:
     with RSession(switched_off=plan.r == "off") as r:
         rows = []
         for outcome in outcomes:
             if outcome.result is not None:
-                rows += _with_reference(r, MAIN[outcome.method], sample, plan)
+                rows += _with_reference(r, METHODS[outcome.method], sample, plan)
         part, extent = _leading(sample, _MOST_ROWS_FOR_PACKAGES)
         design, y = part.design, part.response
         rows += against_lm(r, GRADIENT_CUSUM.name, f"Least squares{extent}", design, y)
@@ -53,10 +55,13 @@ def compare_with_r(sample: Sample, plan: Plan, outcomes: list[Outcome]) -> Cross
 
 
 def _with_reference(r: RSession, method: Method, sample: Sample, plan: Plan) -> list[Comparison]:
-    part, extent = _leading(subject(method, sample), _MOST_ROWS)
+    draws, rows = _MOST_FOR_THE_SCAN if method is BREAK_SCAN else (_MOST_DRAWS, _MOST_ROWS)
+    part, extent = _leading(subject(method, sample), rows)
     options = plan.options(method)
     for name in ("coefficient", "max_windows", *["history_end", "block"] * bool(extent)):
         options.pop(name, None)  # R gives every coefficient, and takes every window
+    if extent and options.get("min_size", 0) >= 1:
+        options["min_size"] /= sample.nobs
     if method.random:
-        options["n_resamples"] = min(options.get("n_resamples", _MOST_DRAWS), _MOST_DRAWS)
+        options["n_resamples"] = min(options.get("n_resamples", draws), draws)
     return against_reference(r, method, method.title + extent, part, options, plan.seed)

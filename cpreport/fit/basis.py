@@ -51,6 +51,21 @@ class Basis:
         return self.whitened @ (left @ right)
 
 
+def span(columns: Floats) -> Floats:
+    """Orthonormal columns with the same span, however many of these are redundant."""
+    lengths = np.linalg.norm(columns, axis=0)
+    left, values, _ = np.linalg.svd(
+        columns / np.where(lengths > 0, lengths, 1), full_matrices=False
+    )
+    return np.ascontiguousarray(left[:, values > 1e-10])
+
+
+def spans(basis: Floats, column: Floats) -> bool:
+    """Whether orthonormal columns explain ``column`` to rounding."""
+    rest = column - basis @ (basis.T @ column)
+    return bool(np.linalg.norm(rest) <= 1e-7 * np.linalg.norm(column))
+
+
 def robust_spread(values: Floats) -> float:
     """min(sd, IQR/1.349), or the sd where half the values are tied."""
     deviation = float(values.std(ddof=1))

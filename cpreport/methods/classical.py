@@ -13,7 +13,7 @@ from cpreport.limits.bridge import SupBridge
 from cpreport.limits.wald import AverageF, ExponentialF, Fisher, SupF
 from cpreport.methods.min_size import shortest_segment
 from cpreport.methods.result import Change, Display, Result, Setting, options_of
-from cpreport.methods.verdict import Verdict, by_law
+from cpreport.methods.significance import Significance, by_law
 from cpreport.support import checks
 from cpreport.support.arrays import Floats, first_maximum
 from cpreport.support.errors import InputError, NotApplicable
@@ -43,12 +43,12 @@ def ols_cusum(formula: Any, data: Any = None, *, time: Any = None) -> Result:
         raise NotApplicable("The OLS-CUSUM test needs an intercept. Add one to the formula.")
     residuals = basis.project(sample.response)[1]
     process = np.abs(np.cumsum(residuals)) / np.sqrt(n * (residuals @ residuals) / (n - p))
-    verdict, index = by_law(process.max(), SupBridge()), first_maximum(process) + 1
+    significance, index = by_law(process.max(), SupBridge()), first_maximum(process) + 1
     return _result(
         "ols_cusum",
         "OLS-CUSUM",
         sample,
-        verdict,
+        significance,
         process,
         0,
         index,
@@ -88,17 +88,25 @@ def sup_f(
     process = _f_statistics(sample)[shortest - 1 : n - shortest]
     top, trim = process.max(), min(shortest / n, 0.499)
     if statistic == "sup":
-        verdict = by_law(top, SupF(p, trim))
+        significance = by_law(top, SupF(p, trim))
     elif statistic == "average":
-        verdict = by_law(process.mean(), AverageF(p, trim))
+        significance = by_law(process.mean(), AverageF(p, trim))
     else:
-        verdict = by_law(
+        significance = by_law(
             top / 2 + np.log(np.exp((process - top) / 2).mean()), ExponentialF(p, trim)
         )
     settings = options_of(sup_f, statistic=statistic, min_size=min_size)
     index, display = shortest + first_maximum(process), Display("F statistic", statistic == "sup")
     return _result(
-        "sup_f", f"{statistic}-F", sample, verdict, process, shortest - 1, index, settings, display
+        "sup_f",
+        f"{statistic}-F",
+        sample,
+        significance,
+        process,
+        shortest - 1,
+        index,
+        settings,
+        display,
     )
 
 
@@ -135,7 +143,7 @@ def chow_test(
     for side in (sample.design[:index], sample.design[index:]):
         Basis.of(side)  # refuses a side whose regressors are collinear
     process = _f_statistics(sample)[p : n - p - 1] / p
-    verdict = by_law(process[index - p - 1], Fisher(p, n - 2 * p))
+    significance = by_law(process[index - p - 1], Fisher(p, n - 2 * p))
     settings = {
         "last_before": Setting(Change.at(index, sample.times).to_dict()["last_before"], "given")
     }
@@ -143,7 +151,7 @@ def chow_test(
         "chow_test",
         "Chow",
         sample,
-        verdict,
+        significance,
         process,
         p,
         index,
@@ -164,7 +172,7 @@ def _result(
     method: str,
     title: str,
     sample: Sample,
-    verdict: Verdict,
+    significance: Significance,
     process: Floats,
     first_row: int,
     index: int,
@@ -177,7 +185,7 @@ def _result(
         formula=sample.formula,
         null_hypothesis="The regression coefficients are the same at all times.",
         alternative="The coefficients change once.",
-        **verdict,
+        **significance,
         nobs=sample.nobs,
         change=Change.at(index, sample.times),
         process=process,

@@ -10,11 +10,17 @@ from cpreport.fit.trend import smooth_trend
 from cpreport.limits.bridge import SupBridge
 from cpreport.limits.quadratic import CramerVonMises
 from cpreport.methods.result import Change, Display, Result, Setting, options_of
-from cpreport.methods.verdict import by_law
+from cpreport.methods.significance import by_law
 from cpreport.support import checks
 from cpreport.support.arrays import Floats, first_maximum
 from cpreport.support.errors import InputError, NotApplicable
 from cpreport.support.threads import serial_blas
+
+_HIDDEN = (
+    "One step explains most of what this test takes for noise. A large shift can hide itself that "
+    "way, above all in a short series, so the p-value may be far too large. Use the verdict "
+    "(cp.verdict, cpreport check)."
+)
 
 
 @serial_blas()
@@ -40,8 +46,8 @@ def mean_shift(
         ``"cusum"``, the peak of the scaled partial sums, or ``"qs"``, their mean square.
     variance
         ``"smoothed"`` takes the long-run variance around a smooth trend, so that a large shift
-        cannot hide itself. ``"classic"`` takes it around the overall mean. ``"iid"`` uses the
-        sample variance.
+        hides itself less; in a short series it still can. ``"classic"`` takes it around the overall
+        mean. ``"iid"`` uses the sample variance.
     smoothing
         c in the trend's bandwidth, c n^(−1/5) of the sample.
     window
@@ -93,24 +99,26 @@ def mean_shift(
         )
     process = np.abs(np.cumsum(deviations)) / np.sqrt(n * long_run)
     if statistic == "cusum":
-        verdict = by_law(process.max(), SupBridge())
+        significance = by_law(process.max(), SupBridge())
     else:
-        verdict = by_law(process @ process / n, CramerVonMises())
+        significance = by_law(process @ process / n, CramerVonMises())
 
-    rho = ar1_coefficient(noise)
+    rho, peak = ar1_coefficient(noise), first_maximum(process) + 1
+    hidden = significance["pvalue"] > 0.01 and _step_dominates(deviations, noise, peak)
+    cautions = _cautions(variance, rho, n) + ([_HIDDEN] if hidden else [])
     return Result(
         method="mean_shift",
         title=f"Mean shift, {statistic.upper()}",
         formula=sample.formula,
         null_hypothesis="The mean is the same at all times.",
         alternative="The mean changes, abruptly or gradually.",
-        **verdict,
+        **significance,
         nobs=n,
-        change=Change.at(first_maximum(process) + 1, sample.times),
+        change=Change.at(peak, sample.times),
         process=process,
         times=sample.times,
         settings=settings,
-        warnings=(*sample.record.notices, *_cautions(variance, rho, n)),
+        warnings=(*sample.record.notices, *cautions),
         estimates={
             "mean": float(sample.response.mean()),
             "long_run_variance": long_run,
@@ -128,6 +136,12 @@ def _trend(deviations: Floats, smoothing: float) -> Floats:
             f"Give at least {2.02 / len(deviations) ** 0.8:.3g}; the paper advises 2."
         )
     return smooth_trend(deviations, half_width)
+
+
+def _step_dominates(deviations: Floats, noise: Floats, peak: int) -> bool:
+    """Whether most of what the test takes for noise is a step at its own peak."""
+    sides = [side for side in np.split(deviations, [peak]) if len(side)]
+    return bool(sum(len(side) * side.var() for side in sides) < noise @ noise / 2)
 
 
 def _cautions(variance: str, rho: float, n: int) -> list[str]:

@@ -58,11 +58,12 @@ class Multipliers:
             return np.where(uniform < 0.5, -1.0, 1.0)
         return np.where(uniform < _GOLDEN / 5**0.5, 1 - _GOLDEN, _GOLDEN)
 
-    def map(self, statistic: Callable[[Floats], Floats]) -> Floats:
-        """``statistic`` of every draw. It takes a batch, and gives a value or row for each draw."""
-        batches = range(-(-self.draws // self.width))
+    def map(self, statistic: Callable[[Floats], Floats], done: int = 0) -> Floats:
+        """``statistic`` of every draw after the first ``done``. It takes a batch, and gives a value
+        or row for each draw."""
+        batches = range(done // self.width, -(-self.draws // self.width))
         values = in_threads(lambda number: statistic(self.batch(number)), batches, "Bootstrap")
-        return np.concatenate(values)[: self.draws]
+        return np.concatenate(values)[done % self.width :][: self.draws - done]
 
     def first(self, draws: int) -> Floats:
         """The leading draws as one array, to be given to R."""

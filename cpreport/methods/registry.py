@@ -63,7 +63,7 @@ MEAN_SHIFT = Method(
         Option("smoothing", float, "c in the trend's bandwidth c n^(-1/5)."),
         Option("window", str, "quadratic-spectral or bartlett."),
     ),
-    detects="a change in the mean of one series, however large, under moderate autocorrelation",
+    detects="a change in the mean of one series, under moderate autocorrelation",
     definition=r"\mathrm{CUSUM} = \max_{1 \le j \le n} \frac{1}{\hat\omega \sqrt{n}} "
     r"\left| \sum_{i=1}^{j} (y_i - \bar y) \right|",
     symbols=r"Here $\hat\omega^2$ is the long-run variance around a smooth trend. QS is the mean "
@@ -203,6 +203,34 @@ SQ = Method(
 )
 
 _MIN_SIZE = Option("min_size", float, "The shortest segment: a share of the rows, or a number.")
+FIXED = Option("fixed", str, "A term that may not change, such as 'C(month)'.", many=True)
+CONTINUOUS = Option("continuous", str, "A trend that bends at each break, with no jump.")
+
+BREAK_SCAN = Method(
+    name="break_scan",
+    title="Break scan",
+    function="scan.scan:break_scan",
+    options=(
+        FIXED,
+        _MIN_SIZE,
+        Option("wandering", bool, "Take a slowly wandering level as noise too."),
+        _DRAWS,
+    ),
+    detects="lasting, late, passing or repeated shifts, changes in one or all coefficients, bends "
+    "and drift, under autocorrelation up to a unit root",
+    definition=r"E_f = 2 \log \frac{1}{|f|} \sum_{c \in f} \frac{L_c}{L_0}, \qquad "
+    r"S = \frac{1}{2} \log \sum_f w_f \exp \left( 2\, \frac{E_f - m_f}{q_f - m_f} \right)",
+    symbols=r"Here $L_c$ and $L_0$ are the greatest likelihoods with the candidate change $c$ and "
+    r"with none, each with its own ARMA(1, 1) noise. A family $f$ holds the candidates of one "
+    r"kind, and has the weight $w_f$; $m_f$ and $q_f$ are its median and 90% point in the "
+    "bootstrap, which flips the signs of the shocks. A level that wanders slowly under quicker "
+    "noise counts as a level that moved.",
+    reference="This test is cpreport's own assembly of known parts. The mean of the ratios follows "
+    "Andrews, D. W. K. and Ploberger, W. (1994). Optimal tests when a nuisance parameter is "
+    "present only under the alternative. Econometrica 62, 1383–1414.",
+    random=True,
+    alternatives={"min_size": (0.05, 0.15)},
+)
 _CLASSICAL = (
     Method("ols_cusum", "OLS-CUSUM", "classical:ols_cusum", (), "a shift in the residuals' mean"),
     Method(
@@ -223,17 +251,20 @@ _CLASSICAL = (
 BREAK_OPTIONS = (
     Option("n_breaks", int, "Default: chosen from the data."),
     _MIN_SIZE,
-    Option("criterion", str, "bic or lwz."),
+    Option("criterion", str, "bic, lwz, or sequential to add breaks by the break scan."),
+    Option("intervals", str, "bai, or likelihood to allow for autocorrelation."),
+    FIXED,
+    CONTINUOUS,
     Option("covariance", str, "iid, robust or hac."),
     Option("confidence", float, "Of the intervals. Default: 0.95."),
     *LOSS_OPTIONS,
     _DRAWS,
 )
 
-#: The tests of a report, in its order.
+#: The papers' tests, in the order of a report.
 MAIN = {
     method.name: method
     for method in (GRADIENT_CUSUM, MARKED_CUSUM, GLOBAL_STABILITY, MEAN_SHIFT, QUANTILE_MONITOR)
 }
 #: Every test, with those that are shown only beside the main ones.
-METHODS = MAIN | {method.name: method for method in (SQ, *_CLASSICAL)}
+METHODS = MAIN | {method.name: method for method in (BREAK_SCAN, SQ, *_CLASSICAL)}

@@ -50,6 +50,7 @@ def audit_source(findings: Findings, cover: Cover, formats: Sequence[str]) -> di
     context = {
         **vars(findings),
         **vars(cover),
+        "tests": findings.in_report_order(),
         "date": cover.provenance["created"][:10],
         "methods": METHODS,
         "known_dates": KNOWN_DATES,

@@ -6,7 +6,7 @@ from functools import partial
 from cpreport.data.spacing import plottable, time_label
 from cpreport.findings.battery import COUNTED, SET_ASIDE
 from cpreport.findings.examine import Findings
-from cpreport.methods.registry import MAIN
+from cpreport.methods.registry import BREAK_SCAN, METHODS
 from cpreport.plots.residuals import draw_acf_and_qq, draw_residuals, draw_series
 from cpreport.report.exhibits import Figure, Table, p_cell, rounded
 
@@ -16,6 +16,7 @@ _ASSUMED = {
     "variance_in_time": "a steady variance",
     "drift": "steady regressors",
     "ties": "few ties",
+    "seasons": "no seasons left out",
 }
 
 
@@ -84,11 +85,12 @@ def diagnostic_exhibits(findings: Findings) -> Iterator[Table | Figure]:
         ["Test", "Assumes", "Here"],
         [
             [
-                MAIN[o.method].title,
-                ", ".join(_ASSUMED[key] for key in o.assumes),
+                METHODS[o.method].title,
+                ", ".join(_ASSUMED[key] for key in o.assumes)
+                or ("ARMA(1, 1) noise" if o.method == BREAK_SCAN.name else ""),
                 f"{readings.get(o.role, o.role.capitalize() + '.')} {o.reason}",
             ]
-            for o in findings.tests
+            for o in findings.in_report_order()
         ],
     )
     draw = partial(
@@ -96,11 +98,12 @@ def diagnostic_exhibits(findings: Findings) -> Iterator[Table | Figure]:
     )
     caption = "The residuals of one least-squares fit to all rows."
     yield Figure("residuals", caption, "A line chart of the residuals over time.", draw, height=2.3)
-    acfs = dict(zip(("one fit", "after the split"), found.autocorrelations.values(), strict=True))
+    after = "after any breaks" if findings.verdict else "after the split"
+    acfs = dict(zip(("one fit", after), found.autocorrelations.values(), strict=True))
     yield Figure(
         "acf-qq",
         "Left: the residuals' autocorrelations; the band is where 95% lie for independent errors. "
-        "Right: the residuals after the split against normal quantiles.",
+        f"Right: the residuals {after} against normal quantiles.",
         "Autocorrelations of the residuals by lag, and a normal quantile plot.",
         partial(draw_acf_and_qq, acfs=acfs, residuals=found._residuals),
         panels=2,

@@ -4,12 +4,14 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
 
-from cpreport.findings.battery import COUNTED, Outcome, QuantileOutcome
+from cpreport.findings.battery import Outcome, QuantileOutcome
 from cpreport.findings.examine import Findings
-from cpreport.methods.registry import MAIN
+from cpreport.methods.registry import METHODS
 from cpreport.methods.result import Result, Setting
-from cpreport.methods.verdict import LEVELS
+from cpreport.methods.scan.families import FAMILIES
+from cpreport.methods.significance import LEVELS
 from cpreport.report.exhibits import Figure, Table, p_cell, rounded
+from cpreport.report.rule import summary_table
 from cpreport.support.numbers import format_setting
 
 _LEVEL_HEADS = [f"{level:.0%}" for level in LEVELS]
@@ -18,15 +20,15 @@ _SOURCES = {"given": "given", "default": "default", "data": "from the data"}
 
 def outcome_exhibits(findings: Findings) -> Iterator[Table | Figure]:
     level = findings.conclusion.level
-    yield _summary(findings)
-    ran = [outcome.result for outcome in findings.tests if outcome.result]
+    yield summary_table(findings)
+    ran = [outcome.result for outcome in findings.in_report_order() if outcome.result]
     yield Table(
         "critical-values",
         "The declared statistic of each test, and its critical values.",
         ["Test", "Statistic", *_LEVEL_HEADS],
         [[result.title, result.statistic, *_critical(result)] for result in ran],
     )
-    for outcome in findings.tests:
+    for outcome in findings.in_report_order():
         if outcome.result:
             yield from _one_test(outcome, outcome.result, level)
     if findings.quantiles:
@@ -39,28 +41,6 @@ def _p(result: Result) -> Any:
 
 def _critical(result: Result) -> list[float]:
     return [result.critical_values[level] for level in LEVELS]
-
-
-def _summary(findings: Findings) -> Table:
-    rows = []
-    for outcome in findings.tests:
-        result = outcome.result
-        if outcome.role != COUNTED:
-            reading = outcome.role
-        elif outcome.method in findings.conclusion.rejected_by:
-            reading = "change"
-        else:
-            reading = "no change found"
-        bound = bool(result and result.pvalue_is_bound)
-        values = [result.statistic, _p(result)] if result else [None, None]
-        adjusted = p_cell(outcome.adjusted_pvalue, bound)
-        rows.append([MAIN[outcome.method].title, *values, adjusted, reading])
-    return Table(
-        "summary",
-        "One declared statistic for each test. Holm's adjustment covers the tests that count.",
-        ["Test", "Statistic", "p-value", "Adjusted", "Reading"],
-        rows,
-    )
 
 
 def _form(result: Result, declared: Result) -> str:
@@ -78,7 +58,7 @@ def _form(result: Result, declared: Result) -> str:
 
 
 def _one_test(outcome: Outcome, result: Result, level: float) -> Iterator[Table | Figure]:
-    key, title = outcome.method.replace("_", "-"), MAIN[outcome.method].title
+    key, title = outcome.method.replace("_", "-"), METHODS[outcome.method].title
     others = [*result.components, *outcome.companions]
     lone = any(other.formula != result.formula for other in others)
     first = result.formula.removesuffix(" ~ 1").strip("`") if lone else "declared"
@@ -87,6 +67,13 @@ def _one_test(outcome: Outcome, result: Result, level: float) -> Iterator[Table 
     yield results_table(f"{key}-results", caption, "Series" if lone else "Form", named)
     caption = f"{title}: the settings of the declared statistic."
     yield settings_table(f"{key}-settings", caption, result.settings)
+    if ratios := result.estimates.get("ratios"):
+        rows = [[FAMILIES[name].title, rounded(ratio, ".1f")] for name, ratio in ratios.items()]
+        caption = (
+            f"{title}: twice the log likelihood ratio of the best change of each kind. A kind with "
+            "more dates or coefficients has larger ratios by chance alone."
+        )
+        yield Table(f"{key}-ratios", caption, ["Kind of change", "Ratio"], rows)
     for kind, caption in result.pictures().items():
         draw = partial(result.plot, kind=kind, level=level)
         yield Figure(f"{key}-{kind}", f"{title}. {caption}", f"{title}. {caption}", draw)

@@ -5,17 +5,17 @@ from typing import Any
 
 from cpreport.findings.examine import Findings
 from cpreport.findings.sensitivity import Variant
-from cpreport.methods.registry import MAIN
+from cpreport.methods.registry import METHODS
 from cpreport.report.exhibits import Shown, Table, p_cell, rounded
 from cpreport.support.numbers import format_pvalue, format_setting
 
 
 def robustness_exhibits(findings: Findings) -> Iterator[Table]:
     rows: list[list[Any]] = []
-    for outcome in findings.tests:
+    for outcome in findings.in_report_order():
         own = [v for v in findings.sensitivity if v.method == outcome.method and v.tau is None]
         if own and outcome.result:
-            title, result = MAIN[outcome.method].title, outcome.result
+            title, result = METHODS[outcome.method].title, outcome.result
             rows.append([title, "as declared", p_cell(result.pvalue, result.pvalue_is_bound), ""])
             rows += [
                 [title, _change(v), p_cell(v.pvalue, v.pvalue_is_bound), _flag(v)] for v in own
@@ -33,7 +33,7 @@ def robustness_exhibits(findings: Findings) -> Iterator[Table]:
             ["Test", "Rate", "Standard error", "Series"],
             [
                 [
-                    MAIN[r.method].title if r.method in MAIN else "The conclusion",
+                    METHODS[r.method].title if r.method in METHODS else "The conclusion",
                     rounded(r.rate, ".1%"),
                     rounded(r.error, ".1%"),
                     r.runs,

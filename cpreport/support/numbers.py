@@ -26,6 +26,19 @@ def format_setting(value: Any) -> str:
     return f"{value:.5g}" if isinstance(value, float) else format_number(value)
 
 
+def format_size(value: float, beside: float = 0.0, digits: int = 3) -> str:
+    """A size for a sentence: few digits, but enough to show how far it lies from ``beside``."""
+    if not value or not math.isfinite(value):
+        return f"{value:g}"
+    gap = abs(value - beside) or abs(value)
+    places = max(digits - 1 - math.floor(math.log10(min(abs(value), 10 * gap))), -15)
+    if digits > 2:  # a size that was estimated, not one that is only rough, keeps its units digit
+        places = max(places, 0)
+    if not 1e-5 <= abs(value) < 1e15:
+        return f"{value:.{digits}g}"
+    return f"{round(value, places):,.{max(places, 0)}f}"
+
+
 def format_pvalue(pvalue: float, is_bound: bool = False) -> str:
     """Three decimals, or two digits of a small value. A bound is marked with '<'."""
     if pvalue < 1e-300:

@@ -9,6 +9,7 @@ from cpreport.data.formula import parse_formula
 from cpreport.data.inputs import formula_and_table
 from cpreport.data.spacing import time_label
 from cpreport.findings.plan import DEFAULT_QUANTILES
+from cpreport.findings.verdict import Verdict
 from cpreport.methods.breaks.result import Breaks
 from cpreport.methods.loss_options import without_loss_objects
 from cpreport.methods.result import Change, Result
@@ -30,13 +31,18 @@ class Audit:
 
     @property
     def changed(self) -> bool | None:
-        """Whether the tests that count found a change; None if none could be counted."""
+        """Whether the tests that count found a change."""
         return self._findings.conclusion.changed
 
     @property
     def change(self) -> Change | None:
         """The likeliest time of the change, if one was found."""
         return self._findings.conclusion.change
+
+    @property
+    def verdict(self) -> Verdict | None:
+        """What :func:`verdict` gives. None for a study of format 1."""
+        return self._findings.verdict
 
     @property
     def results(self) -> dict[str, Result]:
@@ -95,6 +101,8 @@ def audit(
     end: Any = None,
     missing: str = "drop",
     level: float = 0.05,
+    fixed: str | Sequence[str] | None = None,
+    continuous: str | None = None,
     quantiles: Sequence[float] = DEFAULT_QUANTILES,
     tests: Mapping[str, Any] | None = None,
     breaks: Mapping[str, Any] | None = None,
@@ -107,7 +115,7 @@ def audit(
     r: str = "auto",
     seed: int = 1,
 ) -> Audit:
-    """Run every test that applies, and weigh them into one conclusion.
+    """Reach the verdict, with every test that applies and all that a report shows.
 
     Parameters
     ----------
@@ -117,8 +125,8 @@ def audit(
         The span, both ends included. ``1995`` stands for the whole year.
     missing
         ``"drop"`` leaves incomplete rows out and lists them; ``"error"`` refuses them.
-    level
-        0.1, 0.05 or 0.01.
+    level, fixed, continuous
+        As for :func:`verdict`.
     quantiles
         Those at which the gradient test is also shown.
     tests
@@ -153,6 +161,8 @@ def audit(
         "formula": parsed.text,
         "seed": seed,
         "level": level,
+        "fixed": fixed,
+        "continuous": continuous,
         "quantiles": quantiles,
         "tests": {name: without_loss_objects(options) for name, options in (tests or {}).items()},
         "breaks": without_loss_objects(breaks),

@@ -11,7 +11,7 @@ from cpreport.methods.result import Result
 from cpreport.report.audit_report import Cover
 from cpreport.support.arrays import plain
 
-FORMAT, FORMAT_VERSION = "cpreport-results", 1
+FORMAT, FORMAT_VERSION = "cpreport-results", 2
 
 
 def schema_text() -> str:
@@ -21,9 +21,11 @@ def schema_text() -> str:
 def results_data(findings: Findings, cover: Cover) -> dict[str, Any]:
     sample = findings.sample
     sections = {name: _brief(part) for name, part in vars(findings).items() if name != "sample"}
+    if not findings.verdict:
+        del sections["verdict"]
     return {
         "format": FORMAT,
-        "format_version": FORMAT_VERSION,
+        "format_version": FORMAT_VERSION if findings.verdict else 1,
         "title": cover.title,
         "formula": sample.formula,
         "seed": cover.seed,

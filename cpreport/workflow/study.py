@@ -16,7 +16,12 @@ from cpreport.findings.plan import DEFAULT_QUANTILES, Claim, Plan
 from cpreport.support.errors import InputError, quoted, suggestion
 from cpreport.support.files import os_errors, require_known_version
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+FORMAT_1_NOTICE = (
+    "This study has format 1, so it keeps the earlier rule, Holm's adjustment over the papers' "
+    "tests, which often misses a change under autocorrelation. For the verdict with the break "
+    "scan, set format_version = 2 at the top of the study file."
+)
 _Time = str | int | float | datetime.datetime | datetime.date
 
 
@@ -82,6 +87,8 @@ class Study(_Section):
     formula: str
     seed: int = 1
     level: float = 0.05
+    fixed: str | list[str] | None = None
+    continuous: str | None = None
     quantiles: list[float] = list(DEFAULT_QUANTILES)
     calibrate: bool = False
     calibration_runs: int = 200
@@ -93,7 +100,13 @@ class Study(_Section):
     def plan(self, r: str) -> Plan:
         claims = [Claim(**entry.model_dump()) for entry in self.published]
         runs = self.calibration_runs if self.calibrate else 0
-        return Plan(self.seed, self.level, self.tests, self.quantiles, r, claims, runs, self.breaks)
+        return Plan(
+            *(self.seed, self.level, self.tests, self.quantiles, r, claims, runs, self.breaks),
+            *(self.fixed, self.continuous, self.format_version),
+        )
+
+    def notices(self) -> list[str]:
+        return [FORMAT_1_NOTICE] if self.format_version == 1 else []
 
     def entries(self) -> dict[str, Any]:
         """Every entry, defaults included, so that a later change of a default changes nothing."""
@@ -151,7 +164,8 @@ def read_study(path: Path) -> Study:
         raise InputError(
             f"{quoted(path.name)} is not TOML in UTF-8: {error}. Correct it."
         ) from None
-    require_known_version(entries.get("format_version", 1), FORMAT_VERSION, path)
+    # A file that states no format was written when there was only the first.
+    require_known_version(entries.setdefault("format_version", 1), FORMAT_VERSION, path)
     return study_of(entries, quoted(path.name))
 
 

@@ -321,7 +321,7 @@ def test_a_vast_sparse_sheet_is_refused(tmp_path):
         ("[tests.meanshift]", "Did you mean 'mean_shift'?"),
         ("level = 0.5", "level cannot be"),
         ("seed = 'a'", "'seed' in 's.toml' is 'a'"),
-        ("format_version = 2", "Upgrade cpreport"),
+        ("format_version = 99", "Upgrade cpreport"),
         ("= 1", "not TOML"),
     ],
 )

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from made_up import HONG_KONG, ROOT
 from pytest import approx
@@ -6,10 +7,11 @@ from statsmodels.stats.multitest import multipletests
 
 import cpreport as cp
 from cpreport.data.inputs import as_sample
-from cpreport.findings.conclusion import rejecting
-from cpreport.findings.examine import weigh
-from cpreport.findings.holm import holm
+from cpreport.findings.battery import rejecting
+from cpreport.findings.holm_rule import holm, weigh
 from cpreport.findings.plan import Plan
+from cpreport.workflow.audit import run_study
+from cpreport.workflow.study import study_of
 
 QUICK = {"r": "off", "quantiles": []}
 
@@ -18,13 +20,19 @@ def roles(audit):
     return {test["method"]: test["role"] for test in audit.to_dict()["tests"]}
 
 
+def of_format_1(formula, frame, folder, **entries):
+    frame.to_csv(folder / "d.csv", index=False)
+    study = {"format_version": 1, "formula": formula, "data": {"path": "d.csv"}, **entries}
+    return run_study(study_of(study), folder, "off")
+
+
 def test_holm():
     pvalues = [0.04, 0.001, 0.3, 0.04, 0.9]
     assert holm(pvalues) == approx(multipletests(pvalues, method="holm")[1])
 
 
-def test_hong_kong_sets_three_tests_aside(hong_kong):
-    audit = cp.audit(HONG_KONG, hong_kong, r="off")
+def test_in_format_1_hong_kong_sets_three_tests_aside(hong_kong, tmp_path):
+    audit = of_format_1(HONG_KONG, hong_kong, tmp_path)
     acf = audit.to_dict()["diagnostics"]["autocorrelations"]["pooled"]
     assert (round(acf[0], 2), round(acf[6], 2)) == (0.43, 0.53)
     assert list(roles(audit).values()) == [
@@ -53,13 +61,14 @@ def test_hac_lets_global_stability_count():
     assert (found["global_stability"], found["marked_cusum"]) == ("counted", "not run")
 
 
-def test_a_random_walk_gives_no_conclusion():
-    audit = cp.audit(np.cumsum(np.random.default_rng(0).normal(size=300)), **QUICK)
+def test_in_format_1_a_random_walk_gives_no_conclusion(tmp_path):
+    walk = pd.DataFrame({"y": np.cumsum(np.random.default_rng(0).normal(size=300))})
+    audit = of_format_1("y ~ 1", walk, tmp_path, quantiles=[])
     assert (audit.changed, "diff()" in audit.summary()) == (None, True)
 
 
 @pytest.mark.parametrize(("shift", "runs", "low", "high"), [(0, 200, 0, 0.10), (2, 40, 0.9, 1)])
-def test_the_conclusion_under_autocorrelation(shift, runs, low, high):
+def test_holms_rule_under_autocorrelation(shift, runs, low, high):
     rng = np.random.default_rng(shift)
     draws = {"n_resamples": 199}
     plan = Plan(tests={"gradient_cusum": draws, "marked_cusum": draws, "global_stability": draws})
@@ -119,8 +128,8 @@ def test_too_few_rows_for_any_test_that_counts(nile):
         cp.audit("volume ~ lag(volume)", nile[:14], **QUICK)
 
 
-def test_a_variant_that_would_be_set_aside_cannot_flip_the_conclusion():
+def test_a_variant_that_would_be_set_aside_cannot_flip_the_conclusion(tmp_path):
     tests = {"global_stability": {"covariance": "hac"}}
-    found = cp.audit("realint ~ 1", cp.load_example("us-macro"), tests=tests, **QUICK).to_dict()
+    found = of_format_1("realint ~ 1", cp.load_example("us-macro"), tmp_path, tests=tests).to_dict()
     [robust] = [row for row in found["sensitivity"] if row["value"] == "robust"]
     assert (robust["flips"], robust["flips_conclusion"]) == (True, False)

@@ -121,7 +121,8 @@ def test_commands(cli, nile_csv, tmp_path):
 
 def test_dates_are_findings_only_where_the_tests_found_a_change(tmp_path):
     frame = cp.simulate_data("linear", n=200, regressors=0, rho=0.75, rng=0)
-    audit = cp.audit("y ~ 1", frame, r="off", quantiles=[])
+    assert cp.audit("y ~ 1", frame, r="off", quantiles=[]).breaks.changes == ()
+    audit = cp.audit("y ~ 1", frame, r="off", quantiles=[], breaks={"criterion": "bic"})
     source = audit.write(tmp_path, formats=[]).read_text()
     assert (audit.changed, audit.change, bool(audit.breaks.changes)) == (False, None, True)
     for words in ("No date here is a finding", "find too many breaks", "Candidate breaks"):

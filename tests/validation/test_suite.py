@@ -1,10 +1,15 @@
 import json
 import pkgutil
+from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from cpreport.validation import studies
+from cpreport.validation.casebook import CASEBOOK, answer, outcome
+from cpreport.validation.cases import cases
 from cpreport.validation.cells import cells
+from cpreport.validation.datasets import REAL, real
 from cpreport.validation.equations import TRACES
 from cpreport.validation.own_code import reference_rows
 from cpreport.validation.studies_page import page as sizes_page
@@ -15,6 +20,8 @@ from cpreport.methods import mean_shift
 from cpreport.methods.gradient import bootstrap
 from cpreport.methods.monitor.detector import Detector
 from cpreport.methods.registry import MAIN
+from cpreport.methods.result import Change
+from cpreport.methods.scan.stable import Stable
 from cpreport.methods.stability.windows import WindowFits
 
 SLIP = 1 + 1e-5
@@ -28,7 +35,8 @@ def test_the_whole_suite_passes(cli, tmp_path, page):
     rows = found["other_code"] + found["own_code"]
     assert code == 0, err
     assert sum(row["status"] == "pass" for row in rows) >= 300
-    assert {row["method"] for row in found["own_code"]} >= set(MAIN)
+    assert {row["method"] for row in found["own_code"]} >= {*MAIN, "break_scan"}
+    assert "not run" not in {row["outcome"] for row in found["casebook"]}
     assert all(row["peer"].startswith("sde::BM") for row in rows if row["status"] != "pass")
     missed = [
         row["quantity"] for row in found["papers"] if row["status"] in ("not reproduced", "not run")
@@ -41,7 +49,7 @@ def test_the_whole_suite_passes(cli, tmp_path, page):
     covering = {row["peer"].partition(" (")[0] for row in rows} | {
         row["source"] for row in found["papers"]
     }
-    assert {check for trace in TRACES for check in trace.checks} <= covering
+    assert {check for trace in TRACES for check in trace.checks} <= covering | {CASEBOOK}
     page.set_viewport_size({"width": 1280, "height": 800})
     page.goto((tmp_path / "report.html").as_uri())
     assert (page.evaluate(CLIPPED_TABLES), page.troubles) == ([], [])
@@ -60,11 +68,13 @@ def plant(method, monkeypatch):
         spoil(WindowFits, "scatter", lambda found: (found[0] * SLIP, found[1]))
     elif method == "mean_shift":
         spoil(mean_shift, "smooth_trend")
+    elif method == "break_scan":  # a likelihood ratio ignores a factor common to all rows
+        spoil(Stable, "series", lambda series: series * np.linspace(1, SLIP, len(series))[:, None])
     else:
         spoil(Detector, "advance")
 
 
-@pytest.mark.parametrize("method", MAIN)
+@pytest.mark.parametrize("method", [*MAIN, "break_scan"])
 def test_a_planted_error_turns_that_methods_rows_red(r, monkeypatch, method):
     plant(method, monkeypatch)
     assert any(row.status == "fail" for row in reference_rows(r, method))
@@ -83,6 +93,84 @@ def test_without_r_nothing_passes(cli, tmp_path):
     code, _, err = cli("validate", "--method", "marked-cusum", "--r", "off", "--out", tmp_path)
     assert (code, "Our own R versions: 0 pass, 0 fail" in err) == (0, True)
     assert "incomplete" in (tmp_path / "report.html").read_text()
+
+
+def test_every_real_set_loads(r):
+    assert [name.partition("::")[2] for name, _ in real(r, *REAL)] == list(REAL)
+
+
+def casebook_in(folder):
+    rows = json.loads((folder / "validation.json").read_text())["casebook"]
+    return {row["case"]["name"]: row for row in rows}
+
+
+@pytest.mark.r
+def test_the_casebook_names_its_misses_and_does_not_fail(cli, monkeypatch, tmp_path, page):
+    monkeypatch.setenv("CPREPORT_DATA", str(tmp_path))
+    nile = cases()[0]
+    wrong = replace(nile, name="Nile, said to be stable", changed=False, dates=())
+    monkeypatch.setattr("cpreport.validation.casebook.cases", lambda: [*cases(), wrong])
+    out = tmp_path / "out"
+    code, _, err = cli("validate", "--method", "verdict", "--r", "require", "--out", out)
+    found = casebook_in(out)
+    assert code == 0, err
+    for name in ("Nile", "US real interest rate", "German M1"):
+        assert found[name]["outcome"] == "found"
+    before = found["German M1 before the union"]
+    assert (before["nobs"], before["outcome"]) == (118, "stable, as published")
+    assert found["Nile"]["changes"][0]["last_before"] == 1898
+    assert found["US real interest rate"]["changes"][-1]["last_before"] == "1980Q3"
+    assert found[wrong.name]["outcome"] == "false alarm"
+    unloaded = [name for name, row in found.items() if row["outcome"] == "not run"]
+    assert unloaded == ["Michigan inflation expectations"]
+
+    page.set_viewport_size({"width": 1280, "height": 800})
+    page.goto((out / "report.html").as_uri())
+    assert (page.evaluate(CLIPPED_TABLES), page.troubles) == ([], [])
+    head = page.inner_text(".verdict").replace("’", "'")
+    for name, row in found.items():
+        if row["outcome"] not in ("found", "stable, as published"):
+            assert name in err
+            assert name in head
+
+
+@pytest.mark.parametrize(("use", "expected"), [("off", 0), ("require", 1)])
+def test_without_r_no_case_is_run(cli, monkeypatch, tmp_path, use, expected):
+    monkeypatch.setenv("CPREPORT_DATA", str(tmp_path))
+    monkeypatch.setattr("cpreport.crosscheck.bridge.has_r", lambda: False)
+    code, _, err = cli("validate", "--method", "verdict", "--r", use, "--out", tmp_path)
+    assert (code, "Not run: Nile;" in err) == (expected, True)
+    assert {row["outcome"] for row in casebook_in(tmp_path).values()} == {"not run"}
+    assert "incomplete" in (tmp_path / "report.html").read_text()
+
+
+def test_a_series_that_lacks_part_of_its_span_is_not_run(r):
+    found = answer(r, replace(cases()[0], span=["1871", "1971"]))
+    assert (found.outcome, found.note) == ("not run", "The series has no row for 1971.")
+
+
+@pytest.mark.parametrize(
+    ("decision", "changed", "published", "expected"),
+    [
+        ("change", True, [], "found"),
+        ("change", True, [5, 27], "found"),
+        ("change", True, [33], "found"),
+        ("change", True, [26], "found, other date"),
+        ("change", True, [30, 34], "found, other date"),
+        ("change", False, [], "false alarm"),
+        ("borderline", True, [30], "borderline"),
+        ("borderline", False, [], "borderline"),
+        ("none", True, [30], "missed"),
+        ("none", False, [], "stable, as published"),
+    ],
+)
+def test_the_outcome_of_a_case(decision, changed, published, expected):
+    ours = SimpleNamespace(
+        changed=decision == "change",
+        borderline=decision == "borderline",
+        changes=[Change(30, 30, 31, interval=(28, 32))],
+    )
+    assert outcome(ours, changed, published) == expected
 
 
 def test_every_traced_function_exists():

@@ -12,11 +12,17 @@ def pinned(result):
     return {result["title"]: " ".join(f"{number:.6g}" for number in numbers)}
 
 
+@pytest.mark.parametrize("version", [1, 2])
 @pytest.mark.parametrize(
     "name", ["nile", "us-macro", pytest.param("hong-kong", marks=pytest.mark.data)]
 )
-def test_worked_example(name, data_regression):
-    found = run_study(read_study(ROOT / f"reports/{name}.toml"), ROOT, "off").to_dict()
+def test_worked_example(name, version, data_regression):
+    """In format 1, the figures are those of the release that wrote that format."""
+    study = read_study(ROOT / f"reports/{name}.toml")
+    if version == 1:
+        tests = {"global_stability": {"covariance": "hac"}} if name == "us-macro" else {}
+        study = study.changed(format_version=1, tests=tests)
+    found = run_study(study, ROOT, "off").to_dict()
     results = [test["result"] for test in found["tests"] if test["result"]]
     results += found["quantiles"]["unscaled"]["components"] + found["breaks"]["classical"]
     data_regression.check(

@@ -63,7 +63,7 @@ def test_a_changed_data_cell(cli, moved):
             "tables/summary.csv",
             "1.9391",
             "1.9392",
-            "tables/summary.csv is not what the study gives, first in line 5",
+            "tables/summary.csv is not what the study gives, first in line 6",
         ),
         ("study.toml", "seed = 1", "seed = 2", "seed is '1', and the new run gives '2'"),
     ],

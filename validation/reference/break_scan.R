@@ -5,7 +5,7 @@
 # A noise is a row (rho, theta) of a matrix. A mark k means that k rows precede the change.
 
 scan_settings <- list(
-  ma_penalty = 2,            # deviance charged for a moving-average term
+  ma_penalty = 1.5,          # deviance charged for a moving-average term
   refine_above = 150,        # rows beyond which the grid of noises is too coarse
   refine_step = 0.12,
   season_level = 0.001,
@@ -24,9 +24,9 @@ scan_settings <- list(
 )
 
 # In the order in which the families are reported.
-scan_family_weights <- c(level = 1, late = 0.1, passing = 0.7, shifts_2 = 0.25, shifts_3 = 0.25,
-                         shifts_4 = 0.25, shifts_5 = 0.25, coefficient = 0.5, all = 0.5,
-                         bend = 0.25, drift = 0.1)
+scan_family_weights <- c(level = 1, late = 0.02, passing = 0.7, shifts_2 = 1, shifts_3 = 0.5,
+                         shifts_4 = 0.5, shifts_5 = 0.5, coefficient = 0.5, all = 0.5,
+                         bend = 0.15, drift = 0.1)
 
 # Slow noises with a negative theta look like level shifts, so `slowest` limits them.
 scan_grid <- function(slowest) {
@@ -143,7 +143,7 @@ scan_neighbours <- function(place, step, n, slowest) {
   rho <- move(place[1], moves$i)
   theta <- move(place[2], moves$j)
   admissible <- rho >= -0.9 & rho <= ifelse(theta < 0, slowest, 1 - 1 / n) &
-    theta >= 0.3 * (1 - rho) - 1 & theta <= 0.95
+    theta >= ifelse(rho > 0.3, -rho, 0.3 * (1 - rho) - 1) & theta <= 0.95
   unname(rbind(place, cbind(rho, theta)[admissible, , drop = FALSE]))
 }
 
@@ -273,7 +273,7 @@ scan_outliers <- function(design, y) {
     spread <- pmax(typical, scan_running_median(d, 21)) / 0.6745
     suspect <- abs(e - scan_running_median(e, 7)) >= scan_settings$outlier_cutoff * spread
   }
-  suspect
+  suspect & mean(suspect) <= 0.25  # so many do not stand alone
 }
 
 # ---- The stable fit and its bootstrap ----
@@ -307,15 +307,19 @@ scan_allow_jumps <- function(fit, design, y, slowest, least) {
 }
 
 # One series for each column of multipliers. Random signs would destroy a correlation at a
-# seasonal lag, so the strongest such echo is taken out first and put back afterwards.
+# seasonal lag, so the strongest such echo is taken out first and put back afterwards. Breaks
+# raise the correlation at all short lags, so an echo must stand above its neighbours too.
 scan_bootstrap <- function(fit, multipliers, lags) {
   n <- length(fit$shocks)
   z <- fit$shocks * fit$weights
-  lags <- lags[lags >= 1 & lags < n]
-  shares <- vapply(lags, function(lag) sum(z[-(1:lag)] * head(z, -lag)) / sum(z[-(1:lag)]^2), 0)
-  if (any(shares > 2 / sqrt(n))) {
-    lag <- lags[which.max(shares)]
-    echo <- min(max(shares), 0.95)
+  share <- function(lag) sum(tail(z, -lag) * head(z, -lag)) / max(sum(tail(z, -lag)^2), 1e-200)
+  lags <- lags[lags >= 2 & lags < n]
+  excess <- vapply(lags, function(lag) {
+    share(lag) - max((share(lag - 1) + share(lag + 1)) / 2, 0)
+  }, 0)
+  if (any(excess > 2.5 / sqrt(n))) {
+    lag <- lags[which.max(excess)]
+    echo <- min(share(lag), 0.95)
     g <- (fit$shocks - echo * c(numeric(lag), head(fit$shocks, -lag))) * multipliers
     for (t in (lag + 1):n) g[t, ] <- g[t, ] + echo * g[t - lag, ]
   } else {

@@ -108,7 +108,7 @@ peer_data <- function(home, name, formula) {
   shelf <- new.env()
   utils::data(list = name, package = home, envir = shelf)
   table <- get(name, shelf)
-  if (is.null(dim(table))) table <- data.frame(y = as.numeric(table))
+  if (NCOL(table) == 1) table <- data.frame(y = as.numeric(table))
   frame <- model.frame(as.formula(formula), as.data.frame(table))
   list(y = as.numeric(model.response(frame)), X = model.matrix(attr(frame, "terms"), frame))
 }

@@ -9,6 +9,7 @@ from cpreport.data.sample import Sample
 from cpreport.fit.basis import Basis
 from cpreport.fit.partition import best_partitions, rough_seconds
 from cpreport.limits.break_date import date_margins
+from cpreport.methods.breaks.likelihood import Dater
 from cpreport.methods.breaks.segments import SegmentFit
 from cpreport.support.progress import announce_cost
 
@@ -30,12 +31,29 @@ def candidates(sample: Sample, shortest: int, most: int) -> list[Candidate]:
     announce_cost(rough_seconds(n, p, most), "The exact search for breaks", cheaper)
     basis = Basis.of(sample.design)
     residuals = basis.project(sample.response)[1]
+    partitions = best_partitions(basis.whitened, residuals, shortest, most)
+    return _with_criteria(partitions, n, p, p)
+
+
+def restricted_candidates(sample: Sample, dater: Dater, most: int) -> list[Candidate]:
+    """Where segments share coefficients, no exact search exists. Breaks are added one at a time,
+    and each is moved between its neighbours until none moves."""
+    n, p = sample.design.shape
+    partitions: list[tuple[float, list[int]]] = []
+    more: Dater | None = dater
+    while more is not None:
+        partitions.append((more.model.unit**2 * more.residual_squares(), list(more.breaks)))
+        more = more.with_one_more() if len(partitions) <= most else None
+    return _with_criteria(partitions, n, p, dater.model.sizes)
+
+
+def _with_criteria(
+    partitions: list[tuple[float, list[int]]], n: int, p: int, changing: int
+) -> list[Candidate]:
     found = []
-    for count, (rss, breaks) in enumerate(
-        best_partitions(basis.whitened, residuals, shortest, most)
-    ):
-        floor = max(rss, 1e-20 * float(residuals @ residuals))  # an exact fit needs no more breaks
-        parameters = (count + 1) * p + count
+    for count, (rss, breaks) in enumerate(partitions):
+        floor = max(rss, 1e-20 * partitions[0][0])  # an exact fit needs no more breaks
+        parameters = p + count * (changing + 1)
         bic = n * (math.log(2 * math.pi * floor / n) + 1) + (parameters + 1) * math.log(n)
         # Liu, Wu and Zidek (1997), with the constants that they advise.
         lwz = math.log(floor / (n - parameters)) + parameters / n * 0.299 * math.log(n) ** 2.1

@@ -58,7 +58,7 @@ class Breaks:
     shifts
         How far each coefficient moved at each break.
     criteria
-        For least squares: the best partition, RSS, BIC and LWZ for each number of breaks.
+        For BIC and LWZ: the best partition, RSS, BIC and LWZ for each number of breaks.
     """
 
     loss: str
@@ -83,7 +83,8 @@ class Breaks:
             rows.append((str(segment), ", ".join(fit)))
             if k < len(self.changes):
                 change = self.changes[k]
-                rows.append((f"Break {k + 1}", f"{change}; {share} interval {change.span()}"))
+                interval = f"; {share} interval {change.span()}" if change.interval else ""
+                rows.append((f"Break {k + 1}", f"{change}{interval}"))
                 rows += [
                     (
                         f"  {s.coefficient}",

@@ -19,10 +19,14 @@ class SegmentFit:
     known: Mask
     coefficients: Floats
     residuals: Floats
-    variances: Floats  # of the coefficients
+    covariance: Floats  # of the coefficients; zero where one is not known
     basis: Floats  # orthonormal columns that span the design
     meat: Floats  # Ω, the variance of a row's score, in those coordinates
     bandwidth: float
+
+    @property
+    def variances(self) -> Floats:
+        return np.where(self.known, np.diag(self.covariance), np.nan)
 
 
 def _independent(design: Floats) -> Mask:
@@ -56,9 +60,7 @@ def fit_segment(
     if not isinstance(loss, LeastSquares) and (spread := robust_spread(fit.residuals)):
         weights = fit.loss.curvature(fit.residuals, spread * n**-0.2)
         bread = back @ np.linalg.pinv((z.T * weights) @ z / n, hermitian=True)
-    coefficients, variances = np.zeros(len(known)), np.full(len(known), np.nan)
+    coefficients, matrix = np.zeros(len(known)), np.zeros((len(known), len(known)))
     coefficients[known] = fit.coefficients
-    variances[known] = np.einsum("ka,ab,kb->k", bread, meat, bread) / (
-        n - p if covariance == "iid" else n
-    )
-    return SegmentFit(design, known, coefficients, fit.residuals, variances, z, meat, bandwidth)
+    matrix[np.ix_(known, known)] = bread @ meat @ bread.T / (n - p if covariance == "iid" else n)
+    return SegmentFit(design, known, coefficients, fit.residuals, matrix, z, meat, bandwidth)

@@ -18,10 +18,11 @@ from cpreport.fit.losses import (
     scores_by_rule,
 )
 from cpreport.methods.gradient.bootstrap import BlockBootstrap
+from cpreport.methods.gradient.ties import tie_cautions
 from cpreport.methods.gradient.tuning import choose_bandwidth, choose_block
 from cpreport.methods.multipliers import Multipliers, seed_of
 from cpreport.methods.result import Change, Display, Result, Setting, options_of
-from cpreport.methods.verdict import by_resampling
+from cpreport.methods.significance import by_resampling
 from cpreport.support import checks
 from cpreport.support.arrays import Floats, first_maximum, prefix_sums, row_norms
 from cpreport.support.progress import announce_cost
@@ -138,6 +139,7 @@ def _single(
         weights = fit.loss.curvature(fit.residuals, width)  # eqs. (22), (23)
     bootstrap = BlockBootstrap(partial_sums, design, weights, length, metric)
     draws = multipliers.map(bootstrap.suprema)  # Algorithm 3.1
+    peak = first_maximum(process) + 1
 
     return Result(
         method="gradient_cusum",
@@ -147,11 +149,15 @@ def _single(
         alternative="At least one coefficient changes, abruptly or gradually.",
         **by_resampling(process.max(), draws),
         nobs=n,
-        change=Change.at(first_maximum(process) + 1, sample.times),
+        change=Change.at(peak, sample.times),
         process=process,
         times=sample.times,
         settings=settings | shared,
-        warnings=(*sample.record.notices, *_cautions(fit, zero_residuals)),
+        warnings=(
+            *sample.record.notices,
+            *_cautions(fit, zero_residuals),
+            *tie_cautions(fit, peak),
+        ),
         estimates={"coefficients": dict(zip(sample.names, fit.coefficients.tolist(), strict=True))},
         _display=Display("norm of the summed gradients"),
     )

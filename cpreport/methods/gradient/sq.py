@@ -8,8 +8,9 @@ from cpreport.data.inputs import as_sample
 from cpreport.fit.losses import ZERO_RULES, Quantile, scores_by_rule
 from cpreport.limits.bridge import SupBridge
 from cpreport.methods.gradient.cusum import fewest_rows
+from cpreport.methods.gradient.ties import tie_cautions
 from cpreport.methods.result import Change, Display, Result, options_of
-from cpreport.methods.verdict import by_law
+from cpreport.methods.significance import by_law
 from cpreport.support import checks
 from cpreport.support.arrays import first_maximum
 from cpreport.support.threads import serial_blas
@@ -50,6 +51,7 @@ def sq_test(
     sums = np.cumsum(scores_by_rule(fit, zero_residuals)[:, None] * fit.basis.symmetric(), axis=0)
     bridge = sums - np.outer(np.arange(1, n + 1) / n, sums[-1])
     process = np.abs(bridge).max(axis=1) / np.sqrt(n * tau * (1 - tau))
+    peak = first_maximum(process) + 1
 
     return Result(
         method="sq_test",
@@ -59,11 +61,11 @@ def sq_test(
         alternative="At least one coefficient of the quantile changes.",
         **by_law(process.max(), SupBridge(p)),
         nobs=n,
-        change=Change.at(first_maximum(process) + 1, sample.times),
+        change=Change.at(peak, sample.times),
         process=process,
         times=sample.times,
         settings=options_of(sq_test, tau=tau, zero_residuals=zero_residuals),
-        warnings=sample.record.notices,
+        warnings=(*sample.record.notices, *tie_cautions(fit, peak)),
         estimates={"coefficients": dict(zip(sample.names, fit.coefficients.tolist(), strict=True))},
         _display=Display("largest scaled gradient sum"),
     )

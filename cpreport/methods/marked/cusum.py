@@ -14,7 +14,7 @@ from cpreport.limits.catalogue import law_named
 from cpreport.methods.marked.functionals import STATISTICS, UNMARKED, WEIGHTED, MarkedProcess
 from cpreport.methods.multipliers import KINDS, Multipliers, seed_of
 from cpreport.methods.result import Change, Display, Result, Setting, options_of
-from cpreport.methods.verdict import Verdict, by_law, by_resampling
+from cpreport.methods.significance import Significance, by_law, by_resampling
 from cpreport.plots.scatter import draw_before_after
 from cpreport.support import checks
 from cpreport.support.arrays import Floats, first_maximum
@@ -146,7 +146,7 @@ def marked_cusums(sample: Sample, names: Sequence[str], **given: Any) -> list[Re
     )
     settings["center"] = Setting.option(center, asymptotic)
     if asymptotic:
-        verdicts = [
+        significances = [
             by_law(value, law_named(_LIMITS[name][0]), scale ** _LIMITS[name][1])
             for name, value in zip(names, observed, strict=True)
         ]
@@ -155,7 +155,7 @@ def marked_cusums(sample: Sample, names: Sequence[str], **given: Any) -> list[Re
             sample.nobs, options["n_resamples"], seed_of(options["rng"]), options["multipliers"]
         )
         draws = eta.map(lambda batch: statistics(fitted + residuals * batch))  # section 4
-        verdicts = [by_resampling(*pair) for pair in zip(observed, draws.T, strict=True)]
+        significances = [by_resampling(*pair) for pair in zip(observed, draws.T, strict=True)]
         settings |= options_of(marked_cusum, multipliers=eta.kind, n_resamples=eta.draws)
         settings["seed"] = Setting.seed(eta.seed, options["rng"])
 
@@ -163,8 +163,8 @@ def marked_cusums(sample: Sample, names: Sequence[str], **given: Any) -> list[Re
     kinds = {name not in UNMARKED for name in names}
     paths = {marked: process.path(residuals * kept, marked) for marked in kinds}
     return [
-        _result(sample, name, verdict, paths[name not in UNMARKED], settings, estimates)
-        for name, verdict in zip(names, verdicts, strict=True)
+        _result(sample, name, significance, paths[name not in UNMARKED], settings, estimates)
+        for name, significance in zip(names, significances, strict=True)
     ]
 
 
@@ -210,7 +210,7 @@ def _bandwidth(
 def _result(
     sample: Sample,
     name: str,
-    verdict: Verdict,
+    significance: Significance,
     path: Floats,
     settings: dict[str, Setting],
     estimates: dict[str, Any],
@@ -240,7 +240,7 @@ def _result(
         null_hypothesis="The mean of the response, given the covariates, is one function at "
         "all times.",
         alternative="That function, of whatever shape, changes.",
-        **verdict,
+        **significance,
         nobs=sample.nobs,
         change=change,
         process=path,

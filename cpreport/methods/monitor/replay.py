@@ -10,7 +10,7 @@ from cpreport.data.spacing import time_label
 from cpreport.fit.losses import Quantile
 from cpreport.methods.monitor.detector import Detector, Rule, fewest_history_rows, history_cautions
 from cpreport.methods.result import Display, Result, Setting, options_of
-from cpreport.methods.verdict import by_law
+from cpreport.methods.significance import by_law
 from cpreport.support.errors import InputError, NotApplicable
 from cpreport.support.threads import serial_blas
 
@@ -48,9 +48,9 @@ def replay(
     detector = Detector.start(rule, fit.basis.root, history.response, fit.residuals)
     new = sample.rows(m, n)
     path = detector.advance(new.design, new.response - new.design @ fit.coefficients)
-    verdict = by_law(path.max(), rule.law(p, m))
+    significance = by_law(path.max(), rule.law(p, m))
 
-    crossed = np.flatnonzero(path >= verdict["critical_values"][0.05])
+    crossed = np.flatnonzero(path >= significance["critical_values"][0.05])
     alarm = time_label(new.times[crossed[0]]) if len(crossed) else None
     end = time_label(history.times[-1])
     how = f"the first quarter of the rows, and at least {fewest}"
@@ -60,7 +60,7 @@ def replay(
         formula=sample.formula,
         null_hypothesis=f"The regression of the quantile stays as it was up to {end}.",
         alternative="It changes at some later time.",
-        **verdict,
+        **significance,
         nobs=n,
         change=None,
         process=path,

@@ -11,9 +11,9 @@ from cpreport.data.sample import Sample
 from cpreport.limits.quadratic import Watson
 from cpreport.methods.multipliers import Multipliers, seed_of
 from cpreport.methods.result import Display, Result, Setting, options_of
+from cpreport.methods.significance import Significance, by_law, by_resampling
 from cpreport.methods.stability.measure import Measure, draw_deviations, shortest_window
 from cpreport.methods.stability.windows import Windows, count_windows
-from cpreport.methods.verdict import Verdict, by_law, by_resampling
 from cpreport.support import checks
 from cpreport.support.errors import NotApplicable, counted
 from cpreport.support.progress import announce_cost
@@ -109,18 +109,18 @@ def global_stability(
     settings["windows"] = Setting(windows.count, "data", "drawn at random" if sampled else "all")
     if chosen == "bootstrap":
         draws = eta.map(partial(measure.bootstrap, windows))  # Remark 1
-        verdicts = [by_resampling(*pair) for pair in zip(observed[0], draws.T, strict=True)]
+        significances = [by_resampling(*pair) for pair in zip(observed[0], draws.T, strict=True)]
         settings |= options_of(global_stability, n_resamples=n_resamples)
         settings["multipliers"] = Setting(eta.kind, "default")
     else:
         scale = 1 / _TRIMMED_NORMAL_VARIANCE if covariance == "trimmed" else 1
         laws = [Watson(p), *[Watson(1)] * p]
-        verdicts = [by_law(w, law, scale) for w, law in zip(observed[0], laws, strict=True)]
+        significances = [by_law(w, law, scale) for w, law in zip(observed[0], laws, strict=True)]
     if chosen == "bootstrap" or sampled:
         settings["seed"] = Setting.seed(eta.seed, rng)
 
     cautions = _cautions(windows.count, sampled, singular, chosen == "asymptotic" and small)
-    joint, *singles = _results(sample, measure, verdicts, settings, cautions, singular)
+    joint, *singles = _results(sample, measure, significances, settings, cautions, singular)
     if coefficient is not None:
         return singles[sample.names.index(coefficient)]
     return replace(joint, components=tuple(singles) if p > 1 else ())
@@ -154,7 +154,7 @@ def _cautions(count: int, sampled: bool, singular: int, liberal: bool) -> list[s
 def _results(
     sample: Sample,
     measure: Measure,
-    verdicts: list[Verdict],
+    significances: list[Significance],
     settings: dict[str, Setting],
     cautions: list[str],
     singular: int,
@@ -169,7 +169,7 @@ def _results(
     )
     paths = [((growing @ np.linalg.inv(measure.variance)) * growing).sum(axis=1)]
     paths += list(((growing @ back.T) ** 2 / variances).T)
-    least_stable = int(np.argmax([verdict["statistic"] for verdict in verdicts[1:]]))
+    least_stable = int(np.argmax([significance["statistic"] for significance in significances[1:]]))
     coefficients = dict(zip(sample.names, (back @ measure.coefficients).tolist(), strict=True))
     caption = (
         "Each window's coefficient minus the whole sample's, times the window's share of the "
@@ -189,7 +189,7 @@ def _results(
                 formula=sample.formula,
                 null_hypothesis=f"The {what} the same on every stretch of the sample.",
                 alternative="They differ on some stretch, long or short.",
-                **verdicts[place],
+                **significances[place],
                 nobs=n,
                 change=None,
                 process=np.sqrt(n * np.maximum(paths[place], 0)),

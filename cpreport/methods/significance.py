@@ -11,7 +11,7 @@ from cpreport.support.arrays import Floats
 LEVELS = (0.10, 0.05, 0.01)
 
 
-class Verdict(TypedDict):
+class Significance(TypedDict):
     """The fields of a Result that the null distribution settles."""
 
     statistic: float
@@ -22,10 +22,10 @@ class Verdict(TypedDict):
     draws: Floats | None
 
 
-def by_law(statistic: float, law: Law, scale: float = 1.0) -> Verdict:
+def by_law(statistic: float, law: Law, scale: float = 1.0) -> Significance:
     """``statistic / scale`` follows ``law``."""
     tail = law.tail(statistic / scale)
-    return Verdict(
+    return Significance(
         statistic=float(statistic),
         pvalue=max(tail, law.reach),
         pvalue_error=law.tail_error(tail) if tail > law.reach else None,
@@ -35,12 +35,12 @@ def by_law(statistic: float, law: Law, scale: float = 1.0) -> Verdict:
     )
 
 
-def by_resampling(statistic: float, draws: Floats) -> Verdict:
+def by_resampling(statistic: float, draws: Floats) -> Significance:
     """p = (1 + count)/(B + 1). The statistic passes a critical value just when p ≤ its level."""
     count = len(draws)
     pvalue = (1 + int((draws >= statistic).sum())) / (count + 1)
     ordered = np.append(np.sort(draws), np.inf)
-    return Verdict(
+    return Significance(
         statistic=float(statistic),
         pvalue=pvalue,
         pvalue_error=math.sqrt(pvalue * (1 - pvalue) / count),

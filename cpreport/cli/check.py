@@ -1,0 +1,34 @@
+"""``cpreport check``."""
+
+from typing import Annotated, Any
+
+import typer
+
+from cpreport.cli.options import DATA_OPTIONS, Json, with_options
+from cpreport.cli.report import RULE_OPTIONS, study_from
+from cpreport.cli.terminal import ALARM, show_result
+from cpreport.support.errors import InputError
+
+
+@with_options(entries=RULE_OPTIONS, reading=DATA_OPTIONS)
+def check(
+    source: Annotated[str, typer.Argument(help="A table, or a study file ending in .toml.")],
+    entries: dict[str, Any],
+    reading: dict[str, Any],
+    json: Json = False,
+) -> None:
+    """Give the verdict alone. It exits with 3 if it claims a change."""
+    from cpreport.findings.verdict import reach_verdict
+    from cpreport.workflow.sources import load_sample
+
+    study, folder = study_from(source, entries, reading)
+    if study.format_version == 1:
+        raise InputError(
+            "A study of format 1 concludes by an earlier rule, and has no verdict. "
+            "Set format_version = 2 in it, or run cpreport report."
+        )
+    plan = study.plan("off")
+    found = reach_verdict(load_sample(study, folder), plan)
+    show_result(found, json)
+    if found.changed:
+        raise typer.Exit(ALARM)

@@ -1,0 +1,208 @@
+"""A decision in plain words."""
+
+from collections.abc import Iterator, Mapping
+
+from cpreport.data.sample import Sample
+from cpreport.data.spacing import time_label
+from cpreport.findings.conclusion import name_of, sentence, subject_of
+from cpreport.findings.decision import Decision
+from cpreport.methods.breaks.result import Breaks
+from cpreport.methods.scan.model import trend_of
+from cpreport.methods.settling import is_near
+from cpreport.support.errors import listed
+from cpreport.support.numbers import format_pvalue, format_size
+
+_MOST_DATES = 5
+
+
+def headline(sample: Sample, decision: Decision, breaks: Breaks) -> str:
+    what, dates = subject_of(sample), breaks.changes
+    wanders = "unit_root" in decision.diagnostics.flags()
+    if decision.borderline:
+        return f"The evidence of a change in the {what} is borderline."
+    if not decision.changed and wanders:
+        shown = "long-run relation" if sample.varying else "level"
+        return f"No break stands out in the {what}, but no stable {shown} is shown either."
+    if not decision.changed:
+        return f"No change was found in the {what}."
+    if _is_gradual(sample, decision):
+        return f"The {what} changed, and a gradual drift describes it better than a break."
+    verb = "changed"
+    if decision.terms.continuous is not None:
+        what, verb = f"trend of {sample.response_name}", "bent"
+    if len(dates) > 1:
+        after = listed((time_label(date.last_before) for date in dates), most=_MOST_DATES)
+        return f"The {what} {verb}, most likely {len(dates)} times: after {after}."
+    return f"The {what} {verb}" + (f", most likely {dates[0]}." if dates else ".")
+
+
+def statements(
+    sample: Sample,
+    decision: Decision,
+    breaks: Breaks,
+    sharp_pvalue: float | None,
+    detectable: Mapping[str, float | None],
+) -> list[str]:
+    """The evidence comes first."""
+    results = [o.result for o in (decision.outcomes[-1], decision.strongest) if o.result]
+    warnings = dict.fromkeys(warning for result in results for warning in result.warnings)
+    cautions = [warning for warning in warnings if warning not in sample.record.notices]
+    return [
+        _evidence(decision),
+        *(_sizes(sample, decision, breaks) if decision.changed else _candidate(breaks)),
+        *_sharpness(sample, decision, sharp_pvalue),
+        *_wandering(sample, decision),
+        *_what_could_be_found(sample, detectable, decision.borderline),
+        *_contrary(decision),
+        *cautions,
+        *_undecided(decision),
+    ]
+
+
+def brief_notes(sample: Sample, decision: Decision) -> list[str]:
+    """For one line of a batch's index."""
+    notes = ["The residuals wander."] if "unit_root" in decision.diagnostics.flags() else []
+    if decision.changed and _is_gradual(sample, decision):
+        notes.append("A gradual drift describes it best.")
+    if seasons := decision.scan.model.seasons.names:
+        notes.append(f"A {listed(seasons)} cycle was allowed for.")
+    return notes
+
+
+def _is_gradual(sample: Sample, decision: Decision) -> bool:
+    drifts = decision.scan.best_family() in ("drift", "bend") and bool(decision.dater.breaks)
+    return drifts and decision.terms.continuous is None and trend_of(sample, decision.terms) is None
+
+
+def _evidence(decision: Decision) -> str:
+    bound = bool(decision.strongest.result and decision.strongest.result.pvalue_is_bound)
+    at = f"at the {decision.level:.0%} level (p-value {format_pvalue(decision.pvalue, bound)})"
+    if decision.borderline:
+        return (
+            f"{sentence(name_of(decision.strongest.method))} falls just short of a change {at}. "
+            "No change is claimed; test again when there are more rows."
+        )
+    if not decision.changed:
+        return f"No test that counts finds a change {at}."
+    return f"{sentence(name_of(decision.strongest.method))} finds a change {at}."
+
+
+def _sizes(sample: Sample, decision: Decision, breaks: Breaks) -> Iterator[str]:
+    share = f"{100 * breaks.settings['confidence'].value:g}%"
+    for k, change in enumerate(breaks.changes[:_MOST_DATES]):
+        before, after = (segment.coefficients for segment in breaks.segments[k : k + 2])
+        shifts = [shift for shift in breaks.shifts if shift.change == k]
+        clear = [shift for shift in shifts if shift.pvalue <= 0.05 or len(shifts) == 1]
+        moves = [
+            f"{_coefficient(sample, name)} went from {format_size(before[name], after[name])} "
+            f"to {format_size(after[name], before[name])}"
+            for name in (shift.coefficient for shift in sorted(clear, key=lambda s: s.pvalue))
+        ]
+        size = listed(moves, most=3) or "no single coefficient clearly moved"
+        interval = f" ({share} interval {change.span()})" if change.interval else ""
+        yield f"After {time_label(change.last_before)}{interval}, {size}."
+    if decision.strongest.method == "marked_cusum" and not decision.dater.breaks:
+        yield (
+            "The evidence comes from the marked CUSUM, which also sees changes of shape. Plot the "
+            "response against each regressor before and after that date."
+        )
+
+
+def _coefficient(sample: Sample, name: str) -> str:
+    if not sample.varying:
+        return "the level"
+    return "the intercept" if name == "Intercept" else f"the coefficient of {name}"
+
+
+def _candidate(breaks: Breaks) -> Iterator[str]:
+    if breaks.changes:
+        after = listed((time_label(c.last_before) for c in breaks.changes), most=_MOST_DATES)
+        yield f"If there was a change, it most likely came after {after}. That is no finding."
+
+
+def _sharpness(sample: Sample, decision: Decision, pvalue: float | None) -> Iterator[str]:
+    if pvalue is None:
+        return
+    shown = format_pvalue(pvalue)
+    if _is_gradual(sample, decision):
+        yield (
+            "The dates only cut that drift into steps. To test whether the drift itself is steady, "
+            "add a trend to the formula."
+        )
+    elif pvalue <= decision.level:
+        kind = "a sharp change" if decision.terms.continuous is None else "a real bend"
+        yield (
+            f"The evidence is for {kind}: it stands even if a slowly wandering level counts as "
+            f"noise (p-value {shown})."
+        )
+    else:
+        yield (
+            "A slowly wandering level would fit as well as sharp breaks: if that counts as noise, "
+            f"the p-value is {shown}. Either way the level was not constant, but read the dates "
+            "with care."
+        )
+
+
+def _wandering(sample: Sample, decision: Decision) -> Iterator[str]:
+    if "unit_root" not in decision.diagnostics.flags():
+        return
+    lead = "A break stands out, but even after it the" if decision.changed else "The"
+    if sample.varying:
+        yield (
+            f"{lead} residuals wander as a random walk does, so no stable long-run relation is "
+            "shown. Test the changes instead, with diff() on both sides of the formula, or add a "
+            "lag of the response or a missing regressor."
+        )
+    else:
+        yield (
+            f"{lead} series wanders as a random walk does, so no stable long-run level is shown. "
+            "Test its changes instead, with diff() in the formula."
+        )
+
+
+def _what_could_be_found(
+    sample: Sample, shifts: Mapping[str, float | None], borderline: bool
+) -> Iterator[str]:
+    if not shifts:
+        return
+    places = {"middle": "at the middle of the span", "end": "for its last tenth"}
+    sizes = [f"{format_size(s, digits=2)} {places[place]}" for place, s in shifts.items() if s]
+    caution = "Finding no change does not show that there was none."
+    caution = "A small change is hard to establish." if borderline else caution
+    if not sizes:
+        yield f"{caution} No size of lasting shift can be given that this sample would show."
+        return
+    given = ", for the same regressors," if sample.varying else ""
+    yield (
+        f"{caution} Four times in five, this sample would show a lasting shift in "
+        f"{sample.response_name}{given} of about {', or '.join(sizes)}."
+    )
+
+
+def _contrary(decision: Decision) -> Iterator[str]:
+    """Tests that count, and would reject if they had the whole level."""
+    alone = [
+        f"{name_of(o.method)} (p-value {format_pvalue(o.result.pvalue, o.result.pvalue_is_bound)})"
+        for o in decision.outcomes
+        if o.result and o.method in decision.shares and o.result.pvalue <= decision.level
+    ]
+    if alone and not decision.changed:
+        yield (
+            f"Taken alone, {listed(alone)} would find a change. The level is shared among the "
+            "tests, so that trying several does not raise false alarms."
+        )
+
+
+def _undecided(decision: Decision) -> Iterator[str]:
+    outcome = decision.strongest
+    draws = outcome.result.draws if outcome.result else None
+    threshold = decision.shares[outcome.method] * decision.level
+    if (
+        outcome.result
+        and draws is not None
+        and is_near(outcome.result.pvalue, len(draws), threshold)
+    ):
+        yield (
+            f"The call is close: after {len(draws):,} bootstrap draws, another seed could still "
+            "put the p-value on the other side of the level."
+        )

@@ -1,0 +1,72 @@
+"""Warnings on the dates and the number of breaks."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from cpreport.data.sample import Sample
+from cpreport.fit.long_run import ar1_coefficient
+from cpreport.methods.breaks.result import Segment
+from cpreport.methods.result import Change
+from cpreport.methods.scan.model import Terms, is_monotone
+from cpreport.support.arrays import Floats
+
+
+def on_segments(
+    changes: Sequence[Change], segments: Sequence[Segment], shortest: int
+) -> Iterator[str]:
+    for change in changes:
+        if not change.informative:
+            yield f"The interval of the break {change} runs past the sample, and is uninformative."
+    for segment in segments:
+        if any(map(math.isnan, segment.coefficients.values())):
+            yield (
+                f"From {segment} the regressors are collinear. Some coefficients cannot be "
+                "estimated there, and the others absorb them."
+            )
+        if changes and segment.stop - segment.start == shortest:
+            yield (
+                f"The segment {segment} is as short as min_size allows, so that limit may have set "
+                "its dates. Try a smaller one."
+            )
+
+
+def on_ties(changes: Sequence[Change], segments: Sequence[Segment]) -> Iterator[str]:
+    for change, sides in zip(changes, pairwise(segments), strict=True):
+        before, after = (segment.coefficients.values() for segment in sides)
+        if all(math.isclose(a, b, abs_tol=1e-12) for a, b in zip(before, after, strict=True)):
+            yield (
+                f"The fit is the same on both sides of the break {change}. With tied values, only "
+                "the share of rows above or below it moved."
+            )
+
+
+def on_independence(residuals: Floats, counted: bool, bai: bool) -> Iterator[str]:
+    """For breaks that were ``counted`` by an information criterion, or have Bai's intervals."""
+    rho = ar1_coefficient(residuals) if residuals.any() else 0.0
+    if rho < max(0.1, 2 / math.sqrt(len(residuals))):
+        return
+    found = f"The residuals have autocorrelation {rho:.2f} at lag 1"
+    if counted:
+        yield f"{found}, and then BIC and LWZ find too many breaks. Use criterion='sequential'."
+    if bai:
+        yield f"{found}, and then Bai's intervals are too short. Use intervals='likelihood'."
+
+
+def on_terms(sample: Sample, terms: Terms, breaks: list[int]) -> Iterator[str]:
+    """Where a break in every coefficient is likely not what the user means."""
+    if terms.restricts(sample):
+        return
+    trends = [sample.names[j] for j in sample.varying if is_monotone(sample.design[:, j])]
+    if breaks and trends:
+        yield (
+            "Each segment has a line of its own, which may jump at a break. If the trend only "
+            f"bends, these dates and intervals mislead: use continuous='{trends[0]}'."
+        )
+    factors = [name.partition("[")[0] for name in sample.names if "[" in name]
+    factor = max(factors, key=factors.count, default="")
+    if factors.count(factor) >= 3:
+        yield (
+            f"All {factors.count(factor)} dummies of {factor} may change at each break, which can "
+            f"hide a break in the rest. If they are seasons, use fixed=['{factor}']."
+        )

@@ -1,0 +1,1 @@
+"""The break scan: likelihood ratios with the noise refitted under both hypotheses."""

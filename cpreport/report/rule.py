@@ -1,0 +1,39 @@
+"""The table that leads from each test to the conclusion."""
+
+from typing import Any
+
+from cpreport.findings.battery import COUNTED, Outcome
+from cpreport.findings.examine import Findings
+from cpreport.methods.registry import METHODS
+from cpreport.report.exhibits import Table, p_cell, rounded
+
+
+def summary_table(findings: Findings) -> Table:
+    verdict = findings.verdict
+    rows = []
+    for outcome in findings.in_report_order():
+        result = outcome.result
+        bound = bool(result and result.pvalue_is_bound)
+        row: list[Any] = [METHODS[outcome.method].title]
+        row += [result.statistic, p_cell(result.pvalue, bound)] if result else [None, None]
+        if verdict:
+            row.append(rounded(verdict._decision.shares.get(outcome.method), ".0%"))
+        rows.append([*row, p_cell(outcome.adjusted_pvalue, bound), _reading(outcome, findings)])
+    header = ["Test", "Statistic", "p-value", "Adjusted", "Reading"]
+    caption = "One declared statistic for each test. Holm's adjustment covers the tests that count."
+    if verdict:
+        header.insert(3, "Share")
+        caption = (
+            "Each test that counts has a share of the level, fixed in advance. Its adjusted "
+            "p-value is its own over that share, and the smallest of these decides."
+        )
+    return Table("summary", caption, header, rows)
+
+
+def _reading(outcome: Outcome, findings: Findings) -> str:
+    if outcome.role != COUNTED:
+        return outcome.role
+    if outcome.method in findings.conclusion.rejected_by:
+        return "change"
+    near = (outcome.adjusted_pvalue or 1) <= 2 * findings.conclusion.level
+    return "borderline" if findings.verdict and near else "no change found"

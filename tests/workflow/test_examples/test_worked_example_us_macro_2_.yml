@@ -1,0 +1,26 @@
+breaks: []
+headline: No change was found in the level of realint.
+roles:
+  break_scan: counted
+  global_stability: set aside
+  gradient_cusum: counted
+  marked_cusum: not run
+  mean_shift: set aside
+  quantile_monitor: set aside
+statistic, p-value and critical values:
+- Gradient CUSUM, least squares: 6.16691 0.347 8.12521 8.90208 11.0149
+- Global stability, joint: 0.731626 0.001 0.149863 0.193192 0.289355
+- Mean shift, CUSUM: 1.05251 0.217903 1.22385 1.3581 1.62762
+- Quantile monitor: 3.89336 0.000822886 2.53119 2.76683 3.25147
+- Break scan: 1.49605 0.18 2.03186 2.48533 3.90841
+- Gradient CUSUM, quantile 0.2: 0.703598 0.5735 1.11012 1.24107 1.4808
+- Gradient CUSUM, quantile 0.3: 0.752849 0.691 1.33545 1.46118 1.75441
+- Gradient CUSUM, quantile 0.4: 1.09058 0.4285 1.5353 1.69943 2.08771
+- Gradient CUSUM, quantile 0.5: 1.19612 0.282 1.47348 1.62616 1.95288
+- Gradient CUSUM, quantile 0.6: 1.22426 0.1875 1.38346 1.56546 1.85957
+- Gradient CUSUM, quantile 0.7: 0.839626 0.4075 1.17902 1.31487 1.57241
+- Gradient CUSUM, quantile 0.8: 0.928749 0.328 1.23194 1.37808 1.71367
+- OLS-CUSUM: 2.30646 4.79034e-05 1.22385 1.3581 1.62762
+- sup-F: 24.2789 3.68705e-05 7.30962 8.8746 12.4132
+- average-F: 4.69368 0.00941346 2.13747 2.85361 4.62521
+- exponential-F: 8.42483 0.001 1.47535 2.03028 3.46357
