@@ -7,6 +7,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import starmap
 from pathlib import Path
 from typing import Any
 
@@ -62,12 +63,16 @@ def regression(n: int, p: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _verdict(shift: float, in_words: bool = False) -> Callable[[int], Work]:
-    """The words add the second p-value, or the shift that could have been found."""
+    """The cost depends on how near the level the p-value falls, so the job is five samples.
+
+    The words add the second p-value, or the shift that could have been found.
+    """
 
     def prepare(n: int) -> Work:
-        y, x = regression(n, 4)
-        y += shift * (np.arange(n) >= n // 2)
-        return lambda: len(cp.verdict(y, x).summary()) if in_words else cp.verdict(y, x).pvalue
+        y, x = regression(5 * n, 4)
+        step = shift * (np.arange(n) >= n // 2)
+        samples = [(y[k::5] + step, x[k::5]) for k in range(5)]
+        return lambda: [v.summary() if in_words else v.pvalue for v in starmap(cp.verdict, samples)]
 
     return prepare
 
@@ -218,9 +223,11 @@ _MARKED = _call(cp.marked_cusum, 2, n_resamples=499, rng=1)
 _MEDIAN = _call(lambda y, x: cp.Quantile(0.5).fit(x, y), 4)
 _MEAN = _call(lambda y, _: cp.mean_shift(y), 1)
 JOBS = {
-    "verdict": Job("Verdict, p = 4, no change", 200, _verdict(0), _alone, (), 2_000, 15),
+    "verdict": Job("Five verdicts, p = 4, no change", 200, _verdict(0), _alone, (), 2_000, 15),
     "verdict-words": Job("The same, with summary()", 200, _verdict(0, True), _alone, (), 2_000),
-    "verdict-change": Job("Verdict, p = 4, one break", 200, _verdict(1.5), _alone, (), 2_000, 15),
+    "verdict-change": Job(
+        "Five verdicts, p = 4, one break", 200, _verdict(1.5), _alone, (), 2_000, 15
+    ),
     "gradient": Job(
         "Gradient bootstrap, p = 4, B = 1,999",
         10_000,

@@ -1,4 +1,4 @@
-#set document(title: [$title$])
+#set document(title: [$title$], date: none)
 #set page(paper: "a4", margin: (x: 2cm, y: 2.2cm), numbering: "1 / 1")
 #set text(size: 10.5pt, lang: "en")
 #set smartquote(enabled: false)
@@ -10,6 +10,6 @@
 
 #text(size: 19pt, weight: "bold")[$title$]
 
-#text(fill: luma(80))[$for(author)$$author$ · $endfor$$date$]
+#text(fill: luma(80))[$for(author)$$author$$if(date)$ · $endif$$endfor$$date$]
 
 $body$

@@ -12,7 +12,7 @@ from pytest import approx
 
 import cpreport as cp
 from cpreport.cli.main import app
-from cpreport.workflow.results import schema_text
+from cpreport.record.results import schema_text
 from cpreport.workflow.study import read_study
 
 FIXTURES = ROOT / "tests/fixtures"

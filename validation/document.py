@@ -1,19 +1,20 @@
 """The validation report."""
 
 from collections.abc import Iterator, Sequence
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 from cpreport.crosscheck.comparison import tally
 from cpreport.methods.registry import METHODS
+from cpreport.record.folder import write_folder
+from cpreport.record.provenance import provenance
 from cpreport.report.comparisons import comparison_notes, comparison_table
 from cpreport.report.document import compose
 from cpreport.report.exhibits import Shown, Table
 from cpreport.report.render import Engine, render
 from cpreport.support.arrays import plain
 from cpreport.support.files import json_text
-from cpreport.workflow.folder import write_folder
-from cpreport.workflow.provenance import provenance
 
 from . import studies, studies_page
 from .casebook import CASEBOOK, NOT_RUN
@@ -35,7 +36,7 @@ def write_validation(
     context = {
         "title": f"Validation of cpreport {made['versions']['cpreport']}",
         "author": "",
-        "date": made["created"][:10],
+        "date": datetime.now(UTC).date().isoformat(),
         "provenance": made,
         "evidence": evidence,
         "ran": sum(row.status != "not run" for row in evidence.comparisons),
@@ -47,9 +48,10 @@ def write_validation(
     }
     files = compose("validation.qmd.j2", context, tables + recorded, formats)
     files |= render(files, formats, engine)
-    head = {"format": "cpreport-validation", "format_version": 1, "provenance": made}
+    head: dict[str, Any] = {"format": "cpreport-validation", "format_version": 1}
+    head["provenance"] = {"created": datetime.now(UTC).isoformat(timespec="seconds"), **made}
     files["validation.json"] = json_text(head | plain(evidence)).encode()
-    write_folder(folder, files, engine.manifest_entry())
+    write_folder(folder, files, engine.manifest_entry(), "validation")
     return folder / f"report.{formats[0]}"
 
 

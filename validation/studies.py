@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from dataclasses import astuple, dataclass, fields
 from pathlib import Path
 
+from cpreport.record.folder import write_folder
 from cpreport.simulate.study import Rate, Scenario, run_scenarios
 from cpreport.support import checks
 from cpreport.support.tasks import Workers, digest
-from cpreport.workflow.folder import write_folder
 
 from .cells import Cell, cells
 from .figures import published, reference_text
@@ -105,7 +105,7 @@ def repeat_tables(
     rows = [[field.name for field in fields(Measured)], *map(astuple, measured)]
     csv.writer(text, lineterminator="\n").writerows(rows)
     files = {"measured.csv": text.getvalue(), "size-and-power.md": page(judged(measured))}
-    write_folder(folder, {name: text.encode() for name, text in files.items()}, {})
+    write_folder(folder, {name: text.encode() for name, text in files.items()}, {}, "simulation")
     return folder / "size-and-power.md"
 
 

@@ -10,8 +10,7 @@ from cpreport.cli.terminal import CHECK_FAILED, say, show
 from cpreport.methods.entry import Option
 from cpreport.methods.registry import CONTINUOUS, FIXED
 from cpreport.report.escape import one_line
-from cpreport.support import checks
-from cpreport.support.errors import InputError, counted
+from cpreport.support.errors import InputError
 
 if TYPE_CHECKING:
     from cpreport.workflow.study import Study
@@ -28,6 +27,7 @@ STUDY_OPTIONS = (
     *RULE_OPTIONS,
     Option("title", str, "The report's title."),
     Option("author", str, "The report's author."),
+    Option("date", str, "The date on the cover, as 2024-12-31. Default: none."),
     Option("notes", str, "Your own text, shown below the conclusion."),
     Option("logo", str, "A PNG or JPEG file."),
     Option("templates", str, "A folder of templates that replace the built-in ones."),
@@ -69,10 +69,12 @@ def report(
     copy_data: Annotated[bool, typer.Option(help="Keep a copy of the data in the folder.")] = True,
 ) -> None:
     """Run every test that applies, and write a report folder."""
+    from cpreport.record.folder import check_writable
     from cpreport.report.render import checked_formats, find_engine
     from cpreport.workflow.audit import run_study
 
     checked_formats(formats)
+    check_writable(out, "report")
     engine = find_engine(engine).name
     study, folder = study_from(source, entries, reading)
     found = run_study(study, folder, r)
@@ -86,6 +88,7 @@ def report(
     skipped = [row for row in results["crosscheck"]["comparisons"] if row["status"] == "not run"]
     if skipped and r != "off":
         say(skipped[0]["note"])
+    say(f"Fingerprint: {found.fingerprint}")
     show(path)
     if counts["fail"] or (skipped and r == "require"):
         raise typer.Exit(CHECK_FAILED)
@@ -99,19 +102,18 @@ def verify(
     r: Annotated[
         str, typer.Option("--r", help="Repeat the comparison with R: auto or off.")
     ] = "auto",
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Exit with 1 if anything could not be checked.")
+    ] = False,
+    expect: Annotated[
+        str | None, typer.Option(help="The fingerprint that was printed when it was written.")
+    ] = None,
 ) -> None:
     """Check a report folder's hashes, run its study again, and name whatever differs."""
-    from cpreport.workflow import verify as verifying
+    from cpreport.workflow import rerun
 
-    found = verifying.verify(folder, data, checks.one_of("r", r, ("auto", "off")))
-    for label, lines in [
-        ("checked", found.checked),
-        ("not run", found.not_run),
-        ("DIFFERS", found.differences),
-    ]:
-        for line in lines:
-            show(f"{label}: {one_line(line)}")
-    if found.differences:
-        show(f"Not verified: {counted(len(found.differences), 'difference')}.")
+    found = rerun.verify(folder, data, r, expect)
+    for line in found.lines():
+        show(one_line(line))
+    if found.differences or (strict and found.unchecked):
         raise typer.Exit(CHECK_FAILED)
-    show("Verified.")

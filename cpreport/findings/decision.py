@@ -34,7 +34,9 @@ SHARES = {
 OWN_LOSS_SHARE = 0.3  # of the gradient CUSUM, if the user chose a loss that the scan does not test
 _LEAST_SCAN_SHARE = 0.5
 _LEAST_PVALUE = 1 / 2000  # that a paper's bootstrap gives with its usual draws
-_MOST_SECONDS = 3  # as estimated from the sample's size, never read from the clock
+#: What a test may cost, as estimated from the sample's size and never read from the clock: so much
+#: a row, within these bounds. A test whose cost grows as n² would make the verdict's grow so too.
+_SECONDS_A_ROW, _SECONDS = 2e-4, (0.5, 4)
 
 
 @dataclass(frozen=True)
@@ -134,7 +136,8 @@ def _obstacle(method: Method, sample: Sample, plan: Plan) -> str:
     """Why a test cannot count, whatever the residuals show."""
     if plan.options(BREAK_SCAN).get("fixed"):
         return "It cannot hold coefficients fixed."
-    if method.name not in plan.tests and method.seconds(sample) > _MOST_SECONDS:
+    allowed = min(max(_SECONDS_A_ROW * sample.nobs, _SECONDS[0]), _SECONDS[1])
+    if method.name not in plan.tests and method.seconds(sample) > allowed:
         return (
             "On this many rows it is too slow for the verdict. "
             f"To count it all the same, add [tests.{method.name}] to a study file."

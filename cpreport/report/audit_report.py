@@ -27,6 +27,7 @@ class Cover:
     sha256: str
     seed: int
     provenance: Mapping[str, Any]
+    date: str = ""
     notes: str = ""
     logo: str = ""
     templates: Mapping[str, str] = field(default_factory=dict)
@@ -51,7 +52,7 @@ def audit_source(findings: Findings, cover: Cover, formats: Sequence[str]) -> di
         **vars(findings),
         **vars(cover),
         "tests": findings.in_report_order(),
-        "date": cover.provenance["created"][:10],
+        "provenance": {"created": cover.date, **cover.provenance},  # for users' older templates
         "methods": METHODS,
         "known_dates": KNOWN_DATES,
         "acf_phrase": _acf_phrase(findings.diagnostics.autocorrelations["pooled"]),
@@ -71,7 +72,6 @@ def _environment(findings: Findings, cover: Cover) -> Table:
         return ", ".join(f"{name} {version}" for name, version in versions.items())
 
     rows = [
-        ["Run at", cover.provenance["created"]],
         ["Seed", str(cover.seed)],
         ["Platform", cover.provenance["platform"]],
         ["Python", named(cover.provenance["versions"])],

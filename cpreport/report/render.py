@@ -1,9 +1,10 @@
 """Quarto source to HTML, PDF and DOCX: by Quarto where it is installed, else by pandoc."""
 
+import os
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from cpreport.support.errors import InputError
 
 FORMATS = ("html", "pdf", "docx")
 INSTALL_QUARTO = "pip install quarto-cli"
+_NO_CLOCK = {"SOURCE_DATE_EPOCH": "315532800"}  # so that every run gives the same bytes
 _HELPERS = ("crossref.lua", "bitmaps.lua", "page.html", "page.typ")
 _PANDOC = ["report.qmd", "--from=markdown", "--standalone", "--toc", "--toc-depth=2"]
 _PANDOC += ["--number-sections", "--lua-filter=crossref.lua", "--wrap=none"]
@@ -66,7 +68,9 @@ def find_engine(choice: str = "auto") -> Engine:
     return Engine("pandoc", _run([program, "--version"]).split()[1], program)
 
 
-def render(files: Mapping[str, bytes], formats: Sequence[str], engine: Engine) -> dict[str, bytes]:
+def render(
+    files: Mapping[str, bytes], formats: Collection[str], engine: Engine
+) -> dict[str, bytes]:
     """``report.html`` and the rest. The engine works in a scratch folder that holds ``files``."""
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
@@ -97,7 +101,12 @@ def _with_pandoc(program: str, form: str, folder: Path) -> None:
 def _run(command: list[str], folder: Path | None = None) -> str:
     try:
         done = subprocess.run(
-            command, cwd=folder, capture_output=True, stdin=subprocess.DEVNULL, check=False
+            command,
+            cwd=folder,
+            capture_output=True,
+            stdin=subprocess.DEVNULL,
+            env=os.environ | _NO_CLOCK,
+            check=False,
         )
     except OSError as error:
         said, failed = str(error), True

@@ -35,5 +35,9 @@ def _reading(outcome: Outcome, findings: Findings) -> str:
         return outcome.role
     if outcome.method in findings.conclusion.rejected_by:
         return "change"
-    near = (outcome.adjusted_pvalue or 1) <= 2 * findings.conclusion.level
-    return "borderline" if findings.verdict and near else "no change found"
+    level, result = findings.conclusion.level, outcome.result
+    if findings.verdict and (outcome.adjusted_pvalue or 1) <= 2 * level:
+        return "borderline"
+    if findings.verdict and result and result.pvalue <= level:
+        return "short of its share"
+    return "no change found"

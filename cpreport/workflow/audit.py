@@ -13,21 +13,25 @@ from cpreport.findings.verdict import Verdict
 from cpreport.methods.breaks.result import Breaks
 from cpreport.methods.loss_options import without_loss_objects
 from cpreport.methods.result import Change, Result
+from cpreport.record.folder import write_folder
 from cpreport.report.render import checked_formats
 from cpreport.support.arrays import plain
 from cpreport.support.errors import InputError
 from cpreport.workflow.dossier import Dossier
-from cpreport.workflow.folder import write_folder
 from cpreport.workflow.sources import load_table, stored
 from cpreport.workflow.study import Study, study_of
 from cpreport.workflow.styling import Styling
 
 
 class Audit:
-    """The findings on one data set, ready to be written. Made by :func:`audit`."""
+    """The findings on one data set, ready to be written. Made by :func:`audit`.
 
-    def __init__(self, dossier: Dossier) -> None:
-        self._dossier, self._findings = dossier, dossier.findings
+    ``fingerprint`` is that of the folder last written, for ``cpreport verify --expect``.
+    """
+
+    def __init__(self, dossier: Dossier, inputs: Sequence[Path] = ()) -> None:
+        self._dossier, self._findings, self._inputs = dossier, dossier.findings, inputs
+        self.fingerprint: str | None = None
 
     @property
     def changed(self) -> bool | None:
@@ -80,7 +84,8 @@ class Audit:
         ``pandoc``. ``copy_data`` keeps a copy of the data in the folder, for ``cpreport verify``.
         """
         chosen = checked_formats(formats)
-        write_folder(Path(folder), *self._dossier.folder(chosen, engine, copy_data))
+        files, about = self._dossier.folder(chosen, engine, copy_data)
+        self.fingerprint = write_folder(Path(folder), files, about, "report", self._inputs)
         return Path(folder) / f"report.{chosen[0] if chosen else 'qmd'}"
 
 
@@ -89,7 +94,9 @@ def run_study(study: Study, folder: Path, r: str = "auto") -> Audit:
     study.plan(r)  # refuse a bad option or formula before a long read
     parse_formula(study.formula)
     styling = Styling.of(study, folder)
-    return Audit(Dossier.of(study, load_table(study.data, folder, study.formula), r, styling))
+    table = load_table(study.data, folder, study.formula)
+    inputs = [(folder / study.data.path).absolute()] if study.data.path else []
+    return Audit(Dossier.of(study, table, r, styling), inputs)
 
 
 def audit(
@@ -108,6 +115,7 @@ def audit(
     breaks: Mapping[str, Any] | None = None,
     title: str = "",
     author: str = "",
+    date: Any = None,
     notes: str = "",
     logo: str | os.PathLike[str] | None = None,
     templates: str | os.PathLike[str] | None = None,
@@ -133,8 +141,8 @@ def audit(
         Options by the name of a test, as in a study file; False leaves a test out.
     breaks
         Options of the search for breaks, as in a study file.
-    title, author, notes, logo, templates
-        Your own text, a PNG or JPEG file, and a folder of templates that replace ours.
+    title, author, date, notes, logo, templates
+        Your own text and date, a PNG or JPEG file, and a folder of templates that replace ours.
     calibrate
         Measure each test's false-alarm rate on simulated stable series like this one.
     r
@@ -154,6 +162,7 @@ def audit(
     entries = {
         "title": title,
         "author": author,
+        "date": date and str(time_label(date)),
         "notes": notes,
         "logo": logo and os.fspath(logo),
         "templates": templates and os.fspath(templates),

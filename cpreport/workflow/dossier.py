@@ -7,12 +7,12 @@ from typing import Any
 
 from cpreport.data.table import Table
 from cpreport.findings.examine import Findings, examine
+from cpreport.record.differences import line_marks
+from cpreport.record.provenance import provenance
+from cpreport.record.results import results_data, schema_text
 from cpreport.report.audit_report import Cover, audit_source
 from cpreport.report.render import find_engine, render
 from cpreport.support.files import json_text
-from cpreport.workflow.differences import line_marks
-from cpreport.workflow.provenance import provenance
-from cpreport.workflow.results import results_data, schema_text
 from cpreport.workflow.sources import described, sample_of
 from cpreport.workflow.study import Study
 from cpreport.workflow.styling import Styling
@@ -39,6 +39,7 @@ class Dossier:
             sha256=table.sha256(),
             seed=study.seed,
             provenance=provenance(),
+            date=study.cover_date(),
             notes=study.notes,
             logo=styling.logo,
             templates=styling.templates,
@@ -68,7 +69,10 @@ class Dossier:
         files = {}
         name = "data/" + re.sub(r"[^\w.-]", "_", self.table.source).lstrip(".")[-100:]
         if copy_data or self.study.data.example:
-            files[name] = self.table.content or b""
+            files[name] = content = self.table.content or b""
+            if b"\0" not in content and 0 < content.count(b"\r\n") < content.count(b"\n"):
+                # verify can undo git's change of line ends, unless they were mixed.
+                files["data/.gitattributes"] = f"/{name.removeprefix('data/')} -text\n".encode()
         study = self.study.changed(
             {"source": self.cover.source, "path": name, "example": None},
             logo=self.styling.logo or None,

@@ -81,6 +81,7 @@ class Study(_Section):
     format_version: int = FORMAT_VERSION
     title: str = ""
     author: str = ""
+    date: str | datetime.date | None = None
     notes: str = ""
     logo: str | None = None
     templates: str | None = None
@@ -98,12 +99,19 @@ class Study(_Section):
     published: list[Published] = []
 
     def plan(self, r: str) -> Plan:
+        self.cover_date()
         claims = [Claim(**entry.model_dump()) for entry in self.published]
         runs = self.calibration_runs if self.calibrate else 0
         return Plan(
             *(self.seed, self.level, self.tests, self.quantiles, r, claims, runs, self.breaks),
             *(self.fixed, self.continuous, self.format_version),
         )
+
+    def cover_date(self) -> str:
+        try:
+            return datetime.date.fromisoformat(str(self.date)).isoformat() if self.date else ""
+        except ValueError:
+            raise InputError(f"date is {quoted(self.date)}. Write it as 2024-12-31.") from None
 
     def notices(self) -> list[str]:
         return [FORMAT_1_NOTICE] if self.format_version == 1 else []

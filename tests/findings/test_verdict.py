@@ -140,7 +140,7 @@ def test_a_study_of_format_1_keeps_its_rule_and_says_how_to_move_up(cli, tmp_pat
     study.write_text('formula = "volume ~ 1"\nquantiles = []\n[data]\nexample = "nile"')
     code, _, err = cli("report", study, "--r", "off", "--out", tmp_path / "o")
     results = json.loads((tmp_path / "o/results.json").read_text())
-    assert (code, results["format_version"], len(results["tests"])) == (0, 1, 5)
+    assert (code, results["verdict"], len(results["tests"])) == (0, None, 5)
     assert "set format_version = 2" in err
     for refused in (["check", study], ["report", study, "--fixed", "Intercept"]):
         code, _, err = cli(*refused)

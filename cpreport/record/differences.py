@@ -3,7 +3,8 @@
 import math
 import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any
 
@@ -12,31 +13,35 @@ from cpreport.support.errors import quoted
 _RELATIVE = 1e-7  # another processor or library may move the last digits of an iterative fit
 _NUMBER = re.compile(r"(?<![\w.])(-?\d+\.\d+(?:e[-+]?\d+)?)")
 _MOST_BLOCKS = 2000
-_PROSE = {
-    *("headline", "statements", "reason", "caution", "warnings", "notices", "guesses", "how"),
-    *("check", "rule", "problem", "null_hypothesis", "alternative"),
-}
+
+
+@dataclass(frozen=True)
+class Difference:
+    text: str
+    soft: bool
 
 
 def data_differences(
-    stored: Any, again: Any, path: str = "", lenient: bool = False
-) -> Iterator[str]:
-    """Each place in JSON data. ``lenient`` lets a later release add keys and reword its prose."""
+    stored: Any, again: Any, path: str = "", soft: Collection[str] = (), within: bool = False
+) -> Iterator[Difference]:
+    """Each place in JSON data. One is soft if it lies ``within`` one of the ``soft`` keys."""
     if isinstance(stored, dict) and isinstance(again, dict):
-        for key in [key for key in stored if key not in _PROSE] if lenient else stored | again:
+        for key in stored | again:
             place = f"{path}.{key}".lstrip(".")
             if key in stored and key in again:
-                yield from data_differences(stored[key], again[key], place, lenient)
+                below = within or key in soft
+                yield from data_differences(stored[key], again[key], place, soft, below)
             else:
-                yield f"{place} is only in the {'stored results' if key in stored else 'new run'}"
+                side = "stored results" if key in stored else "new run"
+                yield Difference(f"{place} is only in the {side}", within)
     elif isinstance(stored, list) and isinstance(again, list) and len(stored) == len(again):
         for i, (one, other) in enumerate(zip(stored, again, strict=True)):
             name = one.get("title") or one.get("method") if isinstance(one, dict) else None
-            yield from data_differences(
-                one, other, f"{path}[{i}{f': {name}' if name else ''}]", lenient
-            )
+            place = f"{path}[{i}{f': {name}' if name else ''}]"
+            yield from data_differences(one, other, place, soft, within)
     elif not _same(stored, again):
-        yield f"{path} is {quoted(stored)}, and the new run gives {quoted(again)}"
+        text = f"{path} is {quoted(stored)}, and the new run gives {quoted(again)}"
+        yield Difference(text, within)
 
 
 def _same(stored: Any, again: Any) -> bool:

@@ -1,7 +1,6 @@
-"""When, where and with what a result was made."""
+"""Where and with what a result was made."""
 
 import platform
-from datetime import UTC, datetime
 from importlib import metadata
 from typing import Any
 
@@ -12,7 +11,6 @@ _PACKAGES = ("numpy", "scipy", "pandas", "numba", "statsmodels", "formulaic", "m
 
 def provenance() -> dict[str, Any]:
     return {
-        "created": datetime.now(UTC).isoformat(timespec="seconds"),
         "platform": f"{platform.system()} {platform.machine()}",
         "versions": {
             "cpreport": release(),

@@ -1,8 +1,7 @@
-import hashlib
-import json
 import shutil
 
 import pytest
+from folders import edit
 
 from cpreport.workflow.audit import run_study
 from cpreport.workflow.study import study_of
@@ -19,16 +18,6 @@ def original(tmp_path_factory):
 @pytest.fixture
 def moved(original, tmp_path):
     return shutil.copytree(original, tmp_path / "moved")
-
-
-def edit(folder, name, old, new, mend_hash=False):
-    text = (folder / name).read_text()
-    assert old in text
-    (folder / name).write_text(text.replace(old, new, 1))
-    if mend_hash:
-        manifest = json.loads((folder / "manifest.json").read_text())
-        manifest["files"][name] = hashlib.sha256((folder / name).read_bytes()).hexdigest()
-        (folder / "manifest.json").write_text(json.dumps(manifest))
 
 
 def test_a_moved_folder_passes(cli, moved):

@@ -15,17 +15,15 @@ FORMAT, FORMAT_VERSION = "cpreport-results", 2
 
 
 def schema_text() -> str:
-    return resources.files("cpreport.workflow").joinpath("results.schema.json").read_text("utf-8")
+    return resources.files("cpreport.record").joinpath("results.schema.json").read_text("utf-8")
 
 
 def results_data(findings: Findings, cover: Cover) -> dict[str, Any]:
     sample = findings.sample
     sections = {name: _brief(part) for name, part in vars(findings).items() if name != "sample"}
-    if not findings.verdict:
-        del sections["verdict"]
     return {
         "format": FORMAT,
-        "format_version": FORMAT_VERSION if findings.verdict else 1,
+        "format_version": FORMAT_VERSION,
         "title": cover.title,
         "formula": sample.formula,
         "seed": cover.seed,

@@ -1,0 +1,1 @@
+"""Stored folders: writing them, their formats, and verifying them."""

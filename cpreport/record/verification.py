@@ -1,0 +1,42 @@
+"""What verifying a folder found."""
+
+from dataclasses import dataclass, field
+
+from cpreport.support.errors import counted, listed
+
+
+@dataclass
+class Verification:
+    """``unchecked`` gives, for each thing that could not be checked, the reason.
+
+    A folder's own account of the versions that made it never skips a check. It only says whether a
+    difference in wording or layout is a finding (``same_versions``), or is left unchecked.
+    """
+
+    fingerprint: str = ""
+    same_versions: bool = False
+    differences: list[str] = field(default_factory=list)
+    checked: list[str] = field(default_factory=list)
+    unchecked: dict[str, str] = field(default_factory=dict)
+
+    def unless_other_versions(self, difference: str, what: str) -> None:
+        """A difference that other versions would explain."""
+        if self.same_versions:
+            self.differences.append(difference)
+        else:
+            self.unchecked.setdefault(what, "other versions wrote the folder")
+
+    def lines(self) -> list[str]:
+        """The last is the outcome. Only a full check says "Verified"."""
+        last = "Verified."
+        if self.differences:
+            last = f"Not verified: {counted(len(self.differences), 'difference')}."
+        elif self.unchecked:
+            last = f"No difference found, but not checked: {listed(self.unchecked, most=20)}."
+        return [
+            f"fingerprint: {self.fingerprint}",
+            *(f"checked: {line}" for line in self.checked),
+            *(f"not run: {what} ({why})" for what, why in self.unchecked.items()),
+            *(f"DIFFERS: {line}" for line in self.differences),
+            last,
+        ]
