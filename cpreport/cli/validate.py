@@ -33,7 +33,7 @@ def validate(
 
 def doctor() -> None:
     """Tell what is installed, and the command that mends each gap."""
-    from cpreport.workflow.doctor import examine_machine
+    from cpreport.cli.doctor import examine_machine
 
     for part in examine_machine():
         show(f"{'ok' if part.works else 'missing':8} {part.name:24} {part.detail}")

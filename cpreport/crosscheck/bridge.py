@@ -1,23 +1,27 @@
 """R in a child process, so that a missing or broken R cannot take the caller down."""
 
 import contextlib
-import os
 import pickle
-import shutil
 import subprocess
 import sys
 import tempfile
 import threading
-from importlib import metadata, resources, util
+from importlib import resources
 from pathlib import Path
 from typing import Any, Self
 
-PACKAGES = ("quantreg", "sandwich", "strucchange", "MASS", "expm", "goftest", "sde")
-INSTALL_R = (
-    "apt-get install r-base-dev libtirpc-dev r-cran-quantreg r-cran-strucchange "
-    "r-cran-sandwich r-cran-expm r-cran-mass r-cran-goftest"
+from cpreport.crosscheck.installation import (
+    INSTALL_R,
+    has_r,
+    install_package,
+    install_rpy2,
+    rpy2_version,
 )
-INSTALL_RPY2 = "pip install 'rpy2==3.5.17'"
+from cpreport.crosscheck.startup import ignored_folders, ignoring_project_libraries, r_environment
+
+__all__ = ["PACKAGES", "NotRun", "RSession", "ignoring_project_libraries"]
+
+PACKAGES = ("quantreg", "sandwich", "strucchange", "MASS", "expm", "goftest", "sde")
 _START_SECONDS = 120
 _CALL_SECONDS = 900
 
@@ -26,23 +30,11 @@ class NotRun(Exception):
     """R gave no answer. The message holds the reason and the remedy."""
 
 
-def install_package(name: str) -> str:
-    """The command that installs an R package."""
-    return f"Rscript -e 'install.packages(\"{name}\")'"
-
-
-def rpy2_version() -> str | None:
-    return metadata.version("rpy2") if util.find_spec("rpy2") else None
-
-
-def has_r() -> bool:
-    return bool(shutil.which("R") or os.environ.get("R_HOME"))
-
-
 class RSession:
     """The functions of the reference scripts. Every call raises NotRun if R cannot answer.
 
-    R starts on the first call, without any profile, in an empty folder of its own.
+    R starts on the first call, without any profile, in an empty folder of its own. It has the
+    libraries that an R started in the working directory would have.
     """
 
     def __init__(self, switched_off: bool = False) -> None:
@@ -50,6 +42,7 @@ class RSession:
         self._child: subprocess.Popen[bytes] | None = None
         self._cleanup = contextlib.ExitStack()
         self._versions: dict[str, str] = {}
+        self._ignored = ignored_folders()  # R may be started later, by another thread
 
     def __enter__(self) -> Self:
         return self
@@ -84,10 +77,20 @@ class RSession:
 
     def _start(self) -> None:
         if not has_r():
-            self._problem = f"R is not installed. On Debian, run {INSTALL_R}; then {INSTALL_RPY2}."
+            self._problem = (
+                f"R is not installed. On Debian, run {INSTALL_R}; then 'cpreport doctor', which "
+                "names the rpy2 for that R."
+            )
             return
         if not rpy2_version():
-            self._problem = f"rpy2 is not installed. Run {INSTALL_RPY2}."
+            self._problem = f"rpy2 is not installed. Run {install_rpy2()}."
+            return
+        scratch = Path(self._cleanup.enter_context(tempfile.TemporaryDirectory()))
+        try:
+            environment = r_environment(scratch, self._ignored + ignored_folders())
+        except (OSError, subprocess.SubprocessError):
+            self._stop()
+            self._problem = "R does not start. Check that Rscript runs, and R_HOME if it is set."
             return
         scripts = sorted(
             str(path) for path in resources.files("cpreport.reference").iterdir()
@@ -98,7 +101,8 @@ class RSession:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
-            cwd=self._cleanup.enter_context(tempfile.TemporaryDirectory()),
+            cwd=scratch,
+            env=environment,
         )
         succeeded, value = self._exchange(None, _START_SECONDS)
         if succeeded:
@@ -107,7 +111,7 @@ class RSession:
             self._stop()
             self._problem = (
                 f"rpy2 {rpy2_version()} could not start R ({' '.join(value.split())[:200]}). "
-                f"Check that R itself starts, then run {INSTALL_RPY2}."
+                f"Check that R itself starts, then run {install_rpy2()}."
             )
             return
         self._versions = {name: found[0] for name, found in value.items()}
