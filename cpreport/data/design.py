@@ -1,5 +1,6 @@
 """The terms of a formula, evaluated into the columns of a design matrix."""
 
+import itertools
 import math
 import re
 from collections.abc import Mapping
@@ -53,26 +54,53 @@ def design_matrix(
     formula: Formula, values: Mapping[Factor, Floats], levels: Levels, rows: int
 ) -> tuple[Floats, tuple[str, ...]]:
     """The design and its column names. A categorical factor's values number its levels."""
-    widths = [
-        math.prod(max(len(levels.get(factor.label, ())) - 1, 1) for factor in term)
-        for term in formula.terms
-    ]
-    if sum(widths) > checks.MAX_REGRESSORS or sum(widths) * rows > checks.MAX_DESIGN_CELLS:
-        widest = ":".join(factor.label for factor in formula.terms[int(np.argmax(widths))])
-        raise InputError(
-            f"The formula gives {sum(widths):,} regressors over {rows:,} rows ({max(widths):,} "
-            "from "
-            f"{quoted(widest or 'Intercept')}). The limits are {checks.MAX_REGRESSORS} regressors "
-            f"and {checks.MAX_DESIGN_CELLS:,} cells. Drop terms or merge categories."
-        )
+    _require_size(formula, levels, rows)
     if levels:
         return _with_contrasts(formula, values, levels)
     design = np.ones((rows, len(formula.terms)))
     for column, term in enumerate(formula.terms):
         for factor in term:
             design[:, column] *= values[factor]
-    names = [":".join(factor.label for factor in term) or "Intercept" for term in formula.terms]
-    return design, tuple(names)
+    return design, tuple(map(_label, formula.terms))
+
+
+def _require_size(formula: Formula, levels: Levels, rows: int) -> None:
+    """Refuse a design past the limits before any of it is built."""
+    widths = _widths(formula, levels)
+    if sum(widths) > checks.MAX_REGRESSORS or sum(widths) * rows > checks.MAX_DESIGN_CELLS:
+        widest = _label(formula.terms[widths.index(max(widths))])
+        raise InputError(
+            f"The formula gives {sum(widths):,} regressors over {rows:,} rows ({max(widths):,} "
+            f"from {quoted(widest)}). The limits are {checks.MAX_REGRESSORS} regressors "
+            f"and {checks.MAX_DESIGN_CELLS:,} cells. Drop terms or merge categories."
+        )
+
+
+def _widths(formula: Formula, levels: Levels) -> list[int]:
+    """The columns that each term adds.
+
+    A product of categories spans every product of fewer of them, down to the constant. So it
+    gets the columns of each of those that no earlier term has.
+    """
+    spanned: set[tuple[frozenset[str], frozenset[str]]] = set()
+    widths = []
+    for term in formula.terms:
+        categories = [factor.label for factor in term if factor.label in levels]
+        numeric = frozenset(factor.label for factor in term if factor.label not in levels)
+        parts = {
+            (numeric, frozenset(part))
+            for size in range(len(categories) + 1)
+            for part in itertools.combinations(categories, size)
+        }
+        widths.append(
+            sum(math.prod(len(levels[label]) - 1 for label in part) for _, part in parts - spanned)
+        )
+        spanned |= parts
+    return widths
+
+
+def _label(term: tuple[Factor, ...]) -> str:
+    return ":".join(factor.label for factor in term) or "Intercept"
 
 
 def _with_contrasts(

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from cpreport.support import checks
 from cpreport.support.errors import InputError
@@ -45,8 +46,33 @@ def require_bytes(count: int, what: str = "The file") -> None:
         )
 
 
+def require_text(frame: Any) -> None:
+    """A label or a long text is stored once, but takes its length in every row that has it."""
+    size = 0
+    for _, column in frame.items():
+        if column.dtype.name == "category":
+            counts = column.value_counts(sort=False)
+            size += sum(len(str(label)) * int(count) for label, count in counts.items())
+        elif column.dtype.kind == "O":
+            size += sum(len(cell) for cell in column.to_numpy() if isinstance(cell, str))
+        require_bytes(size, "Unpacked, the file")
+
+
+def require_cells(count: int) -> None:
+    """For values that need not fill a rectangle: lists in cells, or several objects."""
+    if count > MAX_CELLS:
+        raise InputError(
+            f"The file holds more than the limit of {MAX_CELLS:,} cells. "
+            "Save only the part that you need."
+        )
+
+
+def within_shape(rows: int, columns: int) -> bool:
+    return rows <= checks.MAX_ROWS and columns <= MAX_COLUMNS and rows * columns <= MAX_CELLS
+
+
 def require_shape(rows: int, columns: int) -> None:
-    if rows > checks.MAX_ROWS or columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
+    if not within_shape(rows, columns):
         raise InputError(
             f"The table has {rows:,} rows and {columns:,} columns. The limits are "
             f"{checks.MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns and {MAX_CELLS:,} cells. "
