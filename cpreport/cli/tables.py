@@ -1,10 +1,10 @@
 """``cpreport tables``."""
 
-import sys
 from typing import Annotated
 
 import typer
 
+from cpreport.cli.terminal import emit
 from cpreport.support import checks
 
 _LAWS = (
@@ -32,4 +32,7 @@ def tables(
     table = limit_table(
         law, level or [0.1, 0.05, 0.01], statistic or [], dimension or [1], gamma or [], ratio, trim
     )
-    sys.stdout.write(getattr(table, form)())
+    if form == "text":
+        print(table.text(), end="")
+    else:
+        emit(getattr(table, form)())

@@ -6,6 +6,7 @@ import time
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from pathlib import PurePath
 from typing import Any
 
 from cpreport.support.files import json_text
@@ -22,7 +23,22 @@ def inert(text: str) -> str:
 
 
 def show(text: object) -> None:
-    print(inert(str(text)))
+    """For a reader, in the console's encoding. A path is for a script too, and loses no letter."""
+    line = inert(str(text))
+    if isinstance(text, PurePath):
+        emit(f"{line}\n", sys.getfilesystemencoding())
+    else:
+        print(line)
+
+
+def emit(text: str, encoding: str = "utf-8") -> None:
+    """For a program: the same bytes whatever the console's encoding."""
+    if not hasattr(sys.stdout, "buffer"):  # a notebook's stream takes text only
+        sys.stdout.write(text)
+        return
+    sys.stdout.flush()
+    sys.stdout.buffer.write(text.encode(encoding, "backslashreplace"))
+    sys.stdout.buffer.flush()
 
 
 def say(text: str) -> None:
@@ -34,7 +50,7 @@ def show_result(result: Any, as_json: bool) -> None:
     if as_json:
         for warning in result.warnings:
             say(f"warning: {warning}")
-        sys.stdout.write(json_text(result.to_dict()))
+        emit(json_text(result.to_dict()))
     else:
         show(result.summary())
 
