@@ -10,7 +10,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import Any, TypeVar, cast
 
@@ -49,10 +49,12 @@ def compiled_loosely(loop: F) -> F:
 def _jit(loop: Callable[..., Any], **options: Any) -> Any:
     import numba
 
-    try:
-        return numba.njit(cache=True, **options)(loop)
-    except RuntimeError:  # no folder can be written: compile again in each process
-        return numba.njit(**options)(loop)
+    from cpreport.support.numba_cache import CheckedCache
+
+    native = numba.njit(**options)(loop)
+    with suppress(RuntimeError):  # no folder can be written: compile again in each process
+        native._cache = CheckedCache(loop)
+    return native
 
 
 def cores() -> int:
