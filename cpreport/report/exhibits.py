@@ -3,8 +3,8 @@
 import csv
 import io
 import threading
-import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -174,10 +174,7 @@ class Figure:
             "axes.formatter.useoffset": False,
         }
         images = {}
-        with _drawing, matplotlib.rc_context(defaults | ours), warnings.catch_warnings():  # type: ignore[arg-type]
-            warnings.filterwarnings(
-                "ignore", "Glyph .* missing"
-            )  # the viewer's fonts draw SVG text
+        with _drawing, matplotlib.rc_context(defaults | ours), _any_glyph():  # type: ignore[arg-type]
             figure = matplotlib.figure.Figure(figsize=(SIZE[0], self.height), layout="constrained")
             self.draw(*figure.subplots(1, self.panels, squeeze=False)[0])
             for form in formats:
@@ -186,3 +183,18 @@ class Figure:
                 figure.savefig(image, format=form, dpi=160, metadata=quiet)
                 images[form] = image.getvalue()
         return images
+
+
+@contextmanager
+def _any_glyph() -> Iterator[None]:
+    """No warning of a letter that Matplotlib's font lacks: the viewer's fonts draw SVG text.
+
+    It is stopped at its source, because the warning filters belong to every thread. The caller
+    holds ``_drawing``.
+    """
+    from unittest.mock import patch
+
+    from matplotlib import _text_helpers
+
+    with patch.object(_text_helpers, "warn_on_missing_glyph", lambda *_: None, create=True):
+        yield
