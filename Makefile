@@ -1,16 +1,22 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
+PIP := $(BIN)/pip --quiet --disable-pip-version-check
+INSTALL := $(PIP) install --constraint constraints.txt
 SYSTEM_PACKAGES := r-base-dev libtirpc-dev r-cran-quantreg r-cran-strucchange r-cran-sandwich \
 	r-cran-expm r-cran-mass r-cran-goftest chromium
 
-.PHONY: demo test lint validate benchmark system
+.PHONY: demo test lint lowest validate benchmark system
 
 demo: .venv/.runtime
 	@$(BIN)/cpreport report reports/nile.toml --out out/nile
 
 test: .venv/.development system
 	$(BIN)/pytest -n auto
+
+# The lowest version of each dependency that pyproject.toml allows.
+# pip compiles nothing there, which is quicker, so Python must keep what it compiles.
+lowest: .venv-lowest/.installed
+	PYTHONDONTWRITEBYTECODE= .venv-lowest/bin/pytest -q -n 2 -m "not r and not browser" @.ci/lowest-tests.txt
 
 validate: system
 	$(BIN)/cpreport validate
@@ -24,7 +30,8 @@ lint: .venv/.development
 	$(BIN)/mypy
 	PYTHONPATH=. $(BIN)/lint-imports
 
-# R, rpy2 and Chromium. Without them the checks that need them are counted as not run.
+# R, the rpy2 that fits it, and Chromium.
+# Without them the checks that need them are counted as not run.
 system: .venv/.development
 	@if dpkg -s $(SYSTEM_PACKAGES) >/dev/null 2>&1; then :; \
 	elif [ "$$(id -u)" = 0 ] && command -v apt-get >/dev/null; then \
@@ -32,7 +39,11 @@ system: .venv/.development
 		apt-get install -y -qq --no-install-recommends $(SYSTEM_PACKAGES); \
 	else echo "For the checks against R and in a browser, on Debian run:"; \
 		echo "  sudo apt-get install $(SYSTEM_PACKAGES)"; fi
-	@if command -v R >/dev/null; then $(INSTALL) rpy2 || echo "rpy2 did not install."; fi
+	@if command -v R >/dev/null; then \
+		wanted="$$($(BIN)/python -m cpreport.crosscheck.installation)"; \
+		$(INSTALL) --no-index "$$wanted" 2>/dev/null || { \
+			$(PIP) uninstall --yes rpy2 rpy2-rinterface rpy2-robjects 2>/dev/null; \
+			$(INSTALL) --no-cache-dir "$$wanted"; } || echo "$$wanted did not install."; fi
 
 .venv/.runtime: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
@@ -41,4 +52,11 @@ system: .venv/.development
 
 .venv/.development: .venv/.runtime
 	$(INSTALL) --editable '.[dev,dask]'
+	@touch $@
+
+.venv-lowest/.installed: pyproject.toml .ci/lowest.py
+	$(PYTHON) -m venv --clear .venv-lowest
+	$(PYTHON) .ci/lowest.py > .venv-lowest/requirements.txt
+	.venv-lowest/bin/pip install --quiet --disable-pip-version-check --no-compile \
+		--requirement .venv-lowest/requirements.txt --editable .
 	@touch $@

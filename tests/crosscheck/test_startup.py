@@ -111,6 +111,7 @@ def test_profiles_named_in_the_environment_do_not_run(cli, places, monkeypatch):
     for name in ("R_PROFILE", "R_PROFILE_USER", "R_TESTS"):
         monkeypatch.setenv(name, str(places[0] / ".Rprofile"))
     assert "they fit" in cli("doctor")[1]
+    assert not (places[0].parent / "ran").exists()
 
 
 @pytest.mark.r
