@@ -1,7 +1,7 @@
 """``cpreport batch``."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -15,9 +15,13 @@ from cpreport.cli.options import (
     with_options,
 )
 from cpreport.cli.report import STUDY_OPTIONS, study_from, with_absolute_paths
-from cpreport.cli.terminal import say, show
+from cpreport.cli.simulate import WorkerWait
+from cpreport.cli.terminal import CHECK_FAILED, say, show
 from cpreport.support import checks
 from cpreport.support.errors import InputError
+
+if TYPE_CHECKING:
+    from cpreport.report.batch_index import Line
 
 
 @with_options(entries=STUDY_OPTIONS, reading=DATA_OPTIONS)
@@ -41,14 +45,17 @@ def batch(
     ] = "auto",
     workers: WorkerCount = None,
     scheduler: Scheduler = None,
+    worker_wait: WorkerWait = 60,
 ) -> None:
     """Audit many series, with a false discovery rate across them. Run it again to resume."""
+    from cpreport.batch import series
+    from cpreport.batch.reports import Output
+    from cpreport.batch.run import run_batch
     from cpreport.report.render import checked_formats
     from cpreport.support.tasks import Workers
-    from cpreport.workflow import series
-    from cpreport.workflow.batch import Output, run_batch
 
-    output, pool = Output(reports, checked_formats(formats), engine, r), Workers(workers, scheduler)
+    output = Output(reports, checked_formats(formats), engine, r)
+    pool = Workers(workers, scheduler, worker_wait)
     level, title = entries.get("level", 0.05), entries.get("title", "")
     checks.one_of("level", str(level), ("0.1", "0.05", "0.01"))
     if (by or response) and len(sources) == 1:
@@ -65,16 +72,26 @@ def batch(
         raise InputError("Give one table with --by or --response, or else study files alone.")
     for notice in dict.fromkeys(text for s in found if s.study for text in s.study.notices()):
         say(f"notice: {notice}")
-    lines = run_batch(found, out, level, title, output, pool)
-    errors = [line for line in lines if line.problem]
-    if len(errors) == len(lines):
-        raise InputError(
-            "No series could be tested. " + (errors[0].problem if errors else "Check --response.")
-        )
-    for line in errors[:10]:
+    if not found:
+        raise InputError("No series could be tested. Check --response.")
+    _conclude(run_batch(found, out, level, title, output, pool), out)
+
+
+def _conclude(lines: "list[Line]", out: Path) -> None:
+    bad_input = [line for line in lines if line.problem and not line.unfinished]
+    failed = [line for line in lines if line.failure]
+    if len(bad_input) == len(lines):
+        raise InputError(f"No series could be tested. {bad_input[0].problem}")
+    for line in bad_input[:10]:
         say(f"warning: {line.key}: {line.problem}")
+    for line in failed[:10]:
+        say(f"error: {line.key}: {line.failure}")
     say(
         f"{len(lines):,} series: {sum(line.flagged for line in lines):,} flagged, "
-        f"{len(errors):,} with errors."
+        f"{sum(bool(line.problem or line.failure) for line in lines):,} with errors."
     )
+    if any(line.unfinished for line in lines):
+        say("The batch is incomplete. Run the same command again to finish it.")
     show(out / "index.html")
+    if failed:
+        raise typer.Exit(CHECK_FAILED)

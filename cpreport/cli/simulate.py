@@ -6,8 +6,11 @@ from typing import Annotated
 import typer
 
 from cpreport.cli.options import Out, Scheduler, Seed, WorkerCount, value_lists
-from cpreport.cli.terminal import say, show
+from cpreport.cli.terminal import CHECK_FAILED, say, show
 from cpreport.support.errors import InputError
+from cpreport.support.failures import Unfinished
+
+WorkerWait = Annotated[int, typer.Option(help="Seconds to wait while Dask has no workers.")]
 
 
 def simulate(
@@ -37,22 +40,30 @@ def simulate(
         ),
     ] = None,
     listing: Annotated[bool, typer.Option("--list", help="List the models.")] = False,
+    worker_wait: WorkerWait = 60,
 ) -> None:
     """Measure size and power on the papers' models. Run it again to resume."""
+    from cpreport.record.folder import check_writable, locked
     from cpreport.support.tasks import Workers
     from cpreport.workflow.power import model_table, power_study
 
     if [bool(model), bool(paper), listing].count(True) != 1:
         raise InputError("Give one of a model, --paper and --list.")
-    pool = Workers(workers, scheduler)
-    if listing:
-        show(model_table().text().rstrip())
-    elif paper:
-        from cpreport.validation.studies import repeat_tables
+    pool = Workers(workers, scheduler, worker_wait)
+    try:
+        if listing:
+            show(model_table().text().rstrip())
+        elif paper:
+            from cpreport.validation.studies import repeat_tables
 
-        show(repeat_tables(paper, runs, seed, out, pool))
-    else:
-        grid, choices = value_lists("--set", parameters), value_lists("--option", options)
-        table = power_study(str(model), grid, test, choices, level, runs, seed, out, pool)
-        show(table.text().rstrip())
-        say(f"Written to {out}.")
+            with locked(out):
+                check_writable(out, "simulation")
+                show(repeat_tables(paper, runs, seed, out, pool))
+        else:
+            grid, choices = value_lists("--set", parameters), value_lists("--option", options)
+            table = power_study(str(model), grid, test, choices, level, runs, seed, out, pool)
+            show(table.text().rstrip())
+            say(f"Written to {out}.")
+    except Unfinished as error:
+        say(f"error: {error}")
+        raise typer.Exit(CHECK_FAILED) from None

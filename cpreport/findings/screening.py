@@ -82,4 +82,5 @@ def _refined(outcomes: list[Outcome], sample: Sample, plan: Plan, draws: int) ->
 def benjamini_hochberg(pvalues: list[float]) -> list[float]:
     from scipy.stats import false_discovery_control
 
-    return false_discovery_control(np.array(pvalues)).tolist() if pvalues else []
+    exact = false_discovery_control(np.array(pvalues)) if pvalues else []
+    return [float(f"{pvalue:.12g}") for pvalue in exact]  # 0.05000000000000001 must pass at 5%

@@ -1,7 +1,7 @@
 """Size and power studies. Each run has a seed of its own, so workers change no result."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +11,10 @@ from cpreport.methods.multipliers import seed_of
 from cpreport.simulate.models import checked_model, simulate_data
 from cpreport.simulate.trials import Replicate, Trial
 from cpreport.support import checks
-from cpreport.support.arrays import plain
 from cpreport.support.errors import InputError
-from cpreport.support.release import release
-from cpreport.support.tasks import Workers, digest, resumed
+from cpreport.support.failures import Failure, Unfinished, is_bad_input
+from cpreport.support.parts import resumed
+from cpreport.support.tasks import Workers, digest
 
 _RUNS_A_TASK = 50
 
@@ -53,9 +53,17 @@ def run_scenarios(
             (scenario, seed_of(seed), first, min(first + _RUNS_A_TASK, runs))
             for first in range(0, runs, _RUNS_A_TASK)
         ]
-        keys.append([digest([release(), plain(part)]) for part in parts])
+        keys.append([digest([asdict(scenario), *part[1:]]) for part in parts])
         tasks.update(zip(keys[-1], parts, strict=True))
     done = resumed(_run_task, tasks, store, workers, "Simulating")
+    if failed := [key for key, result in done.items() if isinstance(result, Failure)]:
+        scenario, _, first, last = tasks[failed[0]]
+        setting = [scenario.model, *(f"{k}={v}" for k, v in scenario.parameters.items())]
+        raise Unfinished(
+            f"{len(failed):,} of {len(tasks):,} tasks did not finish, so no rates were written. "
+            f"The first is runs {first + 1} to {last} of {' '.join(setting)}. "
+            f"{done[failed[0]].reason} Run the same command again to resume."
+        )
     outcomes = [np.vstack([done[key] for key in own]) for own in keys]
     return [[_rate(column) for column in table.T] for table in outcomes]
 
@@ -74,6 +82,8 @@ def _run_task(task: tuple[Scenario, int, int, int]) -> list[list[int]]:
                 Replicate(frame, history or len(frame) // 2, seed_of(rng)).outcomes(scenario.trials)
             )
         except InputError as error:
+            if not is_bad_input(error):
+                raise
             rows.append([-1] * len(scenario.trials))
             refusal = error
     if refusal and first == 0 and all(row[0] < 0 for row in rows):  # the options are at fault

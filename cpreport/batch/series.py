@@ -1,20 +1,21 @@
 """The series of a batch: groups of a table, its responses, or study files."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from cpreport.batch.rows import rows_hash
 from cpreport.data.axis import are_row_numbers, read_axis, time_candidates
 from cpreport.data.design import as_labels
 from cpreport.data.formula import parse_formula, spelled
 from cpreport.data.table import Table, as_numbers, find_column, folded
 from cpreport.support.errors import InputError, quoted
-from cpreport.support.release import release
+from cpreport.support.failures import Failure, is_bad_input
 from cpreport.support.tasks import digest
 from cpreport.workflow.sources import load_table
 from cpreport.workflow.study import Study, read_study
@@ -25,26 +26,23 @@ RESPONSE = "{response}"
 
 @dataclass(frozen=True)
 class Series:
-    """All that a worker needs; or the ``problem`` that kept it from being read."""
+    """All that a worker needs; or the ``problem`` that kept it from being read.
+
+    It is ``unfinished`` if that problem is not the input's fault.
+    """
 
     key: str
     study: Study | None = None
     table: Table | None = None
     styling: Styling = field(default_factory=Styling)
-    source_hash: str = ""
     problem: str = ""
+    unfinished: bool = False
 
-    @property
+    @cached_property
     def fingerprint(self) -> str:
-        """Changes whenever the series' results could."""
-        entries = self.study and self.study.entries()
-        return digest([release(), self.key, entries, self.source_hash, self.problem])
-
-    @property
-    def folder(self) -> str:
-        """A name that is safe on any disk, and that no other key has."""
-        slug = re.sub("[^A-Za-z0-9]+", "-", self.key).strip("-")[:40]
-        return f"{slug}-{digest(self.key)[:8]}".lstrip("-")
+        """Changes with the series' rows and options."""
+        assert self.study is not None and self.table is not None
+        return digest([self.key, self.study.entries(), rows_hash(self.table)])
 
 
 def _seeded(study: Study, key: str) -> Study:
@@ -65,11 +63,11 @@ def of_studies(
                 load_table(study.data, path.parent, study.formula),
                 Styling.of(study, path.parent),
             )
-        except InputError as error:
-            yield Series(key, problem=str(error))
+        except Exception as error:  # one series must not stop the rest
+            yield Series(key, problem=Failure.of(error).reason, unfinished=not is_bad_input(error))
         else:
             seeded = study if "seed" in written.model_fields_set else _seeded(study, key)
-            yield Series(key, seeded, table, styling, table.sha256())
+            yield Series(key, seeded, table, styling)
 
 
 def of_table(
@@ -81,13 +79,17 @@ def of_table(
             f"--response and {RESPONSE} in the formula go together, as in '{RESPONSE} ~ x'."
         )
     table = load_table(study.data, folder, " ".join([study.formula, *responses]))
-    styling, source_hash = Styling.of(study, folder), table.sha256()
+    styling = Styling.of(study, folder)
     groups = list(_groups(table, by))
     table, time, parts = _timed(table, study, groups[0][1] if groups else [])
     formulas = _formulas(table, study.formula, responses, [*parts, time, by or ""])
+    keys = set()
     for label, rows in groups:
         for response, formula in formulas.items():
             key = " / ".join(filter(None, [label, response]))
+            if key in keys:
+                raise InputError(f"Two series are called {quoted(key)}. Rename a response.")
+            keys.add(key)
             data = {"time": time, "source": f"{table.source}, {key}"}
             own = _seeded(study, key).changed(
                 data, formula=formula, title=f"{study.title or 'Stability'}: {key}"
@@ -99,7 +101,7 @@ def of_table(
                 places=table.places[rows],
                 content=None,
             )
-            yield Series(key, own, part, styling, source_hash)
+            yield Series(key, own, part, styling)
 
 
 def _columns(table: Table, formula: str) -> list[str]:
