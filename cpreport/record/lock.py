@@ -2,6 +2,7 @@
 
 import os
 import threading
+import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -34,7 +35,11 @@ def _acquire(folder: Path, stack: ExitStack) -> None:
 
         handle = os.open(folder, os.O_RDONLY)
         stack.callback(os.close, handle)
-        fcntl.flock(handle, fcntl.LOCK_EX)
+        try:
+            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            warnings.warn(f"Another run is writing to {folder}. Waiting for it.", stacklevel=2)
+            fcntl.flock(handle, fcntl.LOCK_EX)
     except (ImportError, OSError):
         from filelock import FileLock
 

@@ -25,7 +25,7 @@ def verify(
     folder: Path, data: Path | None = None, r: str = "auto", expect: str | None = None
 ) -> Verification:
     checks.one_of("r", r, ("auto", "off"))
-    with ignoring_project_libraries():
+    with ignoring_project_libraries(folder):
         return verify_folder(folder, partial(_rerun, folder, data, r), expect)
 
 

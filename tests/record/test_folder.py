@@ -131,6 +131,7 @@ def test_a_run_killed_at_any_step_leaves_one_whole_report(tmp_path, number):
     assert len(outcomes) == 2
 
 
+@pytest.mark.filterwarnings("ignore:Another run")
 def test_runs_at_once_leave_one_whole_report(tmp_path):
     tags = [str(k) for k in range(12)]
     with ThreadPoolExecutor(6) as pool:
