@@ -125,17 +125,20 @@ def _timed(table: Table, study: Study, first_group: Any) -> tuple[Table, str, li
     """The table with its times parsed once, from the whole column; their name; their sources."""
     data = study.data
     time: Any = data.time
+    variables = parse_formula(study.formula.replace(RESPONSE, "` `")).names()
     if time is None:  # times repeat across groups, so look within one
         sample = replace(
             table, frame=table.frame.iloc[first_group], places=table.places[first_group]
         )
-        names = time_candidates(sample.frame)
+        names = time_candidates(sample.frame, variables)
         time = names[0] if len(names) == 1 else None
-    axis = read_axis(table, time, data.dayfirst, data.time_format)
+    axis = read_axis(table, time, data.dayfirst, data.time_format, variables)
     if are_row_numbers(axis.times):
-        return replace(table, frame=table.frame.reset_index(drop=True)), "none", []
+        frame, guesses = table.frame.reset_index(drop=True), (*table.guesses, *axis.guesses)
+        return replace(table, frame=frame, guesses=guesses), "none", []
     frame, name = table.frame.reset_index(drop=True), axis.name
-    if axis.times.dtype.kind not in "iuf" or name not in frame:
+    frame = frame.loc[:, ~(frame.columns.duplicated() & (frame.columns == name))]
+    if axis.times.dtype.kind not in "iuf" or name not in frame or frame[name].dtype.kind == "O":
         frame[name] = pd.Series(axis.times, axis.rows)
     return (
         replace(table, frame=frame, guesses=(*table.guesses, *axis.guesses)),

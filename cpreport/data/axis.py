@@ -2,33 +2,40 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from cpreport.data import candidates
+from cpreport.data.candidates import time_candidates as time_candidates
 from cpreport.data.dates import TimeReader
-from cpreport.data.spacing import spacing_of, time_label
-from cpreport.data.table import Guess, Table, as_numbers, find_column, folded
+from cpreport.data.frequencies import annual_rows, refuse_mixed
+from cpreport.data.periods import is_split_year
+from cpreport.data.spacing import time_label
+from cpreport.data.table import Guess, Table, find_column, folded
+from cpreport.data.time_parts import joined
 from cpreport.support.arrays import Ints, Mask
 from cpreport.support.errors import InputError, listed, quoted
 
-_YEAR = ("year", "yr", "jahr", "année", "annee", "año", "anno", "ano", "jaar")
-_MONTH = ("month", "mon", "monat", "mois", "mes", "mese", "maand")
-_QUARTER = ("quarter", "qtr", "quartal", "trimestre")
-_DAY = ("day", "tag", "jour", "día", "dia", "giorno", "dag")
-_WHOLE_TIME = re.compile(r"(.*[ _.])?(date|datum|fecha|datetime|timestamp)|time|zeit|period")
+ROW_ORDER = Guess("Time column", "none found, so the rows are taken in order", "--time")
+_INSIST = "or keep the order of the rows with --time none."
 
 
 @dataclass(frozen=True)
 class Axis:
-    """``times`` belong to the table's ``rows``; the other rows have no time."""
+    """``times`` belong to the table's ``rows``; the other rows have no time, or are ``annual``.
+
+    ``time_format`` reads further rows as these were read.
+    """
 
     name: str
     times: pd.Index
     rows: Ints
     guesses: tuple[Guess, ...] = ()
+    annual: tuple[int, ...] = ()
+    time_format: str | None = None
 
 
 def row_numbers(before: int, count: int) -> pd.Index:
@@ -61,7 +68,9 @@ def read_axis(
         whole = folded(time) in map(folded, table.frame.columns)
         parts = [time] if whole else [part.strip() for part in time.split(",")]
         names = [find_column(part, table.frame.columns) for part in parts]
-        return _parsed(table, ",".join(names), _joined(table, names), dayfirst, time_format)
+        return _parsed(table, ",".join(names), joined(table, names), dayfirst, time_format)
+    if isinstance(time, pd.Series):
+        time = _aligned(time, table.frame)
     if np.ndim(time) != 1 or len(time) != len(table.frame):
         raise InputError(
             f"time must name a column, or hold one time for each of the {len(table.frame)} rows."
@@ -71,127 +80,113 @@ def read_axis(
     )
 
 
+def _aligned(time: pd.Series, frame: pd.DataFrame) -> pd.Series:
+    """Times matched to the rows by index, unless one side has no labels of its own."""
+    index = frame.index
+    if time.index.equals(index) or frame.attrs.get("unindexed"):
+        return time
+    if time.index.is_unique and index.is_unique and index.isin(time.index).all():
+        return time.reindex(index)
+    if any(labels.equals(pd.RangeIndex(len(labels))) for labels in (index, time.index)):
+        return time
+    raise InputError(
+        "time and the data have different indexes. Align them first, or pass time.to_numpy() "
+        "to match them by position."
+    )
+
+
 def _parsed(
     table: Table, name: str, column: pd.Series, dayfirst: bool | None, time_format: str | None
 ) -> Axis:
-    rows = np.flatnonzero(column.notna())
+    annual = annual_rows(column, time_format)
+    rows = np.flatnonzero(column.notna().to_numpy() & ~annual)
     if not len(rows):
         raise InputError(f"The time column {quoted(name)} is empty. Name another with --time.")
     reader = TimeReader(name, lambda row: table.place(rows[row]), dayfirst, time_format)
-    times = reader.read(column.iloc[rows]).rename(name)
-    return Axis(name, times, rows, tuple(reader.guesses))
-
-
-def _joined(table: Table, names: list[str]) -> pd.Series:
-    """One column from a year with a quarter, a month, or a month and a day; or date and clock."""
-    if len(names) == 1:
-        return table.column(names[0])
-    parts = [table.frame[name].astype(str).str.removesuffix(".0") for name in names]
-    joined = parts[0]
-    for name, part in zip(names[1:], parts[1:], strict=True):
-        if folded(name) in _QUARTER or part.str.fullmatch("[Qq][1-4]").any():
-            joined = joined + "Q" + part.str.lstrip("Qq")
-        else:
-            joined = joined + (" " if part.str.contains(":").any() else "-") + part
-    return joined.where(table.frame[names].notna().all(axis=1))
+    try:
+        times = reader.read(column.iloc[rows]).rename(name)
+    except InputError:
+        refuse_mixed(table, name, column.iloc[rows], rows)
+        raise
+    left_out = tuple(np.flatnonzero(annual).tolist())
+    return Axis(name, times, rows, tuple(reader.guesses), left_out, reader.settled or time_format)
 
 
 def _found(
     table: Table, dayfirst: bool | None, time_format: str | None, variables: Sequence[str]
 ) -> Axis:
-    index = table.frame.index
+    frame, index = table.frame, table.frame.index
     if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
         return _parsed(table, str(index.name or "time"), index.to_series(), dayfirst, time_format)
-    candidates = time_candidates(table.frame, variables)
-    if len(candidates) == 1:
-        axis = read_axis(table, candidates[0], dayfirst, time_format)
-        guess = Guess("Time column", axis.name, "--time")
-        return Axis(axis.name, axis.times, axis.rows, (guess, *axis.guesses))
-    if candidates:
+    if isinstance(index, pd.MultiIndex) or frame.columns.has_duplicates:
+        table = replace(table, frame=_flat(frame))
+    names = candidates.plain_candidates(table.frame, variables)
+    if not names and (axis := _of_index(table, dayfirst, time_format)):
+        return axis
+    names = names or candidates.further_candidates(table.frame, variables)
+    if len(names) == 1:
+        axis = read_axis(table, names[0], dayfirst, time_format)
+        return replace(axis, guesses=(Guess("Time column", axis.name, "--time"), *axis.guesses))
+    if names:
         raise InputError(
-            f"The time could be {listed(map(quoted, candidates))}. Name one with --time, "
-            "or keep the order of the rows with --time none."
+            f"The time could be {listed(map(quoted, names))}. Name one with --time, {_INSIST}"
         )
-    labelled = index.dtype.kind in "iuf" and not index.equals(pd.RangeIndex(len(index)))
-    if labelled and index.is_unique and (index.name or index.is_monotonic_increasing):
-        return _parsed(table, str(index.name or "index"), index.to_series(), None, "number")
-    if index.dtype.kind == "O" and _looks_dated(index.to_series()):
-        return _parsed(table, str(index.name or "time"), index.to_series(), dayfirst, time_format)
-    axis = read_axis(table, False)
-    guess = Guess("Time column", "none found, so the rows are taken in order", "--time")
-    return Axis(axis.name, axis.times, axis.rows, (guess,))
+    _refuse_unusable(table.frame, variables)
+    if _numbered(index) and index.is_unique and index.is_monotonic_increasing:
+        return _parsed(table, "index", index.to_series(), None, "number")
+    return replace(read_axis(table, False), guesses=(ROW_ORDER,))
 
 
-def time_candidates(frame: pd.DataFrame, variables: Sequence[str] = ()) -> list[str]:
-    """The columns that could be the time, of the plainest kind that the table has."""
-    repeated = frame.columns.duplicated(keep=False)
-    filled = [
-        name
-        for name, dtype, twice in zip(frame.columns, frame.dtypes, repeated, strict=True)
-        if not twice
-        and (dtype.kind not in "biufc" or _named_for_time(name))
-        and frame[name].notna().mean() > 0.5
+def _flat(frame: pd.DataFrame) -> pd.DataFrame:
+    """The levels of an index as columns, and a column that comes twice alike only once."""
+    if isinstance(frame.index, pd.MultiIndex):
+        frame = frame.reset_index(allow_duplicates=True).rename(columns=str)
+    names = list(frame.columns)
+    copies = [
+        k > names.index(name) and frame.iloc[:, k].equals(frame.iloc[:, names.index(name)])
+        for k, name in enumerate(names)
     ]
-
-    def called(words: tuple[str, ...]) -> list[str]:
-        return [name for name in filled if folded(name) in words][:1]
-
-    def distinct(names: list[str]) -> bool:
-        return len(frame[names].head(1000).drop_duplicates()) > 0.6 * min(len(frame), 1000)
-
-    dated = [name for name in filled if _looks_dated(frame[name])]
-    if dated:
-        return [name for name in dated if distinct([name])] or dated
-    measured = set(map(folded, variables))
-    named = [
-        name
-        for name in filled
-        if _WHOLE_TIME.fullmatch(folded(name))
-        and np.isfinite(as_numbers(frame[name].head(50))).mean() > 0.5
-        and distinct([name])
-        # A column called "time" may be a duration. An axis runs one way, or fills a grid.
-        and ("dat" in folded(name) or _one_way(frame[name]))
-        and folded(name) not in measured
-    ]
-    if named or not called(_YEAR):
-        return named
-    finer = called(_MONTH) + called(_DAY) if called(_MONTH) else called(_QUARTER)
-    parts = called(_YEAR) + finer
-    return [",".join(parts)] if distinct(parts) else []
+    return frame.loc[:, ~np.array(copies)]
 
 
-def _named_for_time(name: str) -> bool:
-    word = folded(name)
-    return word in (*_YEAR, *_QUARTER, *_MONTH, *_DAY) or bool(_WHOLE_TIME.fullmatch(word))
+def _numbered(index: pd.Index) -> bool:
+    return index.dtype.kind in "iuf" and not index.equals(pd.RangeIndex(len(index)))
 
 
-def _one_way(column: pd.Series) -> bool:
-    values = pd.Series(as_numbers(column)).dropna()
-    if values.is_monotonic_increasing or values.is_monotonic_decreasing:
-        return True
-    return values.is_unique and spacing_of(pd.Index(values).sort_values()).fill > 0.9
+def _of_index(table: Table, dayfirst: bool | None, time_format: str | None) -> Axis | None:
+    """The index, if it holds times and not what is left of row numbers."""
+    index = table.frame.index
+    labels = index.to_series()
+    if index.dtype.kind == "O" and (candidates.looks_dated(labels) or candidates.are_years(labels)):
+        return _parsed(table, str(index.name or "time"), labels, dayfirst, time_format)
+    if not _numbered(index):
+        return None
+    name = str(index.name or "index")
+    if candidates.are_coded_times(labels):
+        return _parsed(table, name, labels, dayfirst, time_format)
+    years = index.min() >= 1500 and index.max() <= 2200
+    if years or (index.name and index.is_unique):
+        return _parsed(table, name, labels, None, "number")
+    return None
 
 
-def _looks_dated(column: pd.Series) -> bool:
-    if column.dtype.kind == "M" or isinstance(column.dtype, pd.PeriodDtype):
-        return True
-    cells = column.dropna().head(20)
-    if (
-        column.dtype.kind in "biufc"
-        or not len(cells)
-        or np.isfinite(as_numbers(cells)).mean() > 0.5
-    ):
-        return False
-    readable = 0
-    for start in range(min(len(cells), 3)):
-        for dayfirst in (True, False):
-            try:
-                TimeReader("", str, dayfirst).read(cells.iloc[start : start + 1])
-            except InputError:
-                continue
-            readable += 1
-            break
-    return readable >= min(len(cells), 2)
+def _refuse_unusable(frame: pd.DataFrame, variables: Sequence[str]) -> None:
+    """Refuse a time column that comes twice or is mostly empty."""
+    twice, used = frame.columns.duplicated(keep=False), set(map(folded, variables))
+    for (name, column), repeated in zip(frame.items(), twice, strict=True):
+        if repeated and time_candidates(column.to_frame()):
+            raise InputError(
+                f"Several columns are called {quoted(name)}, and their times differ. Give them "
+                f"distinct names and choose one with --time, {_INSIST}"
+            )
+        sparse = 1 < column.count() <= len(column) / 2 and folded(str(name)) not in used
+        if sparse and candidates.named_for_time(str(name)):
+            cells = column.dropna()
+            if candidates.looks_dated(cells) or candidates.are_years(cells):
+                raise InputError(
+                    f"The time column {quoted(name)} is empty in most rows. Fill it in, use only "
+                    f"the rows that have it by naming it with --time, {_INSIST}"
+                )
 
 
 def within(times: pd.Index, start: Any, end: Any) -> Mask:
@@ -214,6 +209,8 @@ def _extent(bound: Any, times: pd.Index) -> tuple[Any, Any]:
             value: Any = pd.Period(text, "Y")
         else:
             form = "number" if not dated and re.fullmatch(r"-?[\d.]+", text) else None
+            if times.dtype.kind == "i" and is_split_year(text):
+                form = "split-years"
             value = TimeReader("", str, time_format=form).read(pd.Series([text]))[0]
     except (InputError, ValueError):
         value = None

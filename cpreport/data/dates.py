@@ -1,7 +1,6 @@
 """A column of cells to an index of times: numbers, months, quarters, dates or timestamps."""
 
 import re
-import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import timedelta, timezone
@@ -10,25 +9,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cpreport.data import periods
+from cpreport.data.periods import FLAG, NAMED_FORMS, Form, period_index, period_kind
+from cpreport.data.periods import month_number as month_number
 from cpreport.data.spacing import spacing_of, time_label
 from cpreport.data.table import Guess, as_numbers
-from cpreport.support.errors import InputError, quoted
+from cpreport.support.arrays import Ints
+from cpreport.support.errors import InputError, listed, quoted
 
-# English, German, French, Spanish, Italian, Portuguese and Dutch, without accents.
-_MONTH_NAMES = (
-    "january januar janner janvier enero gennaio janeiro januari",
-    "february februar fevrier febrero febbraio fevereiro februari",
-    "march marz maerz mrz mars marzo marco maart mrt",
-    "april avril abril aprile",
-    "may mai mayo maggio maio mei",
-    "june juni juin junio giugno junho",
-    "july juli juillet julio luglio julho",
-    "august aout agosto augustus",
-    "september septembre septiembre settembre setembro",
-    "october oktober octobre octubre ottobre outubro",
-    "november novembre noviembre novembro",
-    "december dezember decembre diciembre dicembre dezembro",
-)
 _CLOCK = (
     r"(?:(?:T|,?\s+)(?P<hour>\d{1,2}):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?"
     r"\s*(?P<half>[AaPp][Mm])?\s*(?P<zone>Z|UTC|GMT|(?:UTC|GMT)?[+-]\d\d(?::?\d\d)?)?)?"
@@ -39,40 +27,42 @@ _DATE = (
     rf"[-/. ]+(?P<b>{_PART})(?:st|nd|rd|th)?[-/., ]+(?P<c>\d{{1,4}}){_CLOCK}$"
 )
 _JOINED_DATE = r"^(\d{1,2})([A-Za-z]{3})(\d{4})$"  # 01jan1995, as Stata writes it
-_PERIODS = (
-    ("Q", r"^(?P<year>\d{4})[-/.: ]?[Qq](?P<part>\d)$"),
-    ("Q", r"^[Qq](?P<part>\d)[-/. ]?(?P<year>\d{4})$"),
-    ("M", r"^(?P<year>\d{4})(?:[-/]|[-: ]?[Mm])(?P<part>\d{1,2})$"),
-    ("M", r"^(?P<year>\d{4})[-/. ]+(?P<part>[^\W\d_]{3,10})\.?$"),
-    ("M", r"^(?P<part>\d{1,2})[-/](?P<year>\d{4})$"),
-    ("M", r"^(?P<part>[^\W\d_]{3,10})[-/., ]*(?P<year>\d{4}|\d\d)$"),
-)
+_DIGITS = {
+    "years": r"(1[5-9]|2[01])\d\d",
+    "months": r"(1[5-9]|2[01])\d\d(0[1-9]|1[012])",
+    "dates": r"(1[5-9]|2[01])\d\d(0[1-9]|1[012])[0-3]\d",
+}
+_OF_NUMBERS = (None, "number", "spreadsheet")
 _ORDERS = {"year first": "abc", "day first": "cba", "month first": "cab"}  # year, month, day
 _SPREADSHEET_EPOCH = np.datetime64("1899-12-30", "s")
 
 
-def month_number(word: str) -> float:
-    """The month that a number, a name or the start of a name stands for; else nan."""
-    if word.isdecimal():
-        return float(word)
-    bare = unicodedata.normalize("NFKD", word).encode("ascii", "ignore").decode().lower()
-    fits = [
-        month
-        for month, names in enumerate(_MONTH_NAMES, 1)
-        if len(bare) >= 3 and any(name.startswith(bare.rstrip(".")) for name in names.split())
-    ]
-    return fits[0] if len(fits) == 1 else np.nan
+def kind_of(cell: str) -> str | None:
+    """What one cell is, as far as it shows alone: "years", "months", "dates" and so on."""
+    cell = re.sub(FLAG, "", cell.strip()).removesuffix(".0")
+    for kind, pattern in _DIGITS.items():
+        if re.fullmatch(pattern, cell):
+            return kind
+    if found := re.match(_DATE, re.sub(_JOINED_DATE, r"\1 \2 \3", cell)):
+        a, b, c = (month_number(found[part]) for part in "abc")
+        if (1 <= b <= 12 and min(a, c) <= 31) or (1 <= a <= 12 and 1 <= b <= 31):
+            return "dates" if len(found["a"]) > 3 or len(found["c"]) in (2, 4) else None
+    return period_kind(cell)
 
 
 @dataclass
 class TimeReader:
-    """Reads one column with no missing cell, and keeps the guesses that it made."""
+    """Reads one column with no missing cell, and keeps the guesses that it made.
+
+    ``settled`` is the time format that took the whole column to tell, for reading later rows.
+    """
 
     name: str
     place: Callable[[int], str]
     dayfirst: bool | None = None
     time_format: str | None = None
     guesses: list[Guess] = field(default_factory=list)
+    settled: str | None = None
 
     def read(self, column: pd.Series) -> pd.Index:
         column = column.reset_index(drop=True)
@@ -81,20 +71,39 @@ class TimeReader:
         column = column.infer_objects()
         if column.dtype.kind == "M" or isinstance(column.dtype, pd.PeriodDtype):
             return pd.Index(column)
-        numbers = as_numbers(column)
-        if column.dtype.kind in "iuf" and self.time_format in (None, "number", "spreadsheet"):
-            text = column  # only ever quoted in a message, and slow to convert
-        else:
-            text = column.astype(str).str.strip()
-        if self.time_format not in (None, "number", "spreadsheet"):
+        if self.time_format == "split-years" and column.dtype.kind in "iuf":
+            self.time_format = "number"  # they have been read already
+        if column.dtype.kind in "iuf" and self.time_format in _OF_NUMBERS:
+            self._require(np.isfinite(as_numbers(column)), column)
+            return self._from_numbers(as_numbers(column), column)
+        text = self._unflagged(column.astype(str).str.strip())
+        if self.time_format in NAMED_FORMS:
+            if column.dtype.kind == "f":
+                text = self._undotted(as_numbers(column))
+            return self._periods(NAMED_FORMS[self.time_format], text.str.removesuffix(".0"))
+        if self.time_format not in _OF_NUMBERS:
             return self._by_pattern(text.str.removesuffix(".0"))
-        if text is column or np.isfinite(numbers).mean() > 0.5 or self.time_format:
+        numbers = as_numbers(text)
+        if np.isfinite(numbers).mean() > 0.5 or self.time_format:
             self._require(np.isfinite(numbers), text)
             return self._from_numbers(numbers, text)
-        for frequency, pattern in _PERIODS:
-            if text.head(50).str.match(pattern).mean() > 0.5:
-                return self._periods(text.str.extract(pattern), frequency, text)
-        return self._dates(text)
+        form = periods.form_of(text)
+        return self._periods(form, text) if form else self._dates(text)
+
+    def _unflagged(self, text: pd.Series) -> pd.Series:
+        if "%" in (self.time_format or ""):
+            return text
+        maybe = ~text.str[-1:].str.isdecimal() | text.str.endswith(")")
+        bare = text.where(~maybe, text[maybe].map(lambda cell: re.sub(FLAG, "", cell)))
+        if (flagged := bare != text).any():
+            self._guess("Flags on times", f"left off, as in {quoted(text[flagged].iloc[0])}")
+        return bare
+
+    def _undotted(self, numbers: np.ndarray) -> pd.Series:
+        """As a number, 1950.10 has lost its last digit."""
+        quarters = self.time_format == "quarters"
+        cells = pd.Series([f"{number:.2f}".removesuffix(".00") for number in numbers])
+        return cells.str.replace(r"(\.\d)0$", r"\1", regex=True) if quarters else cells
 
     def _require(self, readable: np.ndarray | pd.Series, text: pd.Series) -> None:
         bad = np.flatnonzero(~np.asarray(readable))
@@ -102,7 +111,8 @@ class TimeReader:
             raise InputError(
                 f"The time column {quoted(self.name)} holds {quoted(text.iloc[bad[0]])} in "
                 f"{self.place(bad[0])}, which is not a time in the column's form. Correct the "
-                "cell, or give the form with --time-format, such as '%d.%m.%Y'."
+                "cell, give the form with --time-format, such as '%d.%m.%Y', or keep the order "
+                "of the rows with --time none."
             )
 
     def _guess(self, what: str, value: str, option: str = "--time-format") -> None:
@@ -114,8 +124,9 @@ class TimeReader:
             times = pd.to_datetime(text, format=self.time_format, errors="coerce", utc=zoned)
         except (ValueError, re.error):
             raise InputError(
-                f"time_format {quoted(self.time_format)} is not a pattern. Give 'number', "
-                "'spreadsheet', or strftime codes such as '%d.%m.%Y'."
+                f"time_format {quoted(self.time_format)} is not a pattern. Give strftime codes "
+                "such as '%d.%m.%Y', or one of "
+                f"{listed(map(quoted, [*_OF_NUMBERS[1:], *NAMED_FORMS]))}."
             ) from None
         self._require(times.notna(), text)
         return pd.Index(times)
@@ -133,7 +144,13 @@ class TimeReader:
             seconds = np.rint(numbers * 86_400).astype("timedelta64[s]")
             return pd.DatetimeIndex(_SPREADSHEET_EPOCH + seconds)
         if not whole:
-            return pd.Index(numbers)
+            parts = None if self.time_format else periods.dotted_parts(numbers)
+            if parts is None:
+                return pd.Index(numbers)
+            years = np.floor(numbers).astype(np.int64)
+            self.settled = kind = self._months_or_quarters(years, parts, iso=False)
+            self._guess("Times", f"{kind} written after the year and a point")
+            return period_index(years, parts, kind)
         integers = numbers.astype(np.int64)
         if self.time_format is None and low >= 1500_01_01 and high <= 2200_12_31:
             days = pd.to_datetime(integers.astype(str), format="%Y%m%d", errors="coerce")
@@ -141,22 +158,98 @@ class TimeReader:
                 self._require(days.notna(), text)
                 self._guess("Times", "dates written as YYYYMMDD")
                 return days
-        if (
-            self.time_format is None
-            and low >= 1500_01
-            and high <= 2200_12
-            and np.isin(months := integers % 100, range(1, 13)).all()
-        ):
-            self._guess("Times", "months written as YYYYMM")
-            return _period_index(integers // 100, months, "M")
+        return pd.Index(integers) if self.time_format else self._from_digits(integers, text)
+
+    def _from_digits(self, integers: Ints, text: pd.Series) -> pd.Index:
+        """Whole numbers that join a year to its quarter, month or week; or just numbers."""
+        years, parts = np.divmod(integers, 100)
+        dated = (years >= 1500) & (years <= 2200)
+        months = dated & (parts >= 1) & (parts <= 12)
+        if months.all():
+            kind = self._months_or_quarters(years, parts, iso=True)
+            self._guess("Times", f"{kind} written as YYYY{'MM' if kind == 'months' else 'QQ'}")
+            return period_index(years, parts, kind)
+        several = months.any() and np.ptp(years[months]) > 0
+        counted = dated.all() and np.ptp(years) > 0 and parts.min() >= 1
+        if counted and parts.max() in (52, 53):
+            return self._weeks(years, parts, "weeks", text)
+        if counted and parts.max() == 13:
+            raise InputError(
+                f"The time column {quoted(self.name)} has a 13th month in "
+                f"{self.place(int(parts.argmax()))}. If such rows stand for whole years, leave "
+                "them out with --time-format months. To keep them, give --time-format number."
+            )
+        if several and (months | ((integers >= 1500) & (integers <= 2200))).mean() > 0.9:
+            self._require(months, text)
+        years, parts = np.divmod(integers, 10)
+        if 1500 <= years.min() < years.max() <= 2200 and set(np.unique(parts)) == {1, 2, 3, 4}:
+            self.settled = "quarters"
+            self._guess("Times", "quarters written as YYYYQ")
+            return period_index(years, parts, "quarters")
         return pd.Index(integers)
 
-    def _periods(self, fields: pd.DataFrame, frequency: str, text: pd.Series) -> pd.Index:
-        parts = _months(fields["part"])
-        self._require(parts.between(1, 4 if frequency == "Q" else 12), text)
-        years = self._years(fields["year"])
+    def _periods(self, form: Form, text: pd.Series) -> pd.Index:
+        fields, kind = text.str.extract(form.pattern), form.kind
+        self._require(fields["year"].notna(), text)
+        if kind.endswith("years"):
+            return self._whole_years(fields, form, text)
+        numbered = _months(fields["part"])
+        self._require(numbered >= 1, text)
+        years, parts = self._years(fields["year"]).to_numpy(np.int64), numbered.to_numpy(np.int64)
         self._require(years >= 1, text)
-        return _period_index(years.to_numpy(np.int64), parts.to_numpy(np.int64), frequency)
+        if kind == "parts" and parts.max() in (52, 53) and len(np.unique(parts)) > 12:
+            kind = "weeks"
+        if kind.endswith("weeks"):
+            return self._weeks(years, parts, kind, text)
+        if kind == "parts":
+            kind = self._months_or_quarters(years, parts, iso=":" not in text.iloc[0])
+        self._require(parts <= periods.PARTS[kind][0], text)
+        return period_index(years, parts, kind)
+
+    def _whole_years(self, fields: pd.DataFrame, form: Form, text: pd.Series) -> pd.Index:
+        if form is periods.SPLIT_YEARS:
+            self._require(text.map(periods.is_split_year), text)
+            self.settled = "split-years"
+        years = self._years(fields["year"]).to_numpy(np.int64)
+        self._guess("Times", f"{form.kind}, with {quoted(text.iloc[0])} given as {years[0]}")
+        return pd.Index(years)
+
+    def _months_or_quarters(self, years: Ints, parts: Ints, iso: bool) -> str:
+        """``iso`` says that the form is a standard one for months, as 1990-01 is."""
+        words = set(re.findall(r"[^\W\d_]+", self.name.lower()))
+        if parts.max() > 4 or words & set(periods.MONTH_WORDS):
+            return "months"
+        if not words & set(periods.QUARTER_WORDS):
+            if np.ptp(years) == 0 or len(np.unique(parts)) < 4:
+                return "months"
+            if iso:
+                raise InputError(
+                    f"The times in {quoted(self.name)} count from 1 to 4 in each year, so they "
+                    "may be quarters, or January to April. Say which with --time-format quarters "
+                    "or --time-format months."
+                )
+        self.settled = "quarters"
+        self._guess("Parts of the year", "quarters, as they count from 1 to 4")
+        return "quarters"
+
+    def _weeks(self, years: Ints, weeks: Ints, kind: str, text: pd.Series) -> pd.Index:
+        """The ways to count weeks differ in which years have 53."""
+        ways = [kind] if kind in periods.WEEKS else list(periods.WEEKS)
+        if re.search("mmwr|epi", self.name.lower()):
+            ways.reverse()
+        readings = {way: periods.week_starts(years, weeks, way) for way in ways}
+        way = min(ways, key=lambda w: ((~readings[w][1]).sum(), np.ptp(readings[w][0].asi8)))
+        starts, valid = readings[way]
+        if not valid.all():
+            row = int(np.argmin(valid))
+            raise InputError(
+                f"In {self.place(row)}, {quoted(self.name)} gives week {weeks[row]} of "
+                f"{years[row]}, and that year has no such ISO or MMWR week. Correct "
+                "the cell, or put the rows oldest first and give --time none."
+            )
+        self.settled = way
+        self._guess("Times", periods.WEEKS[way][1])
+        return starts
 
     def _years(self, cells: pd.Series) -> pd.Series:
         years = pd.to_numeric(cells, errors="coerce").astype(float)
@@ -266,11 +359,6 @@ def _calendar_days(fields: pd.DataFrame, order: str) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(
         np.where(valid, dates, np.datetime64("NaT", "D")).astype("datetime64[us]")
     )
-
-
-def _period_index(years: np.ndarray, parts: np.ndarray, frequency: str) -> pd.PeriodIndex:
-    per_year = 4 if frequency == "Q" else 12
-    return pd.PeriodIndex.from_ordinals((years - 1970) * per_year + parts - 1, freq=frequency)
 
 
 def _offset_minutes(zone: str) -> int:

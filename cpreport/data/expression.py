@@ -42,9 +42,11 @@ _OPERATIONS: dict[str, tuple[Callable[..., Any], ...]] = {
     ),
 }
 _MAX_LAG = 10_000
+TREND = "trend()"  # its key among the columns
 _ALLOWED = (
     "A formula may hold column names, numbers, + - * / ** and the functions "
-    f"{', '.join(_FUNCTIONS)}, lag, diff and C. Put an unusual column name in `backticks`."
+    f"{', '.join(_FUNCTIONS)}, lag, diff, C, trend and season. "
+    "Put an unusual column name in `backticks`."
 )
 _QUOTED = re.compile(r"`([^`]*)`")
 _STAND_IN = re.compile(r"\b_quoted(\d+)_\b")
@@ -56,7 +58,11 @@ class Node:
 
     operation: str
     arguments: tuple["Node", ...] = ()
-    value: Any = None  # the name, the number, or the order of a lag
+    value: Any = None  # the name, the number, the order of a lag, or the count of seasons
+
+    def uses(self, *operations: str) -> bool:
+        """Whether one of the operations stands anywhere in the expression."""
+        return self.operation in operations or any(a.uses(*operations) for a in self.arguments)
 
     def reads(self) -> set[tuple[str, int]]:
         """Every name that the expression reads, with how many rows back."""
@@ -87,6 +93,8 @@ def _walk(
 ) -> tuple[Any, dict[str, Any]]:
     if node.operation == "number":
         return np.float64(node.value), {}
+    if node.operation == "trend":
+        return columns[TREND], {}
     if node.operation == "name":
         if node.value in parameters:
             return np.float64(parameters[node.value]), {node.value: 1.0}
@@ -177,6 +185,10 @@ class FormulaText:
                 return Node(type(op).__name__, (self._convert(operand),))
             case ast.BinOp(left=left, op=op, right=right) if type(op).__name__ in _OPERATIONS:
                 return Node(type(op).__name__, (self._convert(left), self._convert(right)))
+            case ast.Call(func=ast.Name(id="trend"), args=[], keywords=[]):
+                return Node("trend")
+            case ast.Call(func=ast.Name(id="season"), args=count, keywords=[]) if top:
+                return Node("season", value=_order("season", count, 2) if count else None)
             case ast.Call(func=function, args=[argument, *rest], keywords=[]):
                 called = (_dotted(function) or "").removeprefix("np.")
                 if called in ("lag", "diff"):
@@ -196,9 +208,9 @@ def _dotted(node: ast.expr) -> str | None:
     return node.id if isinstance(node, ast.Name) else None
 
 
-def _order(function: str, rest: list[ast.expr]) -> int:
+def _order(function: str, rest: list[ast.expr], least: int = 1) -> int:
     if not rest:
         return 1
     given = rest[0].value if len(rest) == 1 and isinstance(rest[0], ast.Constant) else None
     shown = ", ".join(map(ast.unparse, rest))
-    return checks.whole(f"The order of {function}()", given or shown, 1, _MAX_LAG)
+    return checks.whole(f"The order of {function}()", given or shown, least, _MAX_LAG)

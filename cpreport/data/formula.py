@@ -38,6 +38,14 @@ class Formula:
         """The distinct factors on the right."""
         return tuple(dict.fromkeys(factor for term in self.terms for factor in term))
 
+    def uses(self, *operations: str) -> bool:
+        """Whether one of the operations, such as "trend", stands on either side."""
+        return any(factor.node.uses(*operations) for factor in (self.response, *self.factors))
+
+    def names(self) -> list[str]:
+        """Every name in the formula, those of the response first."""
+        return list(dict.fromkeys(name for name, _ in self.reads()))
+
     def reads(self) -> list[tuple[str, int]]:
         """Every name in the formula, with how many rows back it is read."""
         found = [sorted(factor.node.reads()) for factor in (self.response, *self.factors)]
@@ -70,6 +78,8 @@ def parse_formula(text: str) -> Formula:
             f"The left side of {quoted(text)} must be one series. "
             "Wrap arithmetic in I(), as in 'I(a - b) ~ x'."
         )
+    if not left[0][0].node.reads():
+        raise InputError(f"The left side of {quoted(text)} must name a column.")
     if not right:
         raise InputError(f"The formula {quoted(text)} has no terms. Use 'y ~ 1' for a mean.")
     return Formula(text, left[0][0], right)
@@ -96,7 +106,7 @@ def _terms(source: FormulaText, side: str) -> tuple[tuple[Factor, ...], ...]:
         for term in expanded
     )
     for factor in (factor for term in terms for factor in term):
-        if not factor.node.reads():
+        if not factor.node.reads() and not factor.node.uses("trend", "season"):
             raise InputError(
                 f"The term {quoted(factor.label)} names no column. "
                 "Put arithmetic inside I(), as in 'I(2 * x)'."

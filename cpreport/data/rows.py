@@ -7,10 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cpreport.data.axis import Axis, read_axis, within
+from cpreport.data.axis import ROW_ORDER, Axis, read_axis, within
+from cpreport.data.axis_terms import seasons
+from cpreport.data.codes import refuse_codes
 from cpreport.data.design import Levels, category_column, design_matrix, levels_of
-from cpreport.data.expression import shifted
+from cpreport.data.expression import TREND, shifted
 from cpreport.data.formula import Factor, Formula
+from cpreport.data.repeats import remedy_for_repeats
 from cpreport.data.sample import Dropped, Gap, Record, Sample
 from cpreport.data.spacing import Grid, Spacing, spacing_of, spacing_on, time_label
 from cpreport.data.table import Table
@@ -19,6 +22,11 @@ from cpreport.support.arrays import Floats, Ints, Mask, taken
 from cpreport.support.errors import InputError, counted, listed, quoted
 
 _MOST_LISTED = 1000
+_OBSERVED = (
+    " A lag does not reach over a gap. To take the rows as consecutive, as trading days are, give "
+    "--calendar observed (in Python, cp.read_table(..., calendar='observed'))."
+)
+_ANNUAL = "it stands for a whole year"
 
 
 @dataclass(frozen=True)
@@ -31,6 +39,8 @@ class Selection:
     missing: str = "drop"
     dayfirst: bool | None = None
     time_format: str | None = None
+    calendar: str | None = None
+    not_na: Collection[float] = ()
 
 
 @dataclass(frozen=True)
@@ -66,9 +76,11 @@ class Rows:
         self._reads = [pair for pair in formula.reads() if pair[0] not in parameters]
         for name, _ in self._reads:
             table.column(name)
+        variables = [name for name, _ in self._reads]
         axis = read_axis(
-            table, selection.time, selection.dayfirst, selection.time_format, [self._reads[0][0]]
+            table, selection.time, selection.dayfirst, selection.time_format, variables
         )
+        self.time_format = axis.time_format
         self.order, self.times = in_order(axis, table)
         inside = within(self.times, selection.start, selection.end)
         levels = earlier.levels if earlier else None
@@ -81,19 +93,33 @@ class Rows:
                 f"{time_label(self.times[0])} "
                 f"to {time_label(self.times[-1])}. Change --from or --to."
             )
-        self._categories = {
+        spacing = self._spacing(selection.calendar or table.frame.attrs.get("calendar"), earlier)
+        self.grid = spacing.grid
+        self._seasons = {
+            factor: seasons(self.times, spacing, factor.node.value)
+            for factor in formula.factors
+            if factor.node.operation == "season"
+        }
+        self._categories = self._seasons | {
             factor: cells.iloc[self.order]
             for factor in formula.factors
             if (cells := self._cells(factor, parameters, levels)) is not None
         }
         self.columns = self._numeric_columns(parameters)
-        spacing = spacing_on(self.times, earlier.grid) if earlier else spacing_of(self.times)
-        self.grid = spacing.grid
         lacking = self._lacking(spacing)
         self.used: Mask = inside & ~np.any(list(lacking.values()), axis=0)
         self.count = int(np.count_nonzero(self.used))
+        self._refuse_codes(inside, [*selection.not_na, *table.frame.attrs.get("not_na", ())])
+        if formula.uses("trend"):
+            self.columns[TREND] = spacing.steps + 1.0
         self.record = self._record(axis, spacing, inside, lacking, selection.missing)
         self.levels = self._levels() if levels is None else levels
+
+    def _spacing(self, calendar: str | None, earlier: Earlier | None) -> Spacing:
+        checks.one_of("calendar", calendar or "regular", ("regular", "observed"))
+        if calendar == "observed":
+            return Spacing("as observed", np.arange(len(self.times)))
+        return spacing_on(self.times, earlier.grid) if earlier else spacing_of(self.times)
 
     def _cells(
         self, factor: Factor, parameters: Collection[str], levels: Levels | None
@@ -109,6 +135,13 @@ class Rows:
         read = [pair for f in (self.formula.response, *numeric) for pair in sorted(f.node.reads())]
         names = dict.fromkeys(name for name, _ in read if name not in parameters)
         return {name: taken(self.table.numbers(name), self.order) for name in names}
+
+    def _refuse_codes(self, inside: Mask, not_na: Collection[float]) -> None:
+        first = max(int(np.argmax(inside)) - max(back for _, back in self._reads), 0)
+        rows = self.order[first : self.stop]
+        for name, values in self.columns.items():
+            read = values[first : self.stop]
+            refuse_codes(name, read, lambda row: self.table.place(rows[row]), not_na)
 
     def _lacking(self, spacing: Spacing) -> dict[str, Mask]:
         """For each reason to leave a row out, the rows that it applies to."""
@@ -133,8 +166,11 @@ class Rows:
         total = len(self.table.frame)
         timeless = np.delete(np.arange(total), axis.rows).tolist() if len(axis.rows) < total else []
         left_out = np.flatnonzero(inside & ~self.used)
+        annual = set(axis.annual)
         dropped = [
-            Dropped(self.table.place(row), None, "the time is missing")
+            Dropped(
+                self.table.place(row), None, _ANNUAL if row in annual else "the time is missing"
+            )
             for row in timeless[:_MOST_LISTED]
         ] + [
             Dropped(
@@ -144,11 +180,13 @@ class Rows:
             )
             for row in left_out[:_MOST_LISTED]
         ]
-        refused = [row for row in dropped if "before the first row" not in row.reason]
+        lacks = [row for row in dropped if row.reason != _ANNUAL]
+        refused = [row for row in lacks if "before the first row" not in row.reason]
+        over_gap = any("span a gap" in row.reason for row in refused)
         if missing == "error" and refused:
             raise InputError(
                 f"In {refused[0].place}, {refused[0].reason}. Fill it in, or let such rows be "
-                "dropped with --missing drop."
+                f"dropped with --missing drop.{_OBSERVED if over_gap else ''}"
             )
         after = [row for row in spacing.gaps if inside[row] and inside[row + 1]]
         gaps = [
@@ -161,11 +199,23 @@ class Rows:
         ]
         count = len(timeless) + len(left_out)
         notices = []
+        if ROW_ORDER in (*self.table.guesses, *axis.guesses):
+            notices.append(
+                "No time column was found, so the rows are taken in order, the first as the "
+                "oldest. Name one with --time, or confirm the order with --time none (in Python, "
+                "time=False)."
+            )
+        if annual:
+            places = listed(map(self.table.place, axis.annual), most=6)
+            notices.append(f"{counted(len(annual), 'row')} for a whole year left out: {places}.")
         if not axis.times.is_monotonic_increasing:
             notices.append(f"The rows were out of order, and were sorted by {axis.name}.")
         if refused:
-            places = listed((row.place for row in dropped), most=6)
-            notices.append(f"{counted(count, 'row')} dropped for missing values: {places}.")
+            places = listed((row.place for row in lacks), most=6)
+            notices.append(
+                f"{counted(count - len(annual), 'row')} dropped for missing values: {places}."
+                f"{_OBSERVED if over_gap else ''}"
+            )
         if gaps:
             notices.append(
                 f"The time axis ({spacing.name}) has {counted(len(after), 'gap')}; the first lies "
@@ -186,7 +236,9 @@ class Rows:
     def _levels(self) -> Levels:
         levels = {}
         for factor, cells in self._categories.items():
-            original = self.table.column(next(iter(factor.node.reads()))[0]).iloc[self.order]
+            original = cells
+            if factor not in self._seasons:
+                original = self.table.column(next(iter(factor.node.reads()))[0]).iloc[self.order]
             levels[factor.label] = levels_of(cells[self.used], original[self.used])
             if len(levels[factor.label]) == 1:
                 raise InputError(
@@ -261,11 +313,14 @@ def in_order(axis: Axis, table: Table) -> tuple[Ints, pd.Index]:
         order = times.argsort(kind="stable")
         rows, times = rows[order], times[order]
     if not times.is_unique:
-        second = int(np.argmax(times.duplicated()))
-        raise InputError(
-            f"The time {time_label(times[second])} in {quoted(axis.name)} stands in both "
-            f"{table.place(rows[second - 1])} and {table.place(rows[second])}. Keep one row for "
-            "each time, name a finer time with --time, or split several series with "
-            "'cpreport batch --by'."
-        )
+        _refuse_repeats(table, rows, times)
     return rows, times
+
+
+def _refuse_repeats(table: Table, rows: Ints, times: pd.Index) -> None:
+    second = int(np.argmax(times.duplicated()))
+    raise InputError(
+        f"The time {time_label(times[second])} in {quoted(times.name)} stands in both "
+        f"{table.place(rows[second - 1])} and {table.place(rows[second])}. "
+        f"{remedy_for_repeats(table.frame.iloc[rows], times)}"
+    )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cpreport.data.axis import are_row_numbers, read_axis
+from cpreport.data.axis import ROW_ORDER, are_row_numbers, read_axis
 from cpreport.data.examples import CREDITS, load_example
 from cpreport.data.formula import Formula, parse_formula
 from cpreport.data.read.reader import read_bytes, read_file
@@ -34,12 +34,13 @@ def described(data: DataSection, table: Table) -> str:
     return data.source or CREDITS.get(data.example or "", table.source)
 
 
-def stored(table: Table, formula: Formula, time: Any) -> tuple[Table, str]:
+def stored(table: Table, formula: Formula, time: Any) -> tuple[Table, str | None]:
     """A table in memory as a Parquet file of the columns in use, and its time column's name.
 
-    The audit runs on that file, so the copy in its folder gives the very same results.
+    The audit runs on that file, so the copy in its folder gives the very same results. The
+    name is None if no time was found, so that the audit says so too.
     """
-    axis = read_axis(table, time, variables=[formula.reads()[0][0]])
+    axis = read_axis(table, time, variables=formula.names())
     names = dict.fromkeys(find_column(name, table.frame.columns) for name, _ in formula.reads())
     frame = table.frame[list(names)].reset_index(drop=True)
     for name in names:
@@ -47,7 +48,7 @@ def stored(table: Table, formula: Formula, time: Any) -> tuple[Table, str]:
             frame[name] = as_numbers(frame[name])
         elif frame[name].dtype == object:
             frame[name] = frame[name].astype(str).where(frame[name].notna())
-    time_name = "none"
+    time_name = None if ROW_ORDER in axis.guesses else "none"
     if not are_row_numbers(axis.times):
         time_name = axis.name if axis.name not in names else f"{axis.name} (time)"
         frame.insert(0, time_name, pd.Series(axis.times, index=axis.rows))

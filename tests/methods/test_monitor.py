@@ -167,7 +167,8 @@ def test_a_closed_end_has_a_lower_boundary_and_stops():
 
 def test_warnings_about_the_history():
     rng = np.random.default_rng(0)
-    assert "autocorrelation" in cp.QuantileMonitor.fit(np.cumsum(rng.normal(size=200))).warnings[0]
+    walk = np.cumsum(rng.normal(size=200))
+    assert "autocorrelation" in cp.QuantileMonitor.fit(walk, time=False).warnings[0]
     assert "tie with" in cp.QuantileMonitor.fit(rng.poisson(3, 200)).warnings[-1]
 
 

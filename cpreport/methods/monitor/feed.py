@@ -57,7 +57,7 @@ class Feed:
             None if are_row_numbers(times) else str(times.name),
             isinstance(times, pd.DatetimeIndex | pd.PeriodIndex),
             dayfirst,
-            selection.time_format,
+            selection.time_format or history.time_format,
             selection.missing,
             history.levels,
             None if are_row_numbers(times) else history.grid,

@@ -28,6 +28,13 @@ class Model:
     function: Callable[..., Any] | None = None
     gradient: Callable[..., Any] | None = None
 
+    def __post_init__(self) -> None:
+        if self.formula.uses("trend", "season"):
+            raise InputError(
+                "The monitor does not take trend() or season(). Give the history and the new rows "
+                "a column for each, as in 'y ~ t + C(month)'."
+            )
+
     @classmethod
     def of_text(cls, text: str, symbols: tuple[str, ...]) -> "Model":
         if not symbols:
