@@ -66,7 +66,7 @@ def test_segment_errors_are_statsmodels(covariance, kind):
 
 
 def test_a_needless_break_is_uninformative():
-    found = cp.find_breaks(np.tile([1.0, -1, 0.5, -0.5], 15), n_breaks=1)
+    found = cp.find_breaks(np.tile([1.0, -1, 0.5, -0.5], 15), time=False, n_breaks=1)
     assert (found.changes[0].informative, found.changes[0].interval) == (False, (1, 59))
     assert "uninformative" in found.warnings[0]
 

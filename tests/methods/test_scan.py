@@ -150,7 +150,11 @@ def test_a_step_that_hides_from_the_mean_shift_test_is_named(nile):
 
 
 @pytest.mark.parametrize(
-    "test", [cp.sq_test, lambda y: cp.gradient_cusum(y, loss=cp.Quantile(0.5), rng=1)]
+    "test",
+    [
+        lambda y: cp.sq_test(y, time=False),
+        lambda y: cp.gradient_cusum(y, time=False, loss=cp.Quantile(0.5), rng=1),
+    ],
 )
 def test_a_quantile_that_is_one_tied_value_throughout_is_named(test):
     rng = np.random.default_rng(0)

@@ -76,7 +76,9 @@ def test_hong_kong(hong_kong):
 
 def test_random_windows_estimate_the_whole_sum():
     y, x = regression(0, n=1500, p=2)
-    whole, sampled = (cp.global_stability(y, x, max_windows=m, rng=1) for m in (None, 200_000))
+    whole, sampled = (
+        cp.global_stability(y, x, time=False, max_windows=m, rng=1) for m in (None, 200_000)
+    )
     assert sampled.statistic == approx(whole.statistic, rel=0.02)
     assert (whole.settings["inference"].value, whole.warnings) == ("asymptotic", ())
     assert "200,000 windows drawn at random" in sampled.warnings[0]
