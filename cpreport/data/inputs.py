@@ -1,16 +1,19 @@
 """Whatever a caller passes as the first two arguments, turned into a Sample."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from cpreport.data.formula import Formula, formula_of_columns, parse_formula
+from cpreport.data.read.dtypes import with_plain_types
 from cpreport.data.rows import Rows, Selection
 from cpreport.data.sample import Sample
 from cpreport.data.table import Table
 from cpreport.support.errors import InputError
 
+CALENDARS = ("regular", "observed")
 _LINEAR_MODELS = ("OLS", "QuantReg", "RLM")
 
 
@@ -27,14 +30,25 @@ def formula_and_table(formula: Any, data: Any) -> tuple[Formula, Table]:
     if isinstance(formula, str):
         return parse_formula(formula), as_table(data)
     if hasattr(formula, "model") and hasattr(formula.model, "endog"):
-        return _of_arrays(*_unpacked(formula.model))
+        parsed, table = _of_arrays(*_unpacked(formula.model))
+        return parsed, _with_source_columns(table, formula.model.data)
     return _of_arrays(formula, data)
+
+
+def settings_of(data: Any) -> dict[str, Any]:
+    """What ``read_table`` noted on a frame or a series, for the step that picks the rows."""
+    attrs = data.attrs if isinstance(data, pd.DataFrame | pd.Series) else {}
+    settings = {"not_na": attrs["not_na"]} if "not_na" in attrs else {}
+    if attrs.get("calendar") in CALENDARS:  # climate data has calendars of its own
+        settings["calendar"] = attrs["calendar"]
+    return settings
 
 
 def as_table(data: Any) -> Table:
     """A pandas or Polars frame, a named series or a mapping of columns."""
     if isinstance(data, Table):
         return data
+    given = data
     if _is_polars(data):
         data = (data.collect() if hasattr(data, "collect") else data).to_pandas()
     if not isinstance(data, pd.DataFrame | pd.Series | dict):
@@ -43,11 +57,21 @@ def as_table(data: Any) -> Table:
             "Read a file with cp.read_table first."
         )
     try:
-        return Table.of_frame(pd.DataFrame(data))
+        frame = pd.DataFrame(data)
     except ValueError as error:
         raise InputError(
             f"The columns do not make a table ({error}). Give equal lengths."
         ) from None
+    return _table(frame, *(given.values() if isinstance(given, dict) else [given]))
+
+
+def _table(frame: pd.DataFrame, *sources: Any) -> Table:
+    """``frame`` with the settings of the objects that it was made from."""
+    table = Table.of_frame(with_plain_types(frame))
+    table.frame.attrs = {key: value for each in sources for key, value in settings_of(each).items()}
+    if not any(isinstance(each, pd.DataFrame | pd.Series) for each in sources):
+        table.frame.attrs["unindexed"] = True  # so a Series of times is matched by position
+    return table
 
 
 def _is_polars(data: Any) -> bool:
@@ -65,6 +89,24 @@ def _unpacked(model: Any) -> tuple[pd.Series, pd.DataFrame]:
         pd.Series(model.endog, index, name=model.endog_names),
         pd.DataFrame(model.exog, index, model.exog_names),
     )
+
+
+def _with_source_columns(table: Table, data: Any) -> Table:
+    """A model's design, beside the other columns of the frame that its formula was fitted on."""
+    source = getattr(data, "frame", None)
+    if not isinstance(source, pd.DataFrame):
+        return table
+    frame = as_table(source).frame
+    if frame.index.is_unique:
+        rows = frame.index.get_indexer(table.frame.index)
+    else:
+        dropped = np.asarray(getattr(data, "missing_row_idx", []), int)
+        rows = np.delete(np.arange(len(frame)), dropped)
+    if len(rows) != len(table.frame) or not frame.index[rows].equals(table.frame.index):
+        return table  # the frame has changed since the fit
+    others = frame.iloc[rows, ~frame.columns.isin(table.frame.columns)]
+    joined = pd.concat([table.frame, others.set_axis(table.frame.index)], axis=1)
+    return replace(_table(joined, source), places=rows + 1)
 
 
 def _framed(values: Any, role: str) -> pd.DataFrame:
@@ -88,7 +130,7 @@ def _of_arrays(y: Any, design: Any) -> tuple[Formula, Table]:
     response = frame.columns[0] if isinstance(frame.columns[0], str) else "y"
     frame = frame.set_axis([response], axis=1)
     if design is None:
-        return formula_of_columns(response, [], intercept=True), Table.of_frame(frame)
+        return formula_of_columns(response, [], intercept=True), _table(frame, y)
     regressors = _framed(design, "X")
     if len(regressors) != len(frame) or not regressors.shape[1]:
         raise InputError(
@@ -106,4 +148,4 @@ def _of_arrays(y: Any, design: Any) -> tuple[Formula, Table]:
     index = frame.index if indexed[0] else regressors.index
     joined = regressors.set_axis(names, axis=1).set_axis(index)
     joined.insert(0, response, frame[response].array)
-    return formula_of_columns(response, names, intercept=False), Table.of_frame(joined)
+    return formula_of_columns(response, names, intercept=False), _table(joined, design, y)

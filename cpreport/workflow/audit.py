@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from cpreport.data.formula import parse_formula
-from cpreport.data.inputs import formula_and_table
+from cpreport.data.inputs import formula_and_table, settings_of
 from cpreport.data.spacing import time_label
 from cpreport.findings.plan import DEFAULT_QUANTILES
 from cpreport.findings.verdict import Verdict
@@ -157,6 +157,7 @@ def audit(
     (True, 1899)
     """
     parsed, table = formula_and_table(formula, data)
+    settings = settings_of(table.frame)
     table, time_name = stored(table, parsed, time)
     span = {key: time_label(t) for key, t in {"from": start, "to": end}.items() if t is not None}
     entries = {
@@ -180,6 +181,7 @@ def audit(
             "time": time_name,
             "missing": missing,
             **span,
+            **settings,
         },
     }
     study = study_of(plain(entries), "the arguments")

@@ -49,6 +49,9 @@ class DataSection(_Section):
     first_row: int | None = None
     last_row: int | None = None
     na: list[str] | None = None
+    not_na: list[int | float] | None = None
+    where: list[str] | dict[str, str | int | float] | None = None
+    calendar: str | None = None
 
     def read_options(self, formula: str = "") -> ReadOptions:
         words = [
@@ -56,14 +59,14 @@ class DataSection(_Section):
         ]
         layout = (self.header, self.first_row, self.last_row)
         wanted = [*words, *filter(None, [self.time])]
-        return ReadOptions(
-            self.sheet, self.encoding, self.delimiter, self.decimal, *layout, self.na or (), wanted
-        )
+        where = self.where or []
+        where = [f"{k}={v}" for k, v in where.items()] if isinstance(where, dict) else where
+        form = (self.sheet, self.encoding, self.delimiter, self.decimal)
+        return ReadOptions(*form, *layout, self.na or (), wanted, where)
 
     def selection(self) -> Selection:
-        return Selection(
-            self.time, self.start, self.end, self.missing, self.dayfirst, self.time_format
-        )
+        span = (self.time, self.start, self.end, self.missing)
+        return Selection(*span, self.dayfirst, self.time_format, self.calendar, self.not_na or ())
 
 
 class Published(_Section):

@@ -105,9 +105,9 @@ def test_the_shape_is_read_from_every_stata_header(monkeypatch, tmp_path, versio
 
 
 @linux
-def test_stata_with_a_long_label_in_every_row(tmp_path):
-    labelled = pd.Categorical.from_codes(np.zeros(100_000, int), [LONG])
-    pd.DataFrame({"y": np.arange(100_000.0), "g": labelled}).to_stata(tmp_path / "t.dta")
+def test_stata_with_a_long_text_in_every_row(tmp_path):
+    frame = pd.DataFrame({"y": np.arange(10_000.0), "g": pd.Series([LONG] * 10_000, dtype=object)})
+    frame.to_stata(tmp_path / "t.dta", version=117, convert_strl=["g"])
     assert "than the limit of" in refusal(tmp_path / "t.dta", "y ~ g")
 
 
@@ -130,8 +130,7 @@ def test_r_files(tmp_path, kind):
     wanted = "holds no table" if kind == "columns" else "limit"
     said = refusal(tmp_path / "t", "y ~ g")
     assert wanted in said
-    if kind != "labels":  # which rdata spells out row by row, until it meets the cap
-        assert "cannot be" not in said  # refused by its size, and not for want of memory
+    assert "cannot be" not in said  # refused by its size, and not for want of memory
 
 
 @linux

@@ -1,8 +1,8 @@
 """A reader in a child process, with a cap on its memory and time.
 
-A small Stata or R file can stand for a vast table, which the libraries build before it can be
-measured. They also warn freely, and only a process of their own can be silenced without touching
-the warning filters that the caller's threads share.
+A small Stata, R, SAS or SPSS file can stand for a vast table, which the libraries build before it
+can be measured. They also warn freely, and only a process of their own can be silenced without
+touching the warning filters that the caller's threads share.
 """
 
 import os

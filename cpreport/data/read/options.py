@@ -1,6 +1,6 @@
 """The user's say on how a file is read, and the limits on its size."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -29,6 +29,7 @@ class ReadOptions:
     last_row: int | None = None
     na: Sequence[str] = ()
     wanted: Sequence[str] = ()
+    where: Sequence[str] = ()  # each as COLUMN=VALUE
 
     def __post_init__(self) -> None:
         if self.decimal is not None:
@@ -36,6 +37,12 @@ class ReadOptions:
         for name, low in [("header", 0), ("first_row", 1), ("last_row", 1)]:
             if getattr(self, name) is not None:
                 checks.whole(name, getattr(self, name), low, 10**9)
+
+    def require_only(self, taken: Collection[str], source: str) -> None:
+        """Refuse an option that only other kinds of source have a use for."""
+        for name in ("sheet", "encoding", "delimiter", "decimal", "header"):
+            if name not in taken and getattr(self, name) is not None:
+                raise InputError(f"--{name} does not apply to {source}. Leave it out.")
 
 
 def require_bytes(count: int, what: str = "The file") -> None:

@@ -11,6 +11,8 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import compute, parquet
 
+from cpreport.data.inputs import as_table
+from cpreport.data.read.frames import with_options
 from cpreport.data.read.options import (
     MAX_BYTES,
     ReadOptions,
@@ -34,7 +36,9 @@ def parquet_table(content: bytes, options: ReadOptions) -> Table:
     for part in _decoded_sizes(content, about):
         size += part
         require_bytes(size, _UNPACKED)
-    return Table.of_frame(pd.read_parquet(pa.BufferReader(content)))
+    frame = pd.read_parquet(pa.BufferReader(content))
+    frame.attrs = {}  # pandas stores them, but a file has no say in how it is read
+    return with_options(as_table(frame), options)
 
 
 def _decoded_sizes(content: bytes, about: Any) -> Iterator[int]:

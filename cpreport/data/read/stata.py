@@ -7,7 +7,9 @@ import struct
 import pandas as pd
 
 from cpreport.data.read.confined import read_confined
+from cpreport.data.read.frames import with_options
 from cpreport.data.read.options import ReadOptions, require_shape, require_text
+from cpreport.data.read.where import Labels
 from cpreport.data.table import Table
 
 _OLD_HEADER = re.compile(rb"[\x71-\x73][\x01\x02]\x01\x00")
@@ -43,6 +45,17 @@ def _shape(content: bytes) -> tuple[int, int]:
 
 
 def _read(content: bytes, options: ReadOptions) -> Table:
-    frame = pd.read_stata(io.BytesIO(content))
+    with pd.read_stata(io.BytesIO(content), iterator=True, convert_categoricals=False) as reader:
+        frame, labelled = reader.read(), bool(reader.value_labels())
     require_text(frame)
-    return Table.of_frame(frame)
+    return with_options(Table.of_frame(frame), options, _labels(content) if labelled else None)
+
+
+def _labels(content: bytes) -> Labels:
+    """pandas does not tell which column has which set of labels."""
+    import pyreadstat
+
+    try:
+        return pyreadstat.read_dta(io.BytesIO(content), metadataonly=True)[1].variable_value_labels
+    except (UnicodeError, pyreadstat.ReadstatError):
+        return {}
