@@ -1,6 +1,7 @@
 """A table as it was read, with where it came from and what was guessed on the way."""
 
 import hashlib
+import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -101,9 +102,11 @@ def folded(name: str) -> str:
 def find_column(name: str, columns: Iterable[str]) -> str:
     """The one column that ``name`` stands for."""
     known = list(columns)
-    matches = [column for column in known if column == name] or [
-        column for column in known if folded(column) == folded(name)
-    ]
+    matches = (
+        [column for column in known if column == name]
+        or [column for column in known if folded(column) == folded(name)]
+        or [column for column in known if _code_of(column) == folded(name)]
+    )
     if len(matches) == 1:
         return matches[0]
     if matches:
@@ -111,4 +114,23 @@ def find_column(name: str, columns: Iterable[str]) -> str:
             f"{quoted(name)} fits several columns: {listed(map(quoted, matches))}. "
             "Spell it exactly, or give the columns distinct names."
         )
-    raise InputError(f"There is no column {quoted(name)}. {suggestion(name, known)}")
+    raise InputError(f"There is no column {quoted(name)}. {_offer(name, known)}")
+
+
+def _code_of(column: str) -> str | None:
+    """The code that ends a long name, set off by a run of spaces; or a name after a # sign."""
+    code = re.search(r"(?:\s\s|^# ?)(\S+)$", column)
+    return folded(code[1]) if code else None
+
+
+def _offer(name: str, known: list[str]) -> str:
+    """Offer whole the names of which ``name`` is a part, as Mkt is of Mkt-RF."""
+    part = re.compile(rf"(?<!\w){re.escape(folded(name))}(?!\w)")
+    whole = [" ".join(column.split()) for column in known if name and part.search(folded(column))]
+    spelled = [f"`{column}`" for column in whole if column.isprintable() and len(column) < 300]
+    if not spelled:
+        return suggestion(name, known)
+    return (
+        f"Did you mean {' or '.join(spelled[:5])}? In a formula, a name with spaces or signs "
+        "needs the backticks."
+    )

@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cpreport.data.dates import month_number
-from cpreport.data.read.layout import MISSING, Body, Grid
+from cpreport.data.periods import month_number
+from cpreport.data.read.forms import plain_cells
+from cpreport.data.read.grid import Body, Grid
+from cpreport.data.read.marks import MISSING
 from cpreport.data.read.options import ReadOptions
 from cpreport.data.table import Guess, Table
 from cpreport.support.errors import listed, quoted
@@ -36,7 +38,9 @@ class _Column:
             self.values[numeric], series = series[numeric].astype(float), series[~numeric]
         text = series.astype("string").str.strip()
         self.raw = text[~text.str.lower().isin(missing)]
-        self.text, self.unit = _without_unit(self.raw.str.replace("−", "-"))
+        self.plain = plain_cells(self.raw.str.replace("−", "-"), self.values)
+        self.raw = self.raw[self.plain.text.index].mask(self.plain.widened, self.plain.text)
+        self.text, self.unit = _without_unit(self.plain.text)
         self.fits = {
             mark: self.text.str.fullmatch(_pattern(mark)).to_numpy(bool) for mark in _OTHER
         }
@@ -63,6 +67,8 @@ class _Column:
             fits &= ~grouped  # one 1,234 among 1.231 and 1.236 is a slip, not a thousand
         values, rows = self.values.copy(), text.index.to_numpy()
         bare = text[fits].str.replace(f"[{_OTHER[decimal]}]|{_SPACES}", "", regex=True)
+        if len(self.plain.exponents):
+            bare += self.plain.exponents.reindex(bare.index, fill_value="")
         values[rows[fits]] = bare.str.replace(",", ".").to_numpy(object).astype(float)
         if fits.all():
             whole = (
@@ -97,6 +103,7 @@ def typed_table(grid: Grid, body: Body, options: ReadOptions) -> Table:
     votes = Counter(filter(None, own))
     shared = next(iter(votes)) if len(votes) == 1 else None
     names, arrays, problems, commas, grouped = [], [], {}, [], []
+    forms: dict[tuple[str, str], list[str]] = {}
     for j, (name, column) in enumerate(zip(body.names, columns, strict=True)):
         if not name and not len(column.text) and np.isnan(column.values).all():
             continue
@@ -105,10 +112,19 @@ def typed_table(grid: Grid, body: Body, options: ReadOptions) -> Table:
         unsure = column.text[column.unsure]
         if decimal is None and len(unsure) and (grid.delimiter == ";" or "," in unsure.iloc[0]):
             problems[name] = (
-                f"Column {quoted(name)} is ambiguous: in {quoted(unsure.iloc[0])} ({grid.unit} "
+                f"Column {quoted(name)} is ambiguous: in {quoted(unsure.iloc[0])} ({body.unit} "
                 f"{body.places[unsure.index[0]]}) the mark may begin the decimals or group "
                 "thousands. Name the decimal mark with --decimal . or --decimal ,"
             )
+        if column.plain.doubt is not None:
+            row, doubt = column.plain.doubt
+            problems[name] = (
+                f"Column {quoted(name)} is ambiguous: in {quoted(column.raw[row])} ({body.unit} "
+                f"{body.places[row]}) {doubt}. Write the number in full, or declare the cell "
+                f"missing with --na {quoted(column.raw[row])}."
+            )
+        for form in column.plain.forms:
+            forms.setdefault(form, []).append(name)
         names.append(name)
         arrays.append(column.converted(decimal or "."))
         if arrays[-1].dtype.kind in "if":
@@ -119,13 +135,15 @@ def typed_table(grid: Grid, body: Body, options: ReadOptions) -> Table:
                 grid.guesses.append(Guess(f"The sign {column.unit}", f"left off {name}", "none"))
         if options.na and arrays[-1].dtype.kind in "if":
             arrays[-1] = _without_codes(arrays[-1], options)
+    for (what, reading), found in forms.items():
+        grid.guesses.append(Guess(what, f"{reading} in {listed(found)}", "--na"))
     for what, found in [("Decimal commas", commas), ("Thousands separators", grouped)]:
         if found and not options.decimal:
             grid.guesses.append(Guess(what, f"in {listed(found)}", "--decimal"))
     frame = pd.DataFrame(dict(enumerate(arrays)), range(len(body.rows))).set_axis(names, axis=1)
     frame = _with_years_filled(frame, grid.guesses)
     return Table(
-        frame, np.array(body.places), grid.unit, guesses=tuple(grid.guesses), problems=problems
+        frame, np.array(body.places), body.unit, guesses=tuple(grid.guesses), problems=problems
     )
 
 

@@ -2,153 +2,32 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass, field
 from typing import Any
 
+from cpreport.data.read.blocks import one_block
+from cpreport.data.read.grid import SEARCHED, Body, Grid, Survey
+from cpreport.data.read.headers import MOST_UNITS, header_row, joined_names, names_in_comment
+from cpreport.data.read.marks import filled, is_marked, is_value
 from cpreport.data.read.options import ReadOptions, require_shape
-from cpreport.data.table import Guess, folded
+from cpreport.data.table import Guess
 from cpreport.support.errors import InputError, counted, listed
 
-MISSING = frozenset(
-    [
-        "",
-        ".",
-        "..",
-        "...",
-        "…",
-        "na",
-        "n/a",
-        "n.a.",
-        "#n/a",
-        "#na",
-        "#nv",
-        "<na>",
-        "nan",
-        "nat",
-        "null",
-        "\\n",
-    ]
-)
-_VALUE = re.compile(
-    r"[-+−(]?[$€£¥]? ?[-+−]?[.,]?\d[\d.,'’\s/:+\-TZQqMm]*(?:[eE][-+]?\d+|[AP]M|UTC|GMT)? ?[%$€£)]?"
-    r"|(?:\w+, )?(?:\d{1,2}(?:st|nd|rd|th)?[-. /]*)?[^\W\d_]{3,10}[-. /]+\d[\d,:. /-]+(?:[AP]M)?"
-    r"|\d{1,4}[-. ]*[^\W\d_]{3,10}[-. \d]*|Q[1-4][-. /]?\d{4}|[-+]?[Ii]nf"
-)
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|summe|gesamt|insgesamt|mean|average|count)\b", re.I)
-_SEARCHED = 300
-
-
-@dataclass
-class Grid:
-    """``places`` numbers each row in the source, in units of ``unit``."""
-
-    rows: list[list[Any]]
-    places: list[int]
-    unit: str
-    guesses: list[Guess]
-    delimiter: str = ""
-    quotes: bool = False
-    comments: dict[int, list[str]] = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class Body:
-    names: list[str]
-    rows: list[list[Any]]
-    places: list[int]
-
-
-def is_value(cell: Any) -> bool:
-    """Whether a cell looks like a number or a time, as opposed to a word."""
-    if not isinstance(cell, str):
-        return True
-    cell = cell.strip()
-    return (
-        len(cell) < 60
-        and not re.fullmatch(r"\d+ \w{4,}", cell.lower())
-        and bool(_VALUE.fullmatch(cell))
-    )
-
-
-def _filled(row: list[Any]) -> list[Any]:
-    return [cell for cell in row if not isinstance(cell, str) or cell.strip()]
-
-
-class _Finder:
-    """Judges rows by the columns that mostly hold values."""
-
-    def __init__(self, grid: Grid, options: ReadOptions) -> None:
-        self.grid, self.options = grid, options
-        self.missing = MISSING | {mark.strip().casefold() for mark in options.na}
-        self.used = [i for i, row in enumerate(grid.rows) if row and _filled(row)]
-        if not self.used:
-            raise InputError(
-                "The file holds no table. Check the path, and the sheet if it has several."
-            )
-        step = len(self.used) // _SEARCHED + 1
-        votes: Counter[int] = Counter()
-        for i in self.used[::step]:
-            require_shape(1, len(grid.rows[i]))
-            votes.update({j: 2 if value else -1 for j, value in self._kinds(i).items()})
-        self.columns = {j for j, vote in votes.items() if vote > 0}
-
-    def _kinds(self, i: int) -> dict[int, bool]:
-        row = enumerate(self.grid.rows[i])
-        return {
-            j: is_value(cell) for j, cell in row if str(cell).strip().casefold() not in self.missing
-        }
-
-    def tally(self, i: int) -> tuple[int, int]:
-        """The values and the words that a row has in the columns of values."""
-        kinds = [value for j, value in self._kinds(i).items() if j in self.columns]
-        return sum(kinds), len(kinds) - sum(kinds)
-
-    def header(self) -> int | None:
-        """The row of names: of those above the first clean data, the one with the most of them."""
-        grid, top = self.grid, self.used[:_SEARCHED]
-        if self.options.header is not None:
-            if self.options.header and self.options.header not in grid.places:
-                raise InputError(
-                    f"There is no {grid.unit} {self.options.header}. Correct --header."
-                )
-            return grid.places.index(self.options.header) if self.options.header else None
-        clean = [values > 0 and not words for values, words in map(self.tally, top)]
-        start = next((k for k in range(len(top)) if all(clean[k : k + 2])), 1)
-        wanted = set(map(folded, self.options.wanted))
-
-        def merit(k: int) -> tuple[int, ...]:
-            names = {folded(str(cell)) for cell in _filled(grid.rows[top[k]])}
-            values, words = self.tally(top[k])
-            width = len(grid.rows[top[k]]) > 1
-            blanks = top[min(start, len(top) - 1)] - top[k] - (start - k)
-            return len(names & wanted), len(names) * (words > values), width, -blanks, -k
-
-        above = [k for k in range(start) if not clean[k]]
-        return top[max(above, key=merit)] if above else None
-
-    def is_footer(self, i: int, width: int) -> bool:
-        values, words = self.tally(i)
-        cells = _filled(self.grid.rows[i])
-        if _SUMMARY.match(str(cells[0]).strip()) and (words or i - 1 not in self.used[-50:]):
-            return True
-        return (
-            bool(self.columns)
-            and not values
-            and bool(words or (len(cells) == 1 < width and self._kinds(i)))
-        )
+# A word or a status flag, but nothing that could scale the number before it.
+_REMARK = re.compile(r"(?!(?i:[mb]ill|trill|thous|lakh|crore))\(?[^\W\d]{4,}.*|[per*#]")
 
 
 def find_body(grid: Grid, options: ReadOptions) -> Body:
-    finder, guesses, unit = _Finder(grid, options), grid.guesses, grid.unit
-    header = finder.header()
-    rows = [i for i in finder.used if header is None or i > header]
-    names, where = ([], 0) if header is None else (grid.rows[header], grid.places[header])
-    if header is None and options.header is None and rows:  # names may stand in the last comment
-        where = max((place for place in grid.comments if place < grid.places[rows[0]]), default=0)
-        names = grid.comments.get(where, [])
-        names, where = (
-            (names, where) if len(names) == len(grid.rows[rows[0]]) and where else ([], 0)
-        )
+    """The table of a grid in which each row is an observation."""
+    survey, guesses, unit = Survey(grid, options), grid.guesses, grid.unit
+    header = header_row(survey)
+    rows = [i for i in survey.used if header is None or i > header]
+    names: list[str] = []
+    where = 0
+    if header is not None:
+        names, where = [str(name).strip() for name in grid.rows[header]], grid.places[header]
+    elif options.header is None and rows:
+        names, where = names_in_comment(survey, rows[0])
     if options.header is None and where != 1:
         guesses.append(Guess("Header", f"{unit} {where}" if where else "none", "--header"))
     if comments := [place for place in grid.comments if place != where]:
@@ -156,15 +35,15 @@ def find_body(grid: Grid, options: ReadOptions) -> Body:
             Guess("Comments", f"{counted(len(comments), 'line')} left out", "--first-row")
         )
 
-    first, last = 0, len(rows)
-    while options.first_row is None and first < min(last, 3) and _is_units(finder, rows[first]):
-        first += 1
-    while (
-        options.last_row is None and last > first and finder.is_footer(rows[last - 1], len(names))
-    ):
-        last -= 1
+    start = _first_of_data(survey, rows)
+    if header is not None and start < len(rows):
+        names = joined_names(survey, header, rows[start])
+    first = start if options.first_row is None else 0
+    last = len(rows) if options.last_row else _end_of_data(survey, rows, first, len(names))
+    codes = [i for i in rows[:first] if survey.tally(i)[0]]
     for what, left_out, flag in [
-        ("Units", rows[:first], "--first-row"),
+        ("Units", [i for i in rows[:first] if i not in codes], "--first-row"),
+        ("Codes under the header", codes, "--first-row"),
         ("Footer", rows[last:], "--last-row"),
     ]:
         if left_out:
@@ -174,19 +53,78 @@ def find_body(grid: Grid, options: ReadOptions) -> Body:
     rows = [i for i in rows[first:last] if low <= grid.places[i] <= high]
     if not rows:
         raise InputError("The file has no rows of data. Check it, or set --header and --delimiter.")
-    if len(finder.columns) == 1 == len(_filled(names)) == len(_filled(grid.rows[rows[0]])):
-        rows = list(
-            range(rows[0], rows[-1] + 1)
-        )  # in a lone column, a blank line is a missing value
-    return _squared(grid, [str(name).strip() for name in names], rows)
+    rows = one_block(survey, rows, header)
+    if len(survey.columns) == 1 == len(filled(names)) == len(filled(grid.rows[rows[0]])):
+        # In a lone column, a blank line is a missing value.
+        rows = list(range(rows[0], rows[-1] + 1))
+    if grid.delimiter == " ":
+        _drop_remarks(survey, rows, len(names))
+    return squared(grid, [name.strip() for name in names], rows)
 
 
-def _is_units(finder: _Finder, i: int) -> bool:
-    values, words = finder.tally(i)
-    return words > 0 and not values
+def _first_of_data(survey: Survey, rows: list[int]) -> int:
+    """How many rows of units, codes or properties stand between the header and the data."""
+    first = 0
+    while first < min(len(rows), MOST_UNITS) and survey.is_words(rows[first]):
+        first += 1
+    if survey.key is None:
+        return first
+    for k, i in enumerate(rows[:SEARCHED]):
+        label = survey.grid.text(i, survey.key)
+        if is_value(label):
+            return first
+        # A label where the time belongs. One with a digit may be a time with a slip in it.
+        labelled = label.casefold() not in survey.missing and not re.search(r"\d", label)
+        if labelled or survey.is_words(i):
+            first = k + 1
+    return 0
 
 
-def _squared(grid: Grid, names: list[str], rows: list[int]) -> Body:
+def _end_of_data(survey: Survey, rows: list[int], first: int, width: int) -> int:
+    """Where the footer starts."""
+    last = len(rows)
+    while last > first and _is_footer(survey, rows[last - 1], width):
+        last -= 1
+    if survey.key is None:
+        return last
+    # Notes may hold numbers too, but no times, and no row of values alone.
+    for k in range(last - 1, max(first, last - SEARCHED), -1):
+        values, words = survey.tally(rows[k])
+        if survey.is_timed(rows[k]) or (values > 1 and not words):
+            break
+        if survey.is_timed(rows[k - 1]):
+            apart = survey.follows_blank(rows[k]) or (words > 1 and not values)
+            return k if apart and words > values else last
+    return last
+
+
+def _is_footer(survey: Survey, i: int, width: int) -> bool:
+    row = survey.grid.rows[i]
+    values, words = survey.tally(i)
+    cells = filled(row)
+    if _SUMMARY.match(str(cells[0]).strip()) and (words or survey.follows_blank(i)):
+        return True
+    if values or any(is_marked(row[j]) for j in survey.columns if j < len(row) == width):
+        return False
+    return bool(survey.columns) and bool(words or (len(cells) == 1 < width and survey.kinds(i)))
+
+
+def _drop_remarks(survey: Survey, rows: list[int], width: int) -> None:
+    """Words after the last value of a line, such as "Provisional", are no cells."""
+    grid, remarked = survey.grid, []
+    for i in rows:
+        row = grid.rows[i]
+        if 0 < width < len(row) and _REMARK.fullmatch(row[width]):
+            kinds = survey.kinds(i)
+            if all(kinds.get(j, True) for j in (width - 1, *survey.columns) if j < width):
+                grid.rows[i] = row[:width]
+                remarked.append(grid.places[i])
+    if remarked:
+        value = f"left off the end of line {listed(remarked)}"
+        grid.guesses.append(Guess("Remarks", value, "--last-row"))
+
+
+def squared(grid: Grid, names: list[str], rows: list[int]) -> Body:
     """Rows of one width. A row that is longer or shorter would put values in the wrong columns."""
     cells, places = [grid.rows[i] for i in rows], [grid.places[i] for i in rows]
     widths = Counter(map(len, cells))
@@ -199,11 +137,11 @@ def _squared(grid: Grid, names: list[str], rows: list[int]) -> Body:
     if set(widths) != {width}:
         # Some writers drop empty cells at the end of a row. That is safe to assume only of
         # columns that are often empty.
-        filled = [sum(len(row) > j and row[j] != "" for row in cells[:1000]) for j in range(width)]
-        dense = [j for j in range(width) if filled[j] > 0.9 * len(cells[:1000])]
+        counts = [sum(len(row) > j and row[j] != "" for row in cells[:1000]) for j in range(width)]
+        dense = [j for j in range(width) if counts[j] > 0.9 * len(cells[:1000])]
         needed = width if grid.delimiter == " " else max(dense, default=-1) + 1
         for row, place in zip(cells, places, strict=True):
-            if 0 < len(row) < needed or _filled(row[width:]):
+            if 0 < len(row) < needed or filled(row[width:]):
                 raise InputError(
                     f"{grid.unit.capitalize()} {place} has {counted(len(row), 'cell')}, and "
                     "the table has "
@@ -214,7 +152,7 @@ def _squared(grid: Grid, names: list[str], rows: list[int]) -> Body:
     names = [
         name.removeprefix("'") if name[:2] in ("'=", "'+", "'-", "'@") else name for name in names
     ]
-    return Body(names or [""] * width, cells, places)
+    return Body(names or [""] * width, cells, places, grid.unit)
 
 
 def _are_row_names(grid: Grid, cells: list[list[Any]]) -> bool:

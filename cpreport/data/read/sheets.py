@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from cpreport.data.read.layout import Grid
+from cpreport.data.read.grid import Grid
 from cpreport.data.read.options import ReadOptions, require_bytes
 from cpreport.data.table import Guess, folded
 from cpreport.support.errors import InputError, listed, quoted, suggestion

@@ -7,7 +7,8 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 
-from cpreport.data.read.layout import Grid, is_value
+from cpreport.data.read.grid import Grid
+from cpreport.data.read.marks import is_value
 from cpreport.data.read.options import ReadOptions, require_shape
 from cpreport.data.table import Guess
 from cpreport.support.errors import InputError, quoted
@@ -36,6 +37,9 @@ def text_grid(content: bytes, options: ReadOptions) -> Grid:
             "or name its --encoding."
         )
     head = text[: 2 * _LONGEST_LINE].split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES]
+    if all(line.startswith("%") for line in head[:3]) and len(head) > 3:  # MATLAB's comments
+        text = re.sub(r"(?m)^%", "#", text)
+        head = [re.sub("^%", "#", line) for line in head]
     delimiter = options.delimiter
     if declared := re.fullmatch(r'"?sep=(.)"?', head[0]):  # as spreadsheets write it
         delimiter, text = delimiter or declared[1], text[len(head[0]) :]
@@ -128,6 +132,12 @@ def _likeliest_delimiter(lines: list[str]) -> str:
     return next((name for name in shares if shares[name] >= 0.8 * max(shares.values())), "none")
 
 
+def _commented(line: str, mark: str) -> str:
+    """The text of a comment. Above columns of spaces, names may have commas between them."""
+    text = line.lstrip("#/ ")
+    return text.replace(", ", " ").replace("\t", " ") if mark == " " else text
+
+
 def _fill(grid: Grid, lines: list[str], options: ReadOptions) -> None:
     opened: list[int] = []  # the lines of the record that is being read
 
@@ -135,10 +145,11 @@ def _fill(grid: Grid, lines: list[str], options: ReadOptions) -> None:
         for number, line in enumerate(lines, 1):
             kept = number == options.header or (options.first_row or number + 1) <= number
             if not opened and not kept and _COMMENT.match(line):
-                grid.comments[number] = (
-                    _split(line.lstrip("#/ "), grid.delimiter) if len(grid.comments) < 1000 else []
-                )
+                names = _commented(line, grid.delimiter) if len(grid.comments) < 1000 else ""
+                grid.comments[number] = _split(names, grid.delimiter)
                 continue
+            if number == options.header and grid.delimiter == " " and _COMMENT.match(line):
+                line = _commented(line, " ")
             opened.append(number)
             yield (line.strip() if grid.delimiter == " " else line) + "\n"
         if opened:
