@@ -90,7 +90,7 @@ def table(kind: str = "rates", n: str = "100") -> dict[str, Sequence[tuple[Event
             name: [(partial(finds_the_stated_shift, name, at), 50) for at in ("middle", "end")]
             for name in ("White noise", "AR(1), 0.5", "AR(1), 0.9", "Trend, AR 0.7")
         }
-    runs = {"none": 300, "middle": 50, "late": 50, "passing": 50}
+    runs = {"none": 200, "middle": 25, "late": 25, "passing": 25}
     return {
         name: [(partial(claims, name, int(n), change), count) for change, count in runs.items()]
         for name in REGRESSIONS

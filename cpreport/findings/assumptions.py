@@ -7,6 +7,10 @@ from cpreport.findings.diagnostics import Diagnostics
 from cpreport.methods.registry import MAIN, METHODS
 from cpreport.support.errors import listed
 
+#: Beyond what format 1 asks. At its small share of the level, the mean shift test's excess of
+#: rejections under autocorrelation would count.
+_IN_A_VERDICT = {"mean_shift": ("autocorrelation",)}
+
 
 def with_assumptions(outcome: Outcome, diagnostics: Diagnostics) -> Outcome:
     """The outcome, set aside if a diagnostic that the test depends on is flagged.
@@ -21,8 +25,8 @@ def with_assumptions(outcome: Outcome, diagnostics: Diagnostics) -> Outcome:
         for key, when in METHODS[outcome.method].assumes.items()
         if all(result and result.settings[name].value in values for name, values in when.items())
     )
-    if outcome.method in MAIN:
-        needed += tuple(check.key for check in diagnostics.checks if check.key == "seasons")
+    if outcome.method in MAIN and any(check.key == "seasons" for check in diagnostics.checks):
+        needed = tuple(dict.fromkeys([*needed, *_IN_A_VERDICT.get(outcome.method, ()), "seasons"]))
     problems = diagnostics.problems(needed)
     if not problems:
         return replace(outcome, assumes=needed)

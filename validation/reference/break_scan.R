@@ -35,7 +35,8 @@ scan_grid <- function(slowest) {
   grid <- rbind(cross(c(-0.5, -0.25, 0, 0.15, 0.3, 0.45, 0.58, 0.7, 0.8, 0.88, 0.94, 0.99), 0),
                 cross(c(-0.1, 0.15, 0.4, 0.6, 0.78, 0.9, 0.99), c(0.35, 0.7)),
                 cross(0, c(-0.4, -0.7)),
-                slow[rowSums(slow) > 0.07, ])
+                slow[rowSums(slow) > 0.07, ],
+                cross(0.84, c(-0.45, -0.6)))
   grid[grid[, 2] >= 0 | grid[, 1] <= slowest, ]
 }
 
@@ -46,7 +47,7 @@ break_scan <- function(y, X, multipliers, steps, periods = numeric(0), free = se
   y <- drop(scan_residuals(as.numeric(y), design))
   y <- y / sqrt(mean((y - mean(y))^2))
 
-  slowest <- max(0.8, 1 - 2 / sqrt(N))
+  slowest <- max(0.84, 1 - 2 / sqrt(N))
   design <- scan_add_seasons(design, y, scan_season_options(steps, periods), slowest)
 
   kept <- !scan_outliers(design, y)

@@ -11,6 +11,7 @@ from cpreport.support.arrays import Floats, Ints
 
 _MA_PENALTY = 1.5  # on the deviance, for θ ≠ 0
 _WILD = 4.0  # a shock past this many local standard deviations counts as if it were that size
+_SLOWEST = 0.84  # a little past 0.8, so that noise at 0.8 is not on the edge of what can be fitted
 _AR = (-0.5, -0.25, 0, 0.15, 0.3, 0.45, 0.58, 0.7, 0.8, 0.88, 0.94, 0.99)
 _SMOOTH = product((-0.1, 0.15, 0.4, 0.6, 0.78, 0.9, 0.99), (0.35, 0.7))
 _NOISY = product((0.5, 0.62, 0.72, 0.8, 0.88, 0.94, 0.99), (-0.25, -0.5, -0.7))
@@ -20,6 +21,7 @@ _GRID: list[tuple[float, float]] = [
     *_SMOOTH,
     *_DIFFERENCED,
     *(pair for pair in _NOISY if sum(pair) > 0.07),
+    *((_SLOWEST, theta) for theta in (-0.45, -0.6)),
 ]
 
 
@@ -59,7 +61,7 @@ def slowest_level(n: int, wandering: bool) -> float:
 
     Anything slower is a level that moved, unless a ``wandering`` one is allowed.
     """
-    return max(0.99, 1 - 1 / n) if wandering else max(0.8, 1 - 2 / math.sqrt(n))
+    return max(0.99, 1 - 1 / n) if wandering else max(_SLOWEST, 1 - 2 / math.sqrt(n))
 
 
 @dataclass(frozen=True)
