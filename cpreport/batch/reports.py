@@ -107,7 +107,8 @@ def _report(task: tuple[Series, Output]) -> Contents | Failure:
         if table.content is None:  # a part of a file: its folder gets a file of its own
             table, time = stored(table, parse_formula(study.formula), study.data.time)
             kept = {"source": study.data.source, "from": study.data.start, "to": study.data.end}
-            cleared = dict.fromkeys(DataSection.model_fields.keys() - {"start", "end", "missing"})
+            of_rows = {"start", "end", "missing", "calendar", "not_na"}
+            cleared = dict.fromkeys(DataSection.model_fields.keys() - of_rows)
             study = study.changed({**cleared, **kept, "time": time})
         dossier = Dossier.of(study, table, output.r, series.styling)
         return dossier.folder(output.formats, output.engine)

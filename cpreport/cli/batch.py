@@ -82,6 +82,10 @@ def _conclude(lines: "list[Line]", out: Path) -> None:
     failed = [line for line in lines if line.failure]
     if len(bad_input) == len(lines):
         raise InputError(f"No series could be tested. {bad_input[0].problem}")
+    if first := next((line for line in lines if line.read), None):
+        for text in first.read:
+            say(f"read, {first.key}: {text}")
+        say("The index says how each of the other series was read.")
     for line in bad_input[:10]:
         say(f"warning: {line.key}: {line.problem}")
     for line in failed[:10]:

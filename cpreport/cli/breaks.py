@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from cpreport.cli.options import DATA_OPTIONS, Data, Formula, Json, Seed, load_sample, with_options
-from cpreport.cli.terminal import show_result
+from cpreport.cli.terminal import say_how_read, show_result
 from cpreport.methods.entry import Option
 from cpreport.methods.registry import BREAK_OPTIONS
 from cpreport.support import checks
@@ -32,7 +32,9 @@ def breaks(
     from cpreport.report.exhibits import Figure
 
     form = checks.one_of("The ending of --plot", plot.suffix[1:], ("svg", "png")) if plot else ""
-    found = find_breaks_of_options(load_sample(data, formula, reading), **options, rng=seed)
+    sample = load_sample(data, formula, reading)
+    found = find_breaks_of_options(sample, **options, rng=seed)
     if plot:
         write_atomically(plot, Figure("breaks", "", "", found.plot).images([form])[form])
+    say_how_read(sample)
     show_result(found, json)

@@ -6,7 +6,7 @@ import typer
 
 from cpreport.cli.options import DATA_OPTIONS, Json, with_options
 from cpreport.cli.report import RULE_OPTIONS, study_from
-from cpreport.cli.terminal import ALARM, show_result
+from cpreport.cli.terminal import ALARM, say_how_read, show_result
 from cpreport.support.errors import InputError
 
 
@@ -28,7 +28,9 @@ def check(
             "Set format_version = 2 in it, or run cpreport report."
         )
     plan = study.plan("off")
-    found = reach_verdict(load_sample(study, folder), plan)
+    sample = load_sample(study, folder)
+    found = reach_verdict(sample, plan)
+    say_how_read(sample)
     show_result(found, json)
     if found.changed:
         raise typer.Exit(ALARM)

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from cpreport.cli.options import DATA_OPTIONS, Data, Json, assignments, with_options
-from cpreport.cli.terminal import ALARM, show_result
+from cpreport.cli.terminal import ALARM, say, show_result
 from cpreport.methods.entry import Option
 from cpreport.methods.registry import MONITOR_OPTIONS
 
@@ -39,7 +39,8 @@ def monitor(
     from cpreport.workflow.watch import watch
 
     section = data_section({"path": data, **reading})
-    step = watch(section, state, formula, history_end, assignments("--start", start), rule)
+    starts = assignments("--start", start)
+    step = watch(section, state, formula, history_end, starts, rule, lambda t: say(f"read: {t}"))
     show_result(step, json)
     if step.alarm:
         raise typer.Exit(ALARM)

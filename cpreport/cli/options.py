@@ -32,7 +32,12 @@ DATA_OPTIONS = (
     Option("to", str, "The last time to use. 1995 means the end of 1995."),
     Option("missing", str, "Rows with missing values: drop or error."),
     Option("dayfirst", bool, "Whether 01/02/1995 is in February or in January."),
-    Option("time_format", str, "strftime codes, 'spreadsheet' or 'number'."),
+    Option(
+        "time_format",
+        str,
+        "strftime codes, or a word: spreadsheet, number, months, quarters, "
+        "weeks, iso-weeks, mmwr-weeks, split-years.",
+    ),
     Option("sheet", str, "A sheet or an R object, by name or number."),
     Option("encoding", str, "Such as utf-8 or cp1250."),
     Option("delimiter", str, "A character, or tab, space or none."),
@@ -41,6 +46,9 @@ DATA_OPTIONS = (
     Option("first_row", int, "The first line of data."),
     Option("last_row", int, "The last line of data."),
     Option("na", str, "A further mark of a missing value.", many=True),
+    Option("not_na", float, "A number, such as -999, that is data and no such mark.", many=True),
+    Option("where", str, "Keep only the rows with COLUMN=VALUE.", many=True),
+    Option("calendar", str, "regular, or observed to take the rows as consecutive."),
 )
 _OPPOSITES = {"dayfirst": "monthfirst"}
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from cpreport.cli.options import DATA_OPTIONS, Engine, Formats, Out, UseR, with_options
-from cpreport.cli.terminal import CHECK_FAILED, say, show
+from cpreport.cli.terminal import CHECK_FAILED, say, say_how_read, show
 from cpreport.methods.entry import Option
 from cpreport.methods.registry import CONTINUOUS, FIXED
 from cpreport.report.escape import one_line
@@ -79,6 +79,7 @@ def report(
     study, folder = study_from(source, entries, reading)
     found = run_study(study, folder, r)
     path = found.write(out, formats=formats, engine=engine, copy_data=copy_data)
+    say_how_read(found._findings.sample)
     results = found.to_dict()
     for notice in [*results["data"]["notices"], *study.notices()]:
         say(f"notice: {notice}")

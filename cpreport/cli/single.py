@@ -6,7 +6,7 @@ from typing import Any
 import typer
 
 from cpreport.cli.options import DATA_OPTIONS, Data, Formula, Json, Seed, load_sample, with_options
-from cpreport.cli.terminal import show_result
+from cpreport.cli.terminal import say_how_read, show_result
 from cpreport.methods.entry import Method
 from cpreport.methods.registry import METHODS
 
@@ -23,7 +23,10 @@ def _command(method: Method) -> Callable[..., None]:
         seed: Seed = 1,
         json: Json = False,
     ) -> None:
-        show_result(method.run(load_sample(data, formula, reading), options, seed), json)
+        sample = load_sample(data, formula, reading)
+        result = method.run(sample, options, seed)
+        say_how_read(sample)
+        show_result(result, json)
 
     return command
 

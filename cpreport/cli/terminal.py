@@ -7,10 +7,13 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import PurePath
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from cpreport.support.files import json_text
 from cpreport.support.progress import tracking
+
+if TYPE_CHECKING:
+    from cpreport.data.sample import Sample
 
 CHECK_FAILED, BAD_INPUT, ALARM = 1, 2, 3
 _PATIENCE = 1.0  # seconds before a bar appears
@@ -43,6 +46,13 @@ def emit(text: str, encoding: str = "utf-8") -> None:
 
 def say(text: str) -> None:
     print(inert(text), file=sys.stderr)
+
+
+def say_how_read(sample: "Sample") -> None:
+    from cpreport.data.account import account
+
+    for line in account(sample.times, sample.record):
+        say(f"read: {line}")
 
 
 def show_result(result: Any, as_json: bool) -> None:

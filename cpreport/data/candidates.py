@@ -169,7 +169,8 @@ def are_coded_times(column: pd.Series) -> bool:
 
 def _coded_times(column: pd.Series, first: bool) -> bool:
     name = folded(str(column.name))
-    hinted = _TIME_WORD.search(name) or (first and not _COUNTER.fullmatch(name))
+    unnamed = re.fullmatch(r"|column\d+|unnamed: \d+", name)
+    hinted = _TIME_WORD.search(name) or unnamed or (first and not _COUNTER.fullmatch(name))
     return bool(hinted) and are_coded_times(column)
 
 

@@ -76,7 +76,8 @@ def parse_formula(text: str) -> Formula:
     if subtracts or [len(term) for term in left] != [1]:
         raise InputError(
             f"The left side of {quoted(text)} must be one series. "
-            "Wrap arithmetic in I(), as in 'I(a - b) ~ x'."
+            "Wrap arithmetic in I(), as in 'I(a - b) ~ x'. If it is one column, write it in "
+            "`backticks`."
         )
     if not left[0][0].node.reads():
         raise InputError(f"The left side of {quoted(text)} must name a column.")

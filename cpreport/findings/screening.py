@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from cpreport.data.account import account
 from cpreport.data.sample import Sample
 from cpreport.data.spacing import time_label
 from cpreport.findings import holm_rule
@@ -62,6 +63,7 @@ def screen(sample: Sample, plan: Plan, draws: int = 0) -> dict[str, Any]:
         notes = brief_notes(sample, decision)
     return {
         "rows": sample.nobs,
+        "read": account(sample.times, sample.record),
         "at_floor": any(map(_at_floor, outcomes)),
         "pvalue": counted[0].adjusted_pvalue if counted else None,
         "test": METHODS[counted[0].method].title if counted else "",

@@ -18,6 +18,7 @@ class Line:
     key: str
     seed: int | None
     rows: int | None = None
+    read: Sequence[str] = ()  # how its rows were read
     at_floor: bool = False
     pvalue: float | None = None
     test: str = ""
@@ -66,6 +67,7 @@ def index_source(lines: Sequence[Line], level: float, title: str, version: str) 
             line.last_before if line.flagged else "",
             line.seed,
             " ".join(filter(None, [line.failure or line.problem, line.note])),
+            line.read[0] if line.read else "",
         ]
         for line in ordered
     ]
@@ -79,6 +81,7 @@ def index_source(lines: Sequence[Line], level: float, title: str, version: str) 
         "Change after",
         "Seed",
         "Note",
+        "How it was read",
     ]
     tables = [
         Table(

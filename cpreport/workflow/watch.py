@@ -1,16 +1,19 @@
 """One run of a scheduled monitoring job."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from cpreport.data.account import guesses
+from cpreport.data.spacing import time_label
+from cpreport.data.table import Table
 from cpreport.methods.monitor.detector import Rule
 from cpreport.methods.monitor.models import Model
 from cpreport.methods.monitor.monitor import QuantileMonitor, fitted_state, locked
 from cpreport.methods.monitor.step import Step
-from cpreport.support.errors import InputError, quoted
+from cpreport.support.errors import InputError, counted, quoted
 from cpreport.workflow.sources import load_table
 from cpreport.workflow.study import DataSection
 
@@ -22,10 +25,12 @@ def watch(
     history_end: str | None,
     start: Mapping[str, float],
     rule: Mapping[str, Any],
+    tell: Callable[[str], None],
 ) -> Step:
     """Fit a monitor if there is no state yet, feed it the table, and save it.
 
     The lock covers the whole run, so two jobs at once cannot count a row twice or lose one.
+    ``tell`` gets the account of how the table was read.
     """
     if state is None and history_end is None:
         raise InputError("Give --state to keep a monitor, or --history-end to replay the file.")
@@ -50,9 +55,25 @@ def watch(
                 rest = slice(fitted.feed.rows_taken, None)
                 table = replace(table, frame=table.frame.iloc[rest], places=table.places[rest])
         step = monitor.update(table)
+        for line in _account(monitor, table, step):
+            tell(line)
         if state:
             monitor.save(state)
     return replace(step, warnings=(*monitor.warnings, *step.warnings))
+
+
+def _account(monitor: QuantileMonitor, table: Table, step: Step) -> list[str]:
+    """Of the new rows. The step's warnings name any that were dropped."""
+    total, time = len(table.frame), monitor.settings["time"]
+    order = f"by {time}" if time else "in the order of the rows, with no time column"
+    if time and len(step.times):
+        order += f", {time_label(step.times[0])} to {time_label(step.times[-1])}"
+    left_out = total - len(step.times) - step.n_seen_before
+    return [
+        f"{len(step.times):,} of {counted(total, 'row')} are new, {order}; "
+        f"{step.n_seen_before:,} seen before, and {left_out:,} left out.",
+        *guesses(table.guesses),
+    ]
 
 
 def _require_same(monitor: QuantileMonitor, given: Mapping[str, Any]) -> None:

@@ -68,3 +68,15 @@ def test_a_file_of_the_users_is_never_overwritten(cli, nile_csv, tmp_path):
     )
     assert (code, (tmp_path / "report.qmd").read_text()) == (2, "mine")
     assert "--out" in err
+
+
+@pytest.mark.parametrize(
+    "command",
+    [["test", "mean-shift"], ["breaks"], ["check"], ["monitor", "--history-end", 1900]],
+    ids=lambda command: command[0],
+)
+def test_every_command_says_how_the_file_was_read(cli, nile_csv, command):
+    err = cli(*command, nile_csv, "--formula", "volume ~ 1", "--from", 1873)[2]
+    [line] = [line for line in err.splitlines() if " of 100 rows" in line]
+    assert ("by year" in line, "to 1970" in line) == (True, True)
+    assert "left out" in line or "2 outside the span" in line

@@ -189,3 +189,9 @@ def test_names_that_look_like_values(names):
 def test_part_of_a_name_is_offered_whole():
     with pytest.raises(cp.InputError, match="`Mkt-RF`.*backticks"):
         find_column("Mkt", ["Mkt-RF", "SMB"])
+
+
+def test_a_name_with_a_hyphen_is_offered_backticks(cli):
+    flags = ["--formula", "Mkt-RF ~ 1", "--last-row", 51]
+    code, _, err = cli("test", "mean-shift", case("two_blocks.csv"), *flags)
+    assert (code, "`backticks`" in err) == (2, True)

@@ -83,7 +83,8 @@ def _is_continued(survey: Survey, blocks: list[_Block], header: int | None) -> b
     ):
         return False
     times = [{grid.text(i, key) for i in block.rows} for block in blocks]
-    kinds = {time_kind(grid.text(block.rows[0], key)) for block in blocks}
+    firsts = [grid.text(block.rows[0], key) for block in blocks]
+    kinds = {(time_kind(text), "." in text) for text in firsts}  # 1995.01 is no plain year
     return len(kinds) == 1 and len(set().union(*times)) == sum(map(len, times))
 
 

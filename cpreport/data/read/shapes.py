@@ -21,6 +21,7 @@ from cpreport.support.errors import InputError, listed
 
 _SEARCHED = 60  # rows, for the header
 _FEWEST_TIMES = 5
+_NO_FRACTION = re.compile(r"\d+(\.(0[1-9]|1[0-2]?))?")  # but a month may follow, as in 1995.01
 _YEAR = re.compile(r"(1[5-9]\d\d|2[01]\d\d)\D{0,4}")
 _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
 
@@ -202,7 +203,9 @@ def _time_columns(heads: list[str]) -> list[int]:
         numbers = [
             head for head, each in zip(heads, kinds, strict=True) if not each and is_value(head)
         ]
-        plausible = all(_YEAR.fullmatch(time[:4]) and "." not in time for time in times)
+        plausible = all(
+            _YEAR.fullmatch(time[:4]) and _NO_FRACTION.fullmatch(time) for time in times
+        )
         if numbers or not plausible or times not in (sorted(times), sorted(times, reverse=True)):
             return []
     return columns
