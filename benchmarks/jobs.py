@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from counts import loans
 
 import cpreport as cp
 from cpreport.crosscheck.bridge import RSession
@@ -222,7 +223,40 @@ _REPORT = (
 _MARKED = _call(cp.marked_cusum, 2, n_resamples=499, rng=1)
 _MEDIAN = _call(lambda y, x: cp.Quantile(0.5).fit(x, y), 4)
 _MEAN = _call(lambda y, _: cp.mean_shift(y), 1)
+
+
+def _loans(n: int) -> tuple[str, Any, dict[str, Any]]:
+    return loans(np.random.default_rng(n), 0.3, rows=n, months=120, scores=5)
+
+
+def _loans_verdict(n: int) -> Work:
+    formula, frame, model = _loans(n)
+    return lambda: len(cp.verdict(formula, frame, **model).changes)
+
+
+def _loans_report(n: int) -> Work:
+    formula, frame, model = _loans(n)
+
+    def work() -> str:
+        with tempfile.TemporaryDirectory() as folder:
+            page = cp.audit(formula, frame, r="off", **model).write(folder, engine="pandoc")
+            return f"HTML {page.stat().st_size / 1e6:.1f} MB"
+
+    return work
+
+
+def _logit(r: RSession, n: int, answer: Any) -> list[Peer]:
+    """On arrays that are ready, where ours starts from the table."""
+    import statsmodels.api as sm
+
+    frame = _loans(n)[1]
+    y, x = frame["bad"].to_numpy(), sm.add_constant(frame.filter(like="x").to_numpy())
+    return [Peer("statsmodels' Logit", best_time(lambda: sm.Logit(y, x).fit(disp=0)))]
+
+
 JOBS = {
+    "loans": Job("Verdict, loans of 120 months, p = 6", 1_000_000, _loans_verdict, _logit, (5,)),
+    "loans-report": Job("Their report", 1_000_000, _loans_report, _alone, ()),
     "verdict": Job("Five verdicts, p = 4, no change", 200, _verdict(0), _alone, (), 2_000, 15),
     "verdict-words": Job("The same, with summary()", 200, _verdict(0, True), _alone, (), 2_000),
     "verdict-change": Job(

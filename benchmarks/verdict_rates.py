@@ -1,4 +1,4 @@
-"""``python benchmarks/verdict_rates.py [rates ROWS | dates | counts | detectable]``.
+"""``python benchmarks/verdict_rates.py [rates ROWS | dates | counts | detectable | families]``.
 
 It measures the verdict on simulated data, and prints Markdown rows in per cent.
 """
@@ -9,6 +9,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
+from counts import MODELS
 from regressions import REGRESSIONS, Rng, arma
 
 import cpreport as cp
@@ -21,6 +22,11 @@ _RHOS = (0, 0.5, 0.8)
 
 def claims(name: str, n: int, change: str, rng: Rng) -> bool:
     return cp.verdict(*REGRESSIONS[name].draw(rng, n, change), time="month", rng=rng).changed
+
+
+def claims_of_model(name: str, change: int, rng: Rng) -> bool:
+    formula, frame, model = MODELS[name](rng, change)
+    return cp.verdict(formula, frame, rng=rng, **model).changed
 
 
 def covers(bend: bool, rho: float, size: float, rng: Rng) -> bool:
@@ -82,6 +88,11 @@ def table(kind: str = "rates", n: str = "100") -> dict[str, Sequence[tuple[Event
         return {
             f"{name} of {size:g}": [(partial(covers, bend, rho, size), 300) for rho in _RHOS]
             for name, bend, size in [("Step", False, 1), ("Step", False, 2), ("Bend", True, 0.5)]
+        }
+    if kind == "families":
+        return {
+            name: [(partial(claims_of_model, name, d), runs) for d, runs in [(0, 200), (1, 50)]]
+            for name in MODELS
         }
     if kind == "counts":
         return {"Right": [(partial(counts_right, count), 200) for count in range(4)]}

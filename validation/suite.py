@@ -14,6 +14,7 @@ from . import other_code, papers
 from .brownian import brownian_rows
 from .casebook import NOT_RUN, Answer, casebook_rows, casebook_summary
 from .dating import dating_rows
+from .generalized import generalized_rows
 from .own_code import growth_rows, reference_rows
 from .papers import Finding
 
@@ -50,6 +51,7 @@ PARTS = {
     ),
     "find_breaks": Part([dating_rows]),
     "break_scan": Part(own_code=_own("break_scan")),
+    "generalized_models": Part([generalized_rows]),
     "verdict": Part(casebook=[casebook_rows]),
 }
 

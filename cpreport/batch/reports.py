@@ -12,7 +12,6 @@ from typing import Any
 
 from cpreport.batch.series import Series
 from cpreport.crosscheck.bridge import RSession
-from cpreport.data.formula import parse_formula
 from cpreport.record.folder import (
     MANIFEST,
     is_whole,
@@ -105,7 +104,7 @@ def _report(task: tuple[Series, Output]) -> Contents | Failure:
     assert study is not None and table is not None
     try:
         if table.content is None:  # a part of a file: its folder gets a file of its own
-            table, time = stored(table, parse_formula(study.formula), study.data.time)
+            table, time = stored(table, study.parsed(), study.data.time)
             kept = {"source": study.data.source, "from": study.data.start, "to": study.data.end}
             of_rows = {"start", "end", "missing", "calendar", "not_na"}
             cleared = dict.fromkeys(DataSection.model_fields.keys() - of_rows)

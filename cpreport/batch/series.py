@@ -60,7 +60,7 @@ def of_studies(
             written = read_study(path)
             study = written.changed(reading, **entries)
             table, styling = (
-                load_table(study.data, path.parent, study.formula),
+                load_table(study.data, path.parent, study.words),
                 Styling.of(study, path.parent),
             )
         except Exception as error:  # one series must not stop the rest
@@ -78,11 +78,11 @@ def of_table(
         raise InputError(
             f"--response and {RESPONSE} in the formula go together, as in '{RESPONSE} ~ x'."
         )
-    table = load_table(study.data, folder, " ".join([study.formula, *responses]))
+    table = load_table(study.data, folder, " ".join([study.words, *responses]))
     styling = Styling.of(study, folder)
     groups = list(_groups(table, by))
     table, time, parts = _timed(table, study, groups[0][1] if groups else [])
-    formulas = _formulas(table, study.formula, responses, [*parts, time, by or ""])
+    formulas = _formulas(table, study.formula, responses, [*parts, time, by or "", *_extras(study)])
     keys = set()
     for label, rows in groups:
         for response, formula in formulas.items():
@@ -94,7 +94,7 @@ def of_table(
             own = _seeded(study, key).changed(
                 data, formula=formula, title=f"{study.title or 'Stability'}: {key}"
             )
-            names = dict.fromkeys(_columns(table, formula) + [time] * (time in table.frame))
+            names = dict.fromkeys(_columns(table, own) + [time] * (time in table.frame))
             part = replace(
                 table,
                 frame=table.frame[list(names)].iloc[rows],
@@ -104,8 +104,13 @@ def of_table(
             yield Series(key, own, part, styling)
 
 
-def _columns(table: Table, formula: str) -> list[str]:
-    return [find_column(name, table.frame.columns) for name, _ in parse_formula(formula).reads()]
+def _extras(study: Study) -> list[str]:
+    """The columns of any weights, offset and trials, which are no responses."""
+    return study.changed(formula="` ` ~ 1").parsed().names()[1:]
+
+
+def _columns(table: Table, study: Study) -> list[str]:
+    return [find_column(name, table.frame.columns) for name in study.parsed().names()]
 
 
 def _groups(table: Table, by: str | None) -> Iterator[tuple[str, Any]]:

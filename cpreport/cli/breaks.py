@@ -8,18 +8,19 @@ import typer
 from cpreport.cli.options import DATA_OPTIONS, Data, Formula, Json, Seed, load_sample, with_options
 from cpreport.cli.terminal import say_how_read, show_result
 from cpreport.methods.entry import Option
-from cpreport.methods.registry import BREAK_OPTIONS
+from cpreport.methods.registry import BREAK_OPTIONS, MODEL_OPTIONS
 from cpreport.support import checks
 from cpreport.support.files import write_atomically
 
 _LEVEL = Option("level", float, "Of the tests that split under a robust loss.")
 
 
-@with_options(options=(*BREAK_OPTIONS, _LEVEL), reading=DATA_OPTIONS)
+@with_options(options=(*BREAK_OPTIONS, _LEVEL), model=MODEL_OPTIONS, reading=DATA_OPTIONS)
 def breaks(
     data: Data,
     formula: Formula,
     options: dict[str, Any],
+    model: dict[str, Any],
     reading: dict[str, Any],
     seed: Seed = 1,
     json: Json = False,
@@ -32,7 +33,7 @@ def breaks(
     from cpreport.report.exhibits import Figure
 
     form = checks.one_of("The ending of --plot", plot.suffix[1:], ("svg", "png")) if plot else ""
-    sample = load_sample(data, formula, reading)
+    sample = load_sample(data, formula, reading, model)
     found = find_breaks_of_options(sample, **options, rng=seed)
     if plot:
         write_atomically(plot, Figure("breaks", "", "", found.plot).images([form])[form])

@@ -94,12 +94,16 @@ def _parameter(name: str, option: Option) -> inspect.Parameter:
     )
 
 
-def load_sample(data: str, formula: str, reading: dict[str, Any]) -> "Sample":
+def load_sample(
+    data: str, formula: str, reading: dict[str, Any], model: dict[str, Any]
+) -> "Sample":
     """The sample that a command's arguments describe."""
     from cpreport.workflow.sources import load_sample
     from cpreport.workflow.study import study_of
 
-    return load_sample(study_of({"formula": formula, "data": {"path": data, **reading}}), Path())
+    return load_sample(
+        study_of({"formula": formula, **model, "data": {"path": data, **reading}}), Path()
+    )
 
 
 def assignments(flag: str, texts: list[str] | None) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """``cpreport report`` and ``cpreport verify``."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -8,7 +9,7 @@ import typer
 from cpreport.cli.options import DATA_OPTIONS, Engine, Formats, Out, UseR, with_options
 from cpreport.cli.terminal import CHECK_FAILED, say, say_how_read, show
 from cpreport.methods.entry import Option
-from cpreport.methods.registry import CONTINUOUS, FIXED
+from cpreport.methods.registry import CONTINUOUS, FIXED, LOSS_OPTIONS, MODEL_OPTIONS
 from cpreport.report.escape import one_line
 from cpreport.support.errors import InputError
 
@@ -22,6 +23,11 @@ RULE_OPTIONS = (
     Option("level", float, "0.1, 0.05 or 0.01. Default: 0.05."),
     FIXED,
     CONTINUOUS,
+    *MODEL_OPTIONS,
+    *(
+        replace(option, many=False, help=option.help.partition(" Repeat")[0])
+        for option in LOSS_OPTIONS
+    ),
 )
 STUDY_OPTIONS = (
     *RULE_OPTIONS,

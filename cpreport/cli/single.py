@@ -8,22 +8,23 @@ import typer
 from cpreport.cli.options import DATA_OPTIONS, Data, Formula, Json, Seed, load_sample, with_options
 from cpreport.cli.terminal import say_how_read, show_result
 from cpreport.methods.entry import Method
-from cpreport.methods.registry import METHODS
+from cpreport.methods.registry import METHODS, MODEL_OPTIONS
 
 app = typer.Typer(help="Run one test.", no_args_is_help=True, rich_markup_mode=None)
 
 
 def _command(method: Method) -> Callable[..., None]:
-    @with_options(options=method.options, reading=DATA_OPTIONS)
+    @with_options(options=method.options, model=MODEL_OPTIONS, reading=DATA_OPTIONS)
     def command(
         data: Data,
         formula: Formula,
         options: dict[str, Any],
+        model: dict[str, Any],
         reading: dict[str, Any],
         seed: Seed = 1,
         json: Json = False,
     ) -> None:
-        sample = load_sample(data, formula, reading)
+        sample = load_sample(data, formula, reading, model)
         result = method.run(sample, options, seed)
         say_how_read(sample)
         show_result(result, json)

@@ -50,8 +50,9 @@ def say(text: str) -> None:
 
 def say_how_read(sample: "Sample") -> None:
     from cpreport.data.account import account
+    from cpreport.methods.regression.working import whole
 
-    for line in account(sample.times, sample.record):
+    for line in account(whole(sample).times, sample.record):
         say(f"read: {line}")
 
 

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from cpreport.crosscheck.bridge import RSession
+from cpreport.crosscheck.bridge import NotRun, RSession
 from cpreport.crosscheck.comparison import CLOSED_FORM, ITERATIVE, Case, Comparison, Pair
 from cpreport.fit import long_run
+from cpreport.fit.glm import Glm, NoEstimate
 from cpreport.fit.losses import LeastSquares, Quantile
 from cpreport.fit.quantile import check_loss, unique_optimum
 from cpreport.support.arrays import Floats
@@ -60,3 +61,16 @@ def against_sandwich(
 
     tolerances = {"long-run variance": CLOSED_FORM}
     return Case(method, case, "sandwich::lrvar", tolerances).compare(r, solve)
+
+
+def against_glm(r: RSession, method: str, case: str, design: Floats, glm: Glm) -> list[Comparison]:
+    def solve() -> dict[str, Pair]:
+        try:
+            ours = glm.fit(design).coefficients
+        except NoEstimate:
+            raise NotRun("These rows alone have no finite estimate.") from None
+        return {
+            "coefficients": Pair(ours, r.call("peer_glm", X=design, **vars(glm))["coefficients"])
+        }
+
+    return Case(method, case, "stats::glm", {"coefficients": ITERATIVE}).compare(r, solve)

@@ -32,15 +32,21 @@ class Formula:
     text: str
     response: Factor
     terms: tuple[tuple[Factor, ...], ...]
+    extras: tuple[tuple[str, Factor], ...] = ()  # weights, offset and trials, by that role
 
     @property
     def factors(self) -> tuple[Factor, ...]:
         """The distinct factors on the right."""
         return tuple(dict.fromkeys(factor for term in self.terms for factor in term))
 
+    @property
+    def variables(self) -> tuple[Factor, ...]:
+        """The response, the factors and the extras."""
+        return (self.response, *self.factors, *(factor for _, factor in self.extras))
+
     def uses(self, *operations: str) -> bool:
         """Whether one of the operations, such as "trend", stands on either side."""
-        return any(factor.node.uses(*operations) for factor in (self.response, *self.factors))
+        return any(factor.node.uses(*operations) for factor in self.variables)
 
     def names(self) -> list[str]:
         """Every name in the formula, those of the response first."""
@@ -48,7 +54,7 @@ class Formula:
 
     def reads(self) -> list[tuple[str, int]]:
         """Every name in the formula, with how many rows back it is read."""
-        found = [sorted(factor.node.reads()) for factor in (self.response, *self.factors)]
+        found = [sorted(factor.node.reads()) for factor in self.variables]
         return list(dict.fromkeys(pair for pairs in found for pair in pairs))
 
 

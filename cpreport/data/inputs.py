@@ -14,11 +14,11 @@ from cpreport.data.table import Table
 from cpreport.support.errors import InputError
 
 CALENDARS = ("regular", "observed")
-_LINEAR_MODELS = ("OLS", "QuantReg", "RLM")
 
 
 def as_sample(formula: Any, data: Any = None, time: Any = None) -> Sample:
-    """A formula and a table; ``(y, X)``; a lone series; or a fitted statsmodels regression."""
+    """A formula and a table; ``(y, X)``; a lone series; or a fitted model's rows, for least
+    squares."""
     if isinstance(formula, Sample):
         return formula
     parsed, table = formula_and_table(formula, data)
@@ -79,14 +79,9 @@ def _is_polars(data: Any) -> bool:
 
 
 def _unpacked(model: Any) -> tuple[pd.Series, pd.DataFrame]:
-    if type(model).__name__ not in _LINEAR_MODELS:
-        raise InputError(
-            f"A fitted {type(model).__name__} model is not an unweighted linear regression. "
-            f"Pass one of {', '.join(_LINEAR_MODELS)}, or a formula and its data."
-        )
-    index = model.data.row_labels
+    index, name = model.data.row_labels, model.endog_names
     return (
-        pd.Series(model.endog, index, name=model.endog_names),
+        pd.Series(model.endog, index, name=name if isinstance(name, str) else name[0]),
         pd.DataFrame(model.exog, index, model.exog_names),
     )
 

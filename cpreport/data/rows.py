@@ -1,13 +1,13 @@
 """Which rows of a table a formula can use, in time order, and why the others are left out."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from cpreport.data.axis import ROW_ORDER, Axis, read_axis, within
+from cpreport.data.axis import ROW_ORDER, Axis, are_row_numbers, read_axis, within
 from cpreport.data.axis_terms import seasons
 from cpreport.data.codes import refuse_codes
 from cpreport.data.design import Levels, category_column, design_matrix, levels_of
@@ -41,6 +41,7 @@ class Selection:
     time_format: str | None = None
     calendar: str | None = None
     not_na: Collection[float] = ()
+    pool: bool = False  # several rows may share a time
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,9 @@ class Rows:
             table, selection.time, selection.dayfirst, selection.time_format, variables
         )
         self.time_format = axis.time_format
-        self.order, self.times = in_order(axis, table)
+        self.order, self.times = in_order(axis, table, selection.pool)
+        if selection.pool:
+            _require_pooled(formula, self.times)
         inside = within(self.times, selection.start, selection.end)
         levels = earlier.levels if earlier else None
         self.context = earlier.context if earlier else 0
@@ -117,6 +120,11 @@ class Rows:
 
     def _spacing(self, calendar: str | None, earlier: Earlier | None) -> Spacing:
         checks.one_of("calendar", calendar or "regular", ("regular", "observed"))
+        if not self.times.is_unique:
+            places, distinct = self.times.factorize()
+            each = Spacing("as observed", np.arange(len(distinct)))
+            each = each if calendar == "observed" else spacing_of(distinct)
+            return replace(each, steps=each.steps[places])
         if calendar == "observed":
             return Spacing("as observed", np.arange(len(self.times)))
         return spacing_on(self.times, earlier.grid) if earlier else spacing_of(self.times)
@@ -129,10 +137,10 @@ class Rows:
         return category_column(factor, self.table)
 
     def _numeric_columns(self, parameters: Collection[str]) -> dict[str, Floats]:
-        numeric = [f for f in self.formula.factors if f not in self._categories]
+        numeric = [f for f in self.formula.variables if f not in self._categories]
         if self.formula.response.node.operation == "C":
             raise InputError("The response cannot be a category. Give a numeric column.")
-        read = [pair for f in (self.formula.response, *numeric) for pair in sorted(f.node.reads())]
+        read = [pair for f in numeric for pair in sorted(f.node.reads())]
         names = dict.fromkeys(name for name, _ in read if name not in parameters)
         return {name: taken(self.table.numbers(name), self.order) for name in names}
 
@@ -158,6 +166,9 @@ class Rows:
             lacking[f"lag {back} lies before the first row"] = np.isnan(distance)
             lacking[f"lag {back} would span a gap"] = distance > back
             lacking[f"{name} is missing at lag {back}"] = shifted(absent.astype(float), back) == 1
+        for role, factor in self.formula.extras:
+            if role != "offset":
+                lacking[f"{role} is zero"] = factor.node.evaluate(self.columns) == 0
         return lacking
 
     def _record(
@@ -306,13 +317,23 @@ class Rows:
         )
 
 
-def in_order(axis: Axis, table: Table) -> tuple[Ints, pd.Index]:
-    """The rows that have a time, and their times, sorted. A time may stand only once."""
+def _require_pooled(formula: Formula, times: pd.Index) -> None:
+    if are_row_numbers(times):
+        raise InputError("Rows are pooled by their time, and none was found. Name it with --time.")
+    if formula.uses("lag", "diff"):
+        raise InputError(
+            "With several rows at one time, a lag or a difference has no one earlier row. "
+            "Make it a column first."
+        )
+
+
+def in_order(axis: Axis, table: Table, pool: bool = False) -> tuple[Ints, pd.Index]:
+    """The rows that have a time, and their times, sorted. A time may repeat only in a ``pool``."""
     rows, times = axis.rows, axis.times.rename(axis.name)
     if not times.is_monotonic_increasing:
         order = times.argsort(kind="stable")
         rows, times = rows[order], times[order]
-    if not times.is_unique:
+    if not pool and not times.is_unique:
         _refuse_repeats(table, rows, times)
     return rows, times
 
@@ -322,5 +343,6 @@ def _refuse_repeats(table: Table, rows: Ints, times: pd.Index) -> None:
     raise InputError(
         f"The time {time_label(times[second])} in {quoted(times.name)} stands in both "
         f"{table.place(rows[second - 1])} and {table.place(rows[second])}. "
-        f"{remedy_for_repeats(table.frame.iloc[rows], times)}"
+        f"{remedy_for_repeats(table.frame.iloc[rows], times)} If they are many units of one model, "
+        "such as a month's loans, add --same-time pool (in Python, same_time='pool')."
     )

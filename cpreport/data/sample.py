@@ -47,7 +47,11 @@ class Record:
 
 @dataclass(frozen=True)
 class Sample:
-    """Rows in time order, with no missing value. ``times`` labels them as the source did."""
+    """Rows in time order, with no missing value. ``times`` labels them as the source did.
+
+    In a weighted regression, the response and the design are multiplied by ``root`` already.
+    ``discrete`` says that the residuals are those of rare events, so that no row is an outlier.
+    """
 
     response: Floats
     design: Floats
@@ -56,6 +60,8 @@ class Sample:
     names: tuple[str, ...]
     formula: str
     record: Record = field(default_factory=Record)
+    root: Floats | None = None
+    discrete: bool = False
 
     @property
     def nobs(self) -> int:
@@ -64,7 +70,14 @@ class Sample:
     @cached_property
     def varying(self) -> list[int]:
         """The columns of the design that are not constant."""
-        return np.flatnonzero([np.ptp(column) > 0 for column in self.design.T]).tolist()
+        rounding = 0 if self.root is None else 1e-14
+        varies = [np.ptp(column) > rounding * abs(column[0]) for column in self.regressors.T]
+        return np.flatnonzero(varies).tolist()
+
+    @property
+    def regressors(self) -> Floats:
+        """The design without its weights."""
+        return self.design if self.root is None else self.design / self.root[:, None]
 
     def rows(self, start: int, stop: int, step: int = 1) -> "Sample":
         """A stretch of the sample."""
@@ -75,6 +88,7 @@ class Sample:
             design=self.design[part],
             times=self.times[part],
             record=Record(),
+            root=None if self.root is None else self.root[part],
         )
 
     def series(self, name: str, values: Floats) -> "Sample":

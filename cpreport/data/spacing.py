@@ -33,8 +33,7 @@ class Spacing:
     @property
     def gaps(self) -> Ints:
         """The rows after which a regular time is absent."""
-        whole = self.steps[-1] == len(self.steps) - 1
-        return np.zeros(0, np.int64) if whole else np.flatnonzero(np.diff(self.steps) > 1)
+        return np.flatnonzero(np.diff(self.steps) > 1)
 
     @property
     def fill(self) -> float:

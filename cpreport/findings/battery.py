@@ -10,6 +10,7 @@ from cpreport.data.sample import Sample
 from cpreport.findings.plan import Plan
 from cpreport.methods.entry import Method
 from cpreport.methods.registry import GRADIENT_CUSUM, MAIN, SQ
+from cpreport.methods.regression.working import regression_of
 from cpreport.methods.result import Result, Setting
 from cpreport.support.errors import NotApplicable
 
@@ -47,7 +48,7 @@ def rejecting(outcomes: Sequence[Outcome], level: float) -> list[Outcome]:
 
 def subject(method: Method, sample: Sample) -> Sample:
     """What the method tests: the regression, or its response alone."""
-    if method.lone_series and sample.varying:
+    if method.lone_series and sample.varying and not regression_of(sample):
         return sample.series(spelled(sample.response_name), sample.response)
     return sample
 
@@ -122,6 +123,8 @@ def quantile_options(plan: Plan) -> dict[str, Any]:
 def run_quantiles(sample: Sample, plan: Plan) -> QuantileOutcome | None:
     if not plan.quantiles or plan.tests.get(GRADIENT_CUSUM.name) is False:
         return None
+    regression = regression_of(sample)
+    sample = regression.sample if regression and regression.loss else sample
     options = quantile_options(plan)
     rule = {key: options[key] for key in options.keys() & {"zero_residuals"}}
     try:

@@ -14,6 +14,7 @@ from cpreport.findings.plan import Plan
 from cpreport.fit.blocks import block_length, circular_blocks
 from cpreport.methods.multipliers import seed_of
 from cpreport.methods.registry import METHODS
+from cpreport.methods.regression.working import regression_of
 from cpreport.support.errors import InputError
 from cpreport.support.progress import track
 
@@ -47,6 +48,9 @@ def calibrate(
 
     ``changed`` is the rule that concludes.
     """
+    regression = regression_of(sample)
+    if regression and (regression.pooled or regression.loss):
+        raise InputError("calibrate does not serve pooled rows or a fitted loss. Leave it out.")
     rng, block = np.random.default_rng([plan.seed, sample.nobs]), block_length(sample.nobs)
     tested = [o for o in outcomes if o.result and o.role != CONTEXT]
     alarms: dict[str, list[bool]] = {name: [] for name in [*(o.method for o in tested), CONCLUSION]}

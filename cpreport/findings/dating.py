@@ -10,12 +10,15 @@ from cpreport.findings.decision import Decision
 from cpreport.findings.diagnostics import Diagnostics
 from cpreport.findings.plan import Plan
 from cpreport.fit.partition import rough_seconds
-from cpreport.methods.breaks.dated import as_breaks, indexes, likelihood_changes
-from cpreport.methods.breaks.measure import measured
+from cpreport.methods.breaks.by_scan import changes_of
+from cpreport.methods.breaks.dated import as_breaks
+from cpreport.methods.breaks.in_model import measured_in_model
 from cpreport.methods.breaks.result import Breaks
 from cpreport.methods.loss_options import find_breaks_of_options
 from cpreport.methods.registry import MARKED_CUSUM, METHODS
+from cpreport.methods.regression.working import regression_of
 from cpreport.methods.result import Result, Setting
+from cpreport.methods.scan.views import seasons_of, terms_of
 from cpreport.support.errors import NotApplicable
 
 _TIME_LIMIT = 120  # seconds that the exact search may roughly cost, unless the study asks for it
@@ -34,41 +37,44 @@ class Dating:
 def dates_of(sample: Sample, plan: Plan, decision: Decision) -> Breaks:
     """The breaks of a verdict: those that the scan found, and one at least if any test found a
     change or nearly did. Entries under [breaks] ask for a search of the user's own."""
-    dater, terms, covariance = decision.dater, decision.terms, _covariance(decision.diagnostics)
     if given := _given(plan):
         return _as_asked(sample, plan, decision, given)
-    peak = None
-    if not dater.breaks and (decision.changed or decision.borderline):
-        strongest = decision.strongest
+    found, peak, covariance = decision.found, None, _covariance(decision.diagnostics, sample)
+    first, strongest = found[0], decision.strongest
+    if not first.dater.breaks and (decision.changed or decision.borderline):
         if strongest.method == MARKED_CUSUM.name and strongest.result:
             peak = strongest.result.change  # a change of shape may leave the best line alone
         else:
-            dater = dater.with_one_more() or dater
-    breaks = [peak.index] if peak else indexes(dater)
-    changes = [peak] if peak else likelihood_changes(sample, dater, breaks, 0.95, plan.seed)
+            found = [replace(first, dater=first.dater.with_one_more() or first.dater)]
+    changes, least = [peak] if peak else changes_of(sample, found, 0.95), first.dater.model.least
     how = f"adding breaks while the break scan rejects at {plan.level:g}"
     settings = {
-        "n_breaks": Setting(len(breaks), "data", "taking the marked CUSUM's peak" if peak else how),
-        "min_size": Setting(dater.model.least, "default", "rows"),
+        "n_breaks": Setting(
+            len(changes), "data", "taking the marked CUSUM's peak" if peak else how
+        ),
+        "min_size": Setting(least, "default", "rows"),
         "covariance": Setting(covariance, "data", "by the diagnostics"),
         "confidence": Setting(0.95, "default"),
     }
     if not peak:
         settings["intervals"] = Setting("likelihood", "default")
-    if terms.continuous is not None:
-        trend = sample.names[terms.continuous]
-        settings["continuous"] = Setting.tuned(trend, plan.continuous, "a bend fits best")
-    measures = measured(sample, breaks, terms, dater.model, covariance)
-    return as_breaks(sample, changes, measures, dater.model.least, settings, ())
+    if first.trend:
+        settings["continuous"] = Setting.tuned(first.trend, plan.continuous, "a bend fits best")
+    terms, seasons = terms_of(sample, plan.fixed, first.trend), seasons_of(sample, decision.views)
+    changes, measures = measured_in_model(sample, changes, terms, seasons, covariance)
+    return as_breaks(sample, changes, measures, least, settings, ())
 
 
 def _as_asked(sample: Sample, plan: Plan, decision: Decision, given: dict[str, Any]) -> Breaks:
-    ours: dict[str, Any] = {"covariance": _covariance(decision.diagnostics)}
-    if given.get("loss", "least-squares") == "least-squares":
-        trend = decision.terms.continuous
+    ours: dict[str, Any] = {"covariance": _covariance(decision.diagnostics, sample)}
+    regression = regression_of(sample)
+    if given.get("loss", "least-squares") == "least-squares" and not (
+        regression and regression.loss
+    ):
+        trend = decision.found[0].trend
         ours |= {"criterion": "sequential"} | ({"fixed": plan.fixed} if plan.fixed else {})
         if trend is not None and (plan.continuous or given.get("intervals") != "bai"):
-            ours["continuous"] = sample.names[trend]
+            ours["continuous"] = trend
     found = _found(sample, given, ours, "as in the verdict", plan)
     if decision.changed and not found.changes and "n_breaks" not in given:
         found = _found(sample, given, ours | {"n_breaks": 1}, "as in the verdict", plan)
@@ -79,9 +85,9 @@ def _given(plan: Plan) -> dict[str, Any]:
     return {key: value for key, value in plan.breaks.items() if key != "chow"}
 
 
-def _covariance(diagnostics: Diagnostics) -> str:
-    flags = diagnostics.flags()
-    if "autocorrelation" in flags:
+def _covariance(diagnostics: Diagnostics, sample: Sample) -> str:
+    flags, regression = diagnostics.flags(), regression_of(sample)
+    if "autocorrelation" in flags or (regression and regression.pooled):
         return "hac"
     return "robust" if "heteroscedasticity" in flags else "iid"
 
@@ -95,7 +101,7 @@ def date_breaks(sample: Sample, plan: Plan, diagnostics: Diagnostics, establishe
             '[breaks] in the study file runs it; loss = "huber" is quick.'
         )
         return Dating(established, caution, None, classical)
-    covariance, caution = _covariance(diagnostics), ""
+    covariance, caution = _covariance(diagnostics, sample), ""
     ours: dict[str, Any] = {} if covariance == "iid" else {"covariance": covariance}
     if covariance == "hac":
         caution = (

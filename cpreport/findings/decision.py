@@ -13,15 +13,14 @@ from cpreport.findings.assumptions import with_assumptions
 from cpreport.findings.battery import COUNTED, SET_ASIDE, Outcome, run_outcome, run_test
 from cpreport.findings.diagnostics import Diagnostics, diagnose_after
 from cpreport.findings.plan import Plan
-from cpreport.methods.breaks import sequential
-from cpreport.methods.breaks.likelihood import Dater
+from cpreport.methods.breaks import by_scan
+from cpreport.methods.breaks.by_scan import Dated
 from cpreport.methods.entry import Method
 from cpreport.methods.registry import BREAK_SCAN, GRADIENT_CUSUM, MAIN
 from cpreport.methods.result import Setting, options_of
-from cpreport.methods.scan.families import FEWEST_LATE
-from cpreport.methods.scan.model import Terms, trend_of
 from cpreport.methods.scan.run import Scan
-from cpreport.methods.scan.scan import MIN_SIZE, break_scan, model_of_options, scan_result
+from cpreport.methods.scan.scan import break_scan, scan_result
+from cpreport.methods.scan.views import MIN_SIZE, View, strongest, terms_of, views_of
 from cpreport.methods.settling import FEWEST_DRAWS, draw_counts, is_near
 
 SHARES = {
@@ -41,16 +40,19 @@ _SECONDS_A_ROW, _SECONDS = 2e-4, (0.5, 4)
 
 @dataclass(frozen=True)
 class Decision:
-    """``outcomes`` end with the scan's. ``dater`` holds the breaks that the scan found at the
-    level, under ``terms``."""
+    """``outcomes`` end with the scan's. ``found`` holds the breaks that the scan found at the
+    level, from its strongest series on."""
 
     level: float
     outcomes: tuple[Outcome, ...]
     shares: Mapping[str, float]
     diagnostics: Diagnostics
-    scan: Scan
-    terms: Terms
-    dater: Dater
+    views: list[View]
+    found: list[Dated]
+
+    @property
+    def scan(self) -> Scan:
+        return self.found[0].view.scan
 
     @property
     def pvalue(self) -> float:
@@ -73,21 +75,21 @@ class Decision:
 def decide(sample: Sample, plan: Plan, ran: Sequence[Outcome] = ()) -> Decision:
     """A report passes the tests that it ``ran``. Otherwise only those that can count are run."""
     options = plan.options(BREAK_SCAN)
-    scan = Scan(model_of_options(sample, options), sample.nobs, plan.seed)
-    scan.settle(plan.level, options.get("n_resamples", 0))
-    terms, dater = _dater(sample, plan, scan)
-    if scan.pvalue <= plan.level:
-        dater = sequential.add_breaks(dater, sample.nobs, plan.level, plan.seed, scan)
-    diagnostics = diagnose_after(sample, terms, dater)
+    terms_of(sample, plan.fixed, plan.continuous)
+    views = views_of(sample, options, plan.seed)
+    found = by_scan.search(views, plan.level, plan.continuous, True, options.get("n_resamples", 0))
+    diagnostics, least = diagnose_after(sample, views, found), min(v.pvalue for v in views)
 
-    outcomes = ran or [_if_it_can_count(m, sample, plan, diagnostics, scan) for m in MAIN.values()]
+    outcomes = ran or [_if_it_can_count(m, sample, plan, diagnostics, least) for m in MAIN.values()]
     outcomes = [_judged(outcome, sample, plan, diagnostics) for outcome in outcomes]
     shares = shares_of([o.method for o in outcomes if o.role == COUNTED], plan)
     own_level = shares[BREAK_SCAN.name] * plan.level
-    if scan.settle(own_level, len(scan.draws), borderline=True).pvalue > own_level:
+    for view in views:
+        view.scan.settle(own_level * view.share, len(view.scan.draws), borderline=True)
+    if min(view.pvalue for view in views) > own_level:
         outcomes = [_settled(o, sample, plan, shares.get(o.method, 0)) for o in outcomes]
-    outcomes.append(scan_outcome(sample, plan, scan))
-    return Decision(plan.level, adjusted(outcomes, shares), shares, diagnostics, scan, terms, dater)
+    outcomes.append(_scan_outcome(sample, plan, views))
+    return Decision(plan.level, adjusted(outcomes, shares), shares, diagnostics, views, found)
 
 
 def shares_of(counted: Sequence[str], plan: Plan) -> dict[str, float]:
@@ -105,12 +107,14 @@ def adjusted(outcomes: Sequence[Outcome], shares: Mapping[str, float]) -> tuple[
     )
 
 
-def scan_outcome(sample: Sample, plan: Plan, scan: Scan) -> Outcome:
+def _scan_outcome(sample: Sample, plan: Plan, views: list[View]) -> Outcome:
     defaults = {"fixed": None, "min_size": MIN_SIZE, "wandering": False}
     settings = options_of(break_scan, **defaults | plan.options(BREAK_SCAN))
-    settings["n_resamples"] = Setting(len(scan.draws), "data", "more near the level")
+    settings["n_resamples"] = Setting(
+        len(strongest(views).scan.draws), "data", "more near the level"
+    )
     settings["seed"] = Setting(plan.seed, "given", "in the study file")
-    return Outcome(BREAK_SCAN.name, COUNTED, result=scan_result(sample, scan, settings))
+    return Outcome(BREAK_SCAN.name, COUNTED, result=scan_result(sample, views, settings))
 
 
 def _share(name: str, plan: Plan) -> float:
@@ -118,18 +122,6 @@ def _share(name: str, plan: Plan) -> float:
     return (
         OWN_LOSS_SHARE if name == GRADIENT_CUSUM.name and loss != "least-squares" else SHARES[name]
     )
-
-
-def _dater(sample: Sample, plan: Plan, scan: Scan) -> tuple[Terms, Dater]:
-    """A trend in the formula is taken to bend if that describes the data better than any jump."""
-    options, family = plan.options(BREAK_SCAN), scan.best_family()
-    terms, model = Terms.of(sample, options.get("fixed"), plan.continuous), scan.model
-    # A change in the trend's coefficient alone is a bend at the middle, and no rival to one.
-    if terms.continuous is None and scan.best_family(apart_from="coefficient") == "bend":
-        terms = replace(terms, continuous=trend_of(sample, terms))
-    model = model.for_dating(sample, terms)
-    last = max(FEWEST_LATE, model.sizes + 1) if family == "late" else model.least
-    return terms, Dater(model, scan.stable.fit, False, min(last, model.least))
 
 
 def _obstacle(method: Method, sample: Sample, plan: Plan) -> str:
@@ -153,7 +145,7 @@ def _judged(outcome: Outcome, sample: Sample, plan: Plan, diagnostics: Diagnosti
 
 
 def _if_it_can_count(
-    method: Method, sample: Sample, plan: Plan, diagnostics: Diagnostics, scan: Scan
+    method: Method, sample: Sample, plan: Plan, diagnostics: Diagnostics, scan_pvalue: float
 ) -> Outcome:
     """The test is not run if it would be set aside anyway. It gets few draws where its p-value has
     no bearing on the verdict's: if that lies far above its share, or the scan's is out of reach."""
@@ -164,7 +156,7 @@ def _if_it_can_count(
         glance = run_outcome(method, sample, plan, {"n_resamples": FEWEST_DRAWS})
         share = _share(method.name, plan)
         high = max(share + 5 * (share / FEWEST_DRAWS) ** 0.5, 2 * plan.level)
-        outdone = scan.pvalue / _LEAST_SCAN_SHARE <= min(plan.level, _LEAST_PVALUE / share)
+        outdone = scan_pvalue / _LEAST_SCAN_SHARE <= min(plan.level, _LEAST_PVALUE / share)
         if not glance.result or glance.result.pvalue > high or outdone:
             return glance
     return run_outcome(method, sample, plan)

@@ -11,11 +11,12 @@ from cpreport.fit.basis import Basis
 from cpreport.fit.long_run import ar1_coefficient, autocovariances
 from cpreport.fit.losses import Quantile
 from cpreport.fit.splits import residuals_apart, split_gains
+from cpreport.methods.breaks.by_scan import Dated
 from cpreport.methods.breaks.dated import indexes
-from cpreport.methods.breaks.likelihood import Dater
 from cpreport.methods.breaks.measure import measured
 from cpreport.methods.result import Change
-from cpreport.methods.scan.model import Terms
+from cpreport.methods.scan.seasons import Seasons
+from cpreport.methods.scan.views import View, seasons_of
 from cpreport.support.arrays import Floats, first_maximum
 from cpreport.support.errors import listed
 
@@ -60,11 +61,19 @@ class Diagnostics:
         return [flags[key].problem for key in keys if key in flags]
 
 
-def diagnose_after(sample: Sample, terms: Terms, dater: Dater) -> Diagnostics:
-    """On the residuals left after the seasons and all the breaks that the scan found."""
-    basis, seasons = Basis.of(sample.design), dater.model.seasons
-    pooled = basis.project(sample.response)[1]
-    residuals = measured(sample, indexes(dater), terms, dater.model, "iid").residuals
+def diagnose_after(sample: Sample, views: list[View], found: list[Dated]) -> Diagnostics:
+    """On the residuals left after the seasons and all the breaks that the scan found.
+
+    With pooled rows, they are those of each period's level.
+    """
+    basis = Basis.of(sample.design)
+    pooled = residuals = basis.project(sample.response)[1]
+    seasons = Seasons((), seasons_of(sample, views), ())
+    if not views[0].is_slope:
+        seasons, terms, breaks = views[0].scan.model.seasons, views[0].terms, []
+        for dated in (dated for dated in found if dated.view is views[0]):
+            terms, breaks = dated.terms, indexes(dated.dater)
+        residuals = measured(sample, breaks, terms, seasons.columns, "iid").residuals
     if residuals.std() <= 1e-8 * pooled.std():
         residuals = pooled
     left_out = Diagnostic(
@@ -77,7 +86,8 @@ def diagnose_after(sample: Sample, terms: Terms, dater: Dater) -> Diagnostics:
         f"the formula leaves out a {listed(seasons.names) or 'seasonal'} cycle",
     )
     # Dummies cannot wander, so they do not move the critical value.
-    count = sum(len(np.unique(sample.design[:, j])) > 2 for j in sample.varying)
+    regressors = sample.regressors
+    count = sum(len(np.unique(regressors[:, j].astype(np.float32))) > 2 for j in sample.varying)
     point = round(_UNIT_ROOT_POINTS[min(count, 4)] - 0.41 * max(count - 4, 0), 2)
     return _diagnostics(sample, basis, pooled, residuals, None, point, [left_out])
 
@@ -200,7 +210,7 @@ def _ties(sample: Sample) -> Diagnostic:
 
 
 def _of_regressors(sample: Sample, basis: Basis, residuals: Floats) -> list[Diagnostic]:
-    columns = sample.design[:, sample.varying]
+    columns = sample.regressors[:, sample.varying]
     columns = (columns - columns.mean(axis=0)) / columns.std(axis=0)
     persistence = np.array([ar1_coefficient(column) for column in columns.T])
     drifting = [

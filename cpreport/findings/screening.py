@@ -16,6 +16,7 @@ from cpreport.findings.decision import adjusted, decide
 from cpreport.findings.plan import Plan
 from cpreport.findings.wording import brief_notes
 from cpreport.methods.registry import MAIN, METHODS
+from cpreport.methods.regression.working import whole
 from cpreport.support.errors import listed
 from cpreport.support.threads import serial_blas
 
@@ -62,8 +63,8 @@ def screen(sample: Sample, plan: Plan, draws: int = 0) -> dict[str, Any]:
         dates = list(dates_of(sample, plan, decision).changes)
         notes = brief_notes(sample, decision)
     return {
-        "rows": sample.nobs,
-        "read": account(sample.times, sample.record),
+        "rows": whole(sample).nobs,
+        "read": account(whole(sample).times, sample.record),
         "at_floor": any(map(_at_floor, outcomes)),
         "pvalue": counted[0].adjusted_pvalue if counted else None,
         "test": METHODS[counted[0].method].title if counted else "",

@@ -2,9 +2,8 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, Unpack
 
-from cpreport.data.inputs import as_sample
 from cpreport.data.sample import Sample
 from cpreport.findings import wording
 from cpreport.findings.dating import dates_of
@@ -13,10 +12,13 @@ from cpreport.findings.plan import Plan
 from cpreport.methods.breaks.result import Breaks
 from cpreport.methods.multipliers import seed_of
 from cpreport.methods.registry import BREAK_SCAN
+from cpreport.methods.regression.inputs import as_model
+from cpreport.methods.regression.options import ModelOptions
+from cpreport.methods.regression.working import regression_of, whole
 from cpreport.methods.result import Change, html_table
 from cpreport.methods.scan.detectable import detectable_shift
 from cpreport.methods.scan.run import Scan
-from cpreport.methods.scan.scan import allowing_wandering
+from cpreport.methods.scan.views import allowing_wandering
 from cpreport.support.arrays import plain
 from cpreport.support.threads import serial_blas
 
@@ -59,23 +61,29 @@ class Verdict:
     def sharp_pvalue(self) -> float | None:
         """The scan's p-value if a slowly wandering level counts as noise too. A small one means
         sharp breaks. None unless the scan found a change."""
-        scan = self._decision.scan
-        if not self.changed or scan.pvalue > self.level:
+        view = self._decision.found[0].view
+        scan = view.scan
+        if not self.changed or view.pvalue > self.level:
             return None
         with serial_blas():
             again = Scan(allowing_wandering(scan.model), scan.nobs, scan.seed)
-            return again.settle(self.level).pvalue
+            return min(again.settle(self.level * view.share).pvalue / view.share, 1.0)
 
     @cached_property
     def detectable(self) -> dict[str, float | None]:
         """The lasting shift, in the response's units, that this sample would show four times in
-        five: at the ``"middle"``, and for the last tenth at the ``"end"``. Empty if ``changed``."""
+        five: at the ``"middle"``, and for the last tenth at the ``"end"``. Empty if ``changed``.
+        For a GLM it is on the scale of the link."""
         threshold = self.level * self._decision.shares[BREAK_SCAN.name]
+        level, regression = self._decision.views[0], regression_of(self._sample)
+        if self.changed:
+            return {}
+        if level.is_slope or (regression and regression.loss):  # a loss's scores are bounded
+            return dict.fromkeys(_PLACES)
         with serial_blas():
             return {
-                place: detectable_shift(self._decision.scan, share, threshold)
+                place: detectable_shift(level.scan, share, threshold * level.share)
                 for place, share in _PLACES.items()
-                if not self.changed
             }
 
     @property
@@ -123,7 +131,10 @@ class Verdict:
         return plain(
             {
                 "formula": self._sample.formula,
-                "nobs": self._sample.nobs,
+                "model": regression.description
+                if (regression := regression_of(self._sample))
+                else "least squares",
+                "nobs": whole(self._sample).nobs,
                 "seed": self._plan.seed,
                 "changed": self.changed,
                 "borderline": self.borderline,
@@ -136,7 +147,7 @@ class Verdict:
                 "detectable": self.detectable,
                 "wanders": "unit_root" in decision.diagnostics.flags(),
                 "seasons": model.seasons.names,
-                "outliers": model.outlier_times(self._sample),
+                "outliers": model.outlier_times(decision.found[0].view.sample),
                 "tests": tests,
                 "headline": self.headline,
                 "statements": self._statements(),
@@ -159,6 +170,7 @@ def verdict(
     fixed: str | Sequence[str] | None = None,
     continuous: str | None = None,
     rng: Any = 1,
+    **model: Unpack[ModelOptions],
 ) -> Verdict:
     """Decide whether a regression changed, and if so when. :func:`audit` reaches the same decision.
 
@@ -174,6 +186,13 @@ def verdict(
         A trend that bends at each break, with no jump. Left out, the data decide.
     rng
         A seed or NumPy Generator. Near the level more draws are made, so that it hardly matters.
+    family, link
+        ``"binomial"``, ``"poisson"``, ``"gamma"`` or ``"gaussian"``, with R's default link.
+    weights, offset, trials
+        Each is a column, arithmetic such as ``"log(people)"``, or one value for each row. With
+        ``trials``, a binomial response counts successes.
+    same_time
+        ``"pool"`` takes several rows at one time, such as the loans of a month.
 
     Examples
     --------
@@ -183,4 +202,4 @@ def verdict(
     (True, 1898)
     """
     plan = Plan(seed_of(rng), level, fixed=fixed, continuous=continuous)
-    return reach_verdict(as_sample(formula, data, time), plan)
+    return reach_verdict(as_model(formula, data, time, model), plan)

@@ -5,13 +5,15 @@ from dataclasses import dataclass
 
 from cpreport.crosscheck.bridge import RSession
 from cpreport.crosscheck.comparison import Comparison, tally
-from cpreport.crosscheck.packages import against_lm, against_rq, against_sandwich
+from cpreport.crosscheck.packages import against_glm, against_lm, against_rq, against_sandwich
 from cpreport.crosscheck.references import against_reference
 from cpreport.data.sample import Sample
 from cpreport.findings.battery import Outcome, subject
 from cpreport.findings.plan import Plan
+from cpreport.fit.glm import Glm
 from cpreport.methods.entry import Method
 from cpreport.methods.registry import BREAK_SCAN, GRADIENT_CUSUM, MEAN_SHIFT, METHODS
+from cpreport.methods.regression.working import Regression, regression_of, whole
 from cpreport.support.errors import InputError
 
 # R needs far longer than we do, and for two of the methods its time grows as n².
@@ -41,10 +43,14 @@ def _leading(sample: Sample, rows: int) -> tuple[Sample, str]:
 
 def compare_with_r(sample: Sample, plan: Plan, outcomes: Sequence[Outcome]) -> Crosscheck:
     with RSession(switched_off=plan.r == "off") as r:
-        rows = []
+        rows, regression = [], regression_of(sample)
         for outcome in outcomes:
-            if outcome.result is not None:
+            if outcome.result is not None and _has_reference(outcome.method, regression):
                 rows += _with_reference(r, METHODS[outcome.method], sample, plan)
+        if regression and regression.glm:
+            rows += _with_glm(r, regression.glm, regression.sample)
+            return Crosscheck(tally(rows), r.versions, tuple(rows))
+        sample = whole(sample)
         part, extent = _leading(sample, _MOST_ROWS_FOR_PACKAGES)
         design, y = part.design, part.response
         rows += against_lm(r, GRADIENT_CUSUM.name, f"Least squares{extent}", design, y)
@@ -52,6 +58,19 @@ def compare_with_r(sample: Sample, plan: Plan, outcomes: Sequence[Outcome]) -> C
             rows += against_rq(r, GRADIENT_CUSUM.name, f"Quantile fit{extent}", design, y, tau)
         rows += against_sandwich(r, MEAN_SHIFT.name, f"Response{extent}", y)
         return Crosscheck(tally(rows), r.versions, tuple(rows))
+
+
+def _has_reference(method: str, regression: Regression | None) -> bool:
+    """Our R versions know no weights, but those of least squares serve a working regression."""
+    if regression is None:
+        return True
+    return regression.glm is not None and not regression.pooled and method != BREAK_SCAN.name
+
+
+def _with_glm(r: RSession, glm: Glm, sample: Sample) -> list[Comparison]:
+    step = -(-sample.nobs // _MOST_ROWS_FOR_PACKAGES)
+    case, rows = "The model" + (f", one row in {step}" if step > 1 else ""), slice(0, None, step)
+    return against_glm(r, GRADIENT_CUSUM.name, case, sample.design[rows], glm.rows(rows))
 
 
 def _with_reference(r: RSession, method: Method, sample: Sample, plan: Plan) -> list[Comparison]:

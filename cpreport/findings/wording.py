@@ -1,5 +1,6 @@
 """A decision in plain words."""
 
+import math
 from collections.abc import Iterator, Mapping
 
 from cpreport.data.sample import Sample
@@ -7,28 +8,30 @@ from cpreport.data.spacing import time_label
 from cpreport.findings.conclusion import name_of, sentence, subject_of
 from cpreport.findings.decision import Decision
 from cpreport.methods.breaks.result import Breaks
+from cpreport.methods.regression.working import regression_of, whole
 from cpreport.methods.scan.model import trend_of
 from cpreport.methods.settling import is_near
 from cpreport.support.errors import listed
 from cpreport.support.numbers import format_pvalue, format_size
 
 _MOST_DATES = 5
+_CLEARLY = 10  # the likelihood ratio by which a drift must beat one shift, to be named
 
 
 def headline(sample: Sample, decision: Decision, breaks: Breaks) -> str:
-    what, dates = subject_of(sample), breaks.changes
+    what, dates = subject_of(whole(sample)), breaks.changes
     wanders = "unit_root" in decision.diagnostics.flags()
     if decision.borderline:
         return f"The evidence of a change in the {what} is borderline."
     if not decision.changed and wanders:
-        shown = "long-run relation" if sample.varying else "level"
+        shown = "long-run relation" if whole(sample).varying else "level"
         return f"No break stands out in the {what}, but no stable {shown} is shown either."
     if not decision.changed:
         return f"No change was found in the {what}."
-    if _is_gradual(sample, decision):
+    if _is_gradual(decision):
         return f"The {what} changed, and a gradual drift describes it better than a break."
     verb = "changed"
-    if decision.terms.continuous is not None:
+    if decision.found[0].trend is not None:
         what, verb = f"trend of {sample.response_name}", "bent"
     if len(dates) > 1:
         after = listed((time_label(date.last_before) for date in dates), most=_MOST_DATES)
@@ -62,16 +65,20 @@ def statements(
 def brief_notes(sample: Sample, decision: Decision) -> list[str]:
     """For one line of a batch's index."""
     notes = ["The residuals wander."] if "unit_root" in decision.diagnostics.flags() else []
-    if decision.changed and _is_gradual(sample, decision):
+    if decision.changed and _is_gradual(decision):
         notes.append("A gradual drift describes it best.")
     if seasons := decision.scan.model.seasons.names:
         notes.append(f"A {listed(seasons)} cycle was allowed for.")
     return notes
 
 
-def _is_gradual(sample: Sample, decision: Decision) -> bool:
-    drifts = decision.scan.best_family() in ("drift", "bend") and bool(decision.dater.breaks)
-    return drifts and decision.terms.continuous is None and trend_of(sample, decision.terms) is None
+def _is_gradual(decision: Decision) -> bool:
+    first = decision.found[0]
+    family, ratios = decision.scan.best_family(), decision.scan.ratios
+    if family not in ("drift", "bend") or not first.dater.breaks:
+        return False
+    drifts = bool(ratios[family].max() - ratios.get("level", ratios[family]).max() > _CLEARLY)
+    return drifts and first.trend is None and trend_of(first.view.sample, first.terms) is None
 
 
 def _evidence(decision: Decision) -> str:
@@ -93,25 +100,31 @@ def _sizes(sample: Sample, decision: Decision, breaks: Breaks) -> Iterator[str]:
         before, after = (segment.coefficients for segment in breaks.segments[k : k + 2])
         shifts = [shift for shift in breaks.shifts if shift.change == k]
         clear = [shift for shift in shifts if shift.pvalue <= 0.05 or len(shifts) == 1]
-        moves = [
-            f"{_coefficient(sample, name)} went from {format_size(before[name], after[name])} "
-            f"to {format_size(after[name], before[name])}"
-            for name in (shift.coefficient for shift in sorted(clear, key=lambda s: s.pvalue))
-        ]
+        names = [shift.coefficient for shift in sorted(clear, key=lambda shift: shift.pvalue)]
+        moves = [_move(sample, name, before[name], after[name]) for name in names]
         size = listed(moves, most=3) or "no single coefficient clearly moved"
         interval = f" ({share} interval {change.span()})" if change.interval else ""
         yield f"After {time_label(change.last_before)}{interval}, {size}."
-    if decision.strongest.method == "marked_cusum" and not decision.dater.breaks:
+    if decision.strongest.method == "marked_cusum" and not decision.found[0].dater.breaks:
         yield (
             "The evidence comes from the marked CUSUM, which also sees changes of shape. Plot the "
             "response against each regressor before and after that date."
         )
 
 
-def _coefficient(sample: Sample, name: str) -> str:
-    if not sample.varying:
-        return "the level"
-    return "the intercept" if name == "Intercept" else f"the coefficient of {name}"
+def _move(sample: Sample, name: str, before: float, after: float) -> str:
+    """In odds or rate ratios, where the link makes those the natural units."""
+    regression, lone = regression_of(sample), not whole(sample).varying
+    ratio = regression.ratio if regression and max(abs(before), abs(after)) < 30 else ""
+    if ratio and (lone or name == "Intercept"):
+        factor = format_size(math.exp(after - before), 1)
+        return f"the {'' if lone else 'baseline '}{ratio} changed by a factor of {factor}"
+    what = "intercept" if name == "Intercept" else f"coefficient of {name}"
+    if ratio:
+        what, before, after = f"{ratio} ratio of {name}", math.exp(before), math.exp(after)
+    elif lone and not (regression and regression.glm and regression.glm.link != "identity"):
+        what = "level"
+    return f"the {what} went from {format_size(before, after)} to {format_size(after, before)}"
 
 
 def _candidate(breaks: Breaks) -> Iterator[str]:
@@ -124,13 +137,13 @@ def _sharpness(sample: Sample, decision: Decision, pvalue: float | None) -> Iter
     if pvalue is None:
         return
     shown = format_pvalue(pvalue)
-    if _is_gradual(sample, decision):
+    if _is_gradual(decision):
         yield (
             "The dates only cut that drift into steps. To test whether the drift itself is steady, "
             "add a trend to the formula."
         )
     elif pvalue <= decision.level:
-        kind = "a sharp change" if decision.terms.continuous is None else "a real bend"
+        kind = "a sharp change" if decision.found[0].trend is None else "a real bend"
         yield (
             f"The evidence is for {kind}: it stands even if a slowly wandering level counts as "
             f"noise (p-value {shown})."
@@ -147,7 +160,7 @@ def _wandering(sample: Sample, decision: Decision) -> Iterator[str]:
     if "unit_root" not in decision.diagnostics.flags():
         return
     lead = "A break stands out, but even after it the" if decision.changed else "The"
-    if sample.varying:
+    if whole(sample).varying:
         yield (
             f"{lead} residuals wander as a random walk does, so no stable long-run relation is "
             "shown. Test the changes instead, with diff() on both sides of the formula, or add a "
@@ -166,16 +179,33 @@ def _what_could_be_found(
     if not shifts:
         return
     places = {"middle": "at the middle of the span", "end": "for its last tenth"}
-    sizes = [f"{format_size(s, digits=2)} {places[place]}" for place, s in shifts.items() if s]
+    regression = regression_of(sample)
+    ratio, link = (
+        (regression.ratio, regression.glm.link)
+        if regression and regression.glm
+        else ("", "identity")
+    )
+    sizes = [
+        (
+            f"{format_size(100 * math.expm1(min(s, 30)), digits=2)}%"
+            if ratio
+            else format_size(s, digits=2)
+        )
+        + f" {places[place]}"
+        for place, s in shifts.items()
+        if s
+    ]
+    what = sample.response_name if link == "identity" else f"the {link} of {sample.response_name}"
+    what = f"rise in the {ratio} of {sample.response_name}" if ratio else f"shift in {what}"
     caution = "Finding no change does not show that there was none."
     caution = "A small change is hard to establish." if borderline else caution
     if not sizes:
         yield f"{caution} No size of lasting shift can be given that this sample would show."
         return
-    given = ", for the same regressors," if sample.varying else ""
+    given = ", for the same regressors," if whole(sample).varying else ""
     yield (
-        f"{caution} Four times in five, this sample would show a lasting shift in "
-        f"{sample.response_name}{given} of about {', or '.join(sizes)}."
+        f"{caution} Four times in five, this sample would show a lasting "
+        f"{what}{given} of about {', or '.join(sizes)}."
     )
 
 

@@ -1,17 +1,18 @@
 """The classical tests, for comparison. All take the errors as independent with one variance."""
 
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from cpreport.data.axis import within
-from cpreport.data.inputs import as_sample
 from cpreport.data.sample import Sample
 from cpreport.fit.basis import Basis
 from cpreport.fit.splits import split_gains
 from cpreport.limits.bridge import SupBridge
 from cpreport.limits.wald import AverageF, ExponentialF, Fisher, SupF
 from cpreport.methods.min_size import shortest_segment
+from cpreport.methods.regression.inputs import as_score_test
+from cpreport.methods.regression.options import ModelOptions
 from cpreport.methods.result import Change, Display, Result, Setting, options_of
 from cpreport.methods.significance import Significance, by_law
 from cpreport.support import checks
@@ -21,7 +22,13 @@ from cpreport.support.threads import serial_blas
 
 
 @serial_blas()
-def ols_cusum(formula: Any, data: Any = None, *, time: Any = None) -> Result:
+def ols_cusum(
+    formula: Any,
+    data: Any = None,
+    *,
+    time: Any = None,
+    **model: Unpack[ModelOptions],
+) -> Result:
     """The CUSUM of least-squares residuals. It sees only changes that move their mean.
 
     The arguments are as for :func:`gradient_cusum`.
@@ -37,12 +44,13 @@ def ols_cusum(formula: Any, data: Any = None, *, time: Any = None) -> Result:
     >>> round(cp.ols_cusum("volume ~ 1", cp.load_example("nile")).statistic, 4)
     2.9518
     """
-    sample = as_sample(formula, data, time)
+    sample = as_score_test("The OLS-CUSUM test", formula, data, time, model)
     (n, p), basis = sample.design.shape, Basis.of(sample.design)
-    if np.abs(basis.project(np.ones(n))[1]).max() > 1e-8:
+    root = np.ones(n) if sample.root is None else sample.root / np.sqrt(np.mean(sample.root**2))
+    if np.abs(basis.project(root)[1]).max() > 1e-8:
         raise NotApplicable("The OLS-CUSUM test needs an intercept. Add one to the formula.")
     residuals = basis.project(sample.response)[1]
-    process = np.abs(np.cumsum(residuals)) / np.sqrt(n * (residuals @ residuals) / (n - p))
+    process = np.abs(np.cumsum(root * residuals)) / np.sqrt(n * (residuals @ residuals) / (n - p))
     significance, index = by_law(process.max(), SupBridge()), first_maximum(process) + 1
     return _result(
         "ols_cusum",
@@ -65,6 +73,7 @@ def sup_f(
     time: Any = None,
     statistic: str = "sup",
     min_size: float = 0.15,
+    **model: Unpack[ModelOptions],
 ) -> Result:
     """The F test for one break at an unknown date. F is not divided by the number of regressors.
 
@@ -83,7 +92,7 @@ def sup_f(
     75.93
     """
     checks.one_of("statistic", statistic, ("sup", "average", "exponential"))
-    sample = as_sample(formula, data, time)
+    sample = as_score_test("The F test", formula, data, time, model)
     (n, p), shortest = sample.design.shape, shortest_segment(sample, min_size)
     process = _f_statistics(sample)[shortest - 1 : n - shortest]
     top, trim = process.max(), min(shortest / n, 0.499)
@@ -112,7 +121,12 @@ def sup_f(
 
 @serial_blas()
 def chow_test(
-    formula: Any, data: Any = None, *, last_before: Any = None, time: Any = None
+    formula: Any,
+    data: Any = None,
+    *,
+    last_before: Any = None,
+    time: Any = None,
+    **model: Unpack[ModelOptions],
 ) -> Result:
     """The F test for a break just after the time ``last_before``, known before seeing the data.
 
@@ -133,7 +147,7 @@ def chow_test(
         raise InputError(
             "Chow's test needs its date. Give the last time before it as --last-before."
         )
-    sample = as_sample(formula, data, time)
+    sample = as_score_test("Chow's test", formula, data, time, model)
     (n, p), index = sample.design.shape, int(within(sample.times, None, last_before).sum())
     if not p < index < n - p:
         raise InputError(

@@ -48,9 +48,14 @@ def without_loss_objects(options: Any) -> Any:
     return {**options, "loss": names[0], **constants}
 
 
+def _with_any_loss(options: dict[str, Any]) -> dict[str, Any]:
+    """Where no loss is named, the model's own stands."""
+    return with_loss(options) if options.keys() & {"loss", "tau", "threshold", "q"} else options
+
+
 def gradient_cusum_of_options(sample: Any, **options: Any) -> Result:
-    return gradient_cusum(sample, **with_loss(options))
+    return gradient_cusum(sample, **_with_any_loss(options))
 
 
 def find_breaks_of_options(sample: Any, **options: Any) -> Breaks:
-    return find_breaks(sample, **with_loss(options))
+    return find_breaks(sample, **_with_any_loss(options))

@@ -1,14 +1,15 @@
 """Juhl and Xiao's (2009) tests for a changing mean."""
 
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
-from cpreport.data.inputs import as_sample
 from cpreport.fit.long_run import WINDOWS, andrews_bandwidth, ar1_coefficient, long_run_variance
 from cpreport.fit.trend import smooth_trend
 from cpreport.limits.bridge import SupBridge
 from cpreport.limits.quadratic import CramerVonMises
+from cpreport.methods.regression.inputs import as_ordinary
+from cpreport.methods.regression.options import ModelOptions
 from cpreport.methods.result import Change, Display, Result, Setting, options_of
 from cpreport.methods.significance import by_law
 from cpreport.support import checks
@@ -33,6 +34,7 @@ def mean_shift(
     variance: str = "smoothed",
     smoothing: float = 2.0,
     window: str = "quadratic-spectral",
+    **model: Unpack[ModelOptions],
 ) -> Result:
     """Test whether the mean of one series stayed the same.
 
@@ -69,7 +71,7 @@ def mean_shift(
     checks.one_of("variance", variance, ("smoothed", "classic", "iid"))
     checks.one_of("window", window, WINDOWS)
     checks.number("smoothing", smoothing, 0, 1e6)
-    sample = as_sample(formula, data, time)
+    sample = as_ordinary("The mean-shift test", formula, data, time, model)
     if sample.varying:
         raise InputError(
             "mean_shift tests one series, so its formula must be 'y ~ 1'. "

@@ -206,6 +206,15 @@ _MIN_SIZE = Option("min_size", float, "The shortest segment: a share of the rows
 FIXED = Option("fixed", str, "A term that may not change, such as 'C(month)'.", many=True)
 CONTINUOUS = Option("continuous", str, "A trend that bends at each break, with no jump.")
 
+MODEL_OPTIONS = (
+    Option("family", str, "binomial, poisson, gamma or gaussian."),
+    Option("link", str, "Such as log or probit. Default: R's for the family."),
+    Option("weights", str, "A column of weights, or arithmetic in columns."),
+    Option("offset", str, "Such as 'log(people)'."),
+    Option("trials", str, "The column of trials, if the response counts successes."),
+    Option("same_time", str, "pool, to take several rows at one time."),
+)
+
 BREAK_SCAN = Method(
     name="break_scan",
     title="Break scan",

@@ -7,6 +7,7 @@ from typing import Any
 
 from cpreport.data.spacing import time_label
 from cpreport.findings.examine import Findings
+from cpreport.methods.regression.working import whole
 from cpreport.methods.result import Result
 from cpreport.report.audit_report import Cover
 from cpreport.support.arrays import plain
@@ -34,7 +35,7 @@ def results_data(findings: Findings, cover: Cover) -> dict[str, Any]:
             "time": sample.times.name,
             "first": time_label(sample.times[0]),
             "last": time_label(sample.times[-1]),
-            "rows_used": sample.nobs,
+            "rows_used": whole(sample).nobs,
             **plain(sample.record),
         },
         **sections,

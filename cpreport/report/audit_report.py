@@ -7,6 +7,7 @@ from typing import Any
 from cpreport.findings.examine import Findings
 from cpreport.methods.breaks.result import KNOWN_DATES
 from cpreport.methods.registry import METHODS
+from cpreport.methods.regression.working import regression_of
 from cpreport.report.comparisons import comparison_notes, comparison_table, published_table
 from cpreport.report.data_checks import data_exhibits, diagnostic_exhibits
 from cpreport.report.dates import dating_exhibits
@@ -35,11 +36,12 @@ class Cover:
 
 def audit_source(findings: Findings, cover: Cover, formats: Sequence[str]) -> dict[str, bytes]:
     """``report.qmd`` and every file that it shows."""
+    regression = regression_of(findings.sample)
     exhibits = [
         *data_exhibits(findings, cover.source, cover.sha256),
         *diagnostic_exhibits(findings),
         *outcome_exhibits(findings),
-        *dating_exhibits(findings.breaks),
+        *dating_exhibits(findings.breaks, regression.ratio if regression else ""),
         *robustness_exhibits(findings),
         _environment(findings, cover),
     ]
@@ -53,6 +55,7 @@ def audit_source(findings: Findings, cover: Cover, formats: Sequence[str]) -> di
         **vars(cover),
         "tests": findings.in_report_order(),
         "provenance": {"created": cover.date, **cover.provenance},  # for users' older templates
+        "regression": regression,
         "methods": METHODS,
         "known_dates": KNOWN_DATES,
         "acf_phrase": _acf_phrase(findings.diagnostics.autocorrelations["pooled"]),

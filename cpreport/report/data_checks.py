@@ -7,6 +7,7 @@ from cpreport.data.spacing import plottable, time_label
 from cpreport.findings.battery import COUNTED, SET_ASIDE
 from cpreport.findings.examine import Findings
 from cpreport.methods.registry import BREAK_SCAN, METHODS
+from cpreport.methods.regression.working import observed, regression_of, whole
 from cpreport.plots.residuals import draw_acf_and_qq, draw_residuals, draw_series
 from cpreport.report.exhibits import Figure, Table, p_cell, rounded
 
@@ -31,9 +32,20 @@ def data_exhibits(findings: Findings, source: str, sha256: str) -> Iterator[Tabl
         ["Rows read", f"{record.rows_read:,}"],
         ["Rows outside the span", f"{record.rows_outside:,}"],
         ["Rows dropped", f"{record.rows_dropped:,}"],
-        ["Rows used", f"{sample.nobs:,}"],
+        ["Rows used", f"{whole(sample).nobs:,}"],
         ["Gaps in time", f"{record.gap_count:,}"],
     ]
+    regression, shown, fitted = (
+        regression_of(sample),
+        observed(sample),
+        findings.diagnostics._fitted,
+    )
+    shows = "The response over time, with the least-squares fit that assumes no change."
+    if regression:
+        facts.insert(3, ["Model", regression.description])
+        facts += [["Times", f"{sample.nobs:,}"]] if regression.pooled else []
+        shows = "Observed and fitted values at each time, from one fit that assumes no change."
+        fitted = regression.rates(regression.means)
     yield Table("data", "The data.", ["Item", "Value"], facts)
     if record.guesses:
         rows = [[guess.what, guess.value, guess.option] for guess in record.guesses]
@@ -53,12 +65,11 @@ def data_exhibits(findings: Findings, source: str, sha256: str) -> Iterator[Tabl
     draw = partial(
         draw_series,
         times=plottable(sample.times),
-        values=sample.response,
-        fitted=findings.diagnostics._fitted,
-        labels=(str(sample.times.name), sample.response_name),
+        values=shown.response,
+        fitted=fitted,
+        labels=(str(sample.times.name), shown.response_name),
     )
-    caption = "The response over time, with the least-squares fit that assumes no change."
-    yield Figure("data", caption, "A line chart of the response and of its fitted values.", draw)
+    yield Figure("data", shows, "A line chart of the response and of its fitted values.", draw)
 
 
 def diagnostic_exhibits(findings: Findings) -> Iterator[Table | Figure]:
@@ -97,6 +108,8 @@ def diagnostic_exhibits(findings: Findings) -> Iterator[Table | Figure]:
         draw_residuals, times=plottable(times), residuals=found._pooled, time_name=str(times.name)
     )
     caption = "The residuals of one least-squares fit to all rows."
+    if regression_of(findings.sample):
+        caption = "The residuals of one fit to all rows, scaled as the tests use them."
     yield Figure("residuals", caption, "A line chart of the residuals over time.", draw, height=2.3)
     after = "after any breaks" if findings.verdict else "after the split"
     acfs = dict(zip(("one fit", after), found.autocorrelations.values(), strict=True))

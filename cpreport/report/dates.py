@@ -5,11 +5,12 @@ from collections.abc import Iterator
 
 from cpreport.findings.dating import Dating
 from cpreport.methods.breaks.result import Breaks
-from cpreport.report.exhibits import Figure, Table, p_cell, rounded
+from cpreport.report.exhibits import Figure, Shown, Table, p_cell, rounded
 from cpreport.report.outcomes import results_table, settings_table
 
 
-def dating_exhibits(dating: Dating) -> Iterator[Table | Figure]:
+def dating_exhibits(dating: Dating, ratio: str) -> Iterator[Table | Figure]:
+    """``ratio`` names what the exponential of a coefficient is a ratio of, if anything."""
     if dating.classical:
         named = [(result.title, result) for result in dating.classical]
         yield results_table("classical", "The classical tests.", "Test", named)
@@ -26,10 +27,29 @@ def dating_exhibits(dating: Dating) -> Iterator[Table | Figure]:
         ]
         caption = "The best partition for each number of breaks. Lower criteria are better."
         yield Table("criteria", caption, ["Breaks", "Sum of squares", "BIC", "LWZ"], rows, most=11)
+    if ratio:
+        yield _ratios(found, ratio)
     if found.changes:
         yield from _of_changes(
             found, "Breaks" if dating.established else "Candidate breaks, which are not findings"
         )
+
+
+def _ratios(found: Breaks, ratio: str) -> Table:
+    def cell(value: float) -> Shown | None:
+        return rounded(math.exp(value), ".4g") if abs(value) < 700 else None
+
+    rows = []
+    for name in found.segments[0].coefficients:
+        for segment in found.segments:
+            b, margin = segment.coefficients[name], 1.96 * segment.standard_errors[name]
+            rows.append([name, str(segment), cell(b), cell(b - margin), cell(b + margin)])
+    caption = (
+        f"The {ratio} ratio for one more unit of each regressor, with its 95% interval. The "
+        f"intercept's row gives the {ratio} where all regressors are zero."
+    )
+    header = ["Coefficient", "Segment", f"{ratio.capitalize()} ratio", "From", "To"]
+    return Table("ratios", caption, header, rows, most=40)
 
 
 def _of_changes(found: Breaks, title: str) -> Iterator[Table | Figure]:

@@ -3,15 +3,17 @@
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from cpreport.data.formula import parse_formula
-from cpreport.data.inputs import formula_and_table, settings_of
+from cpreport.data.inputs import settings_of
 from cpreport.data.spacing import time_label
 from cpreport.findings.plan import DEFAULT_QUANTILES
 from cpreport.findings.verdict import Verdict
 from cpreport.methods.breaks.result import Breaks
 from cpreport.methods.loss_options import without_loss_objects
+from cpreport.methods.regression.inputs import model_and_table
+from cpreport.methods.regression.options import ModelOptions
 from cpreport.methods.result import Change, Result
 from cpreport.record.folder import write_folder
 from cpreport.report.render import checked_formats
@@ -94,7 +96,7 @@ def run_study(study: Study, folder: Path, r: str = "auto") -> Audit:
     study.plan(r)  # refuse a bad option or formula before a long read
     parse_formula(study.formula)
     styling = Styling.of(study, folder)
-    table = load_table(study.data, folder, study.formula)
+    table = load_table(study.data, folder, study.words)
     inputs = [(folder / study.data.path).absolute()] if study.data.path else []
     return Audit(Dossier.of(study, table, r, styling), inputs)
 
@@ -122,6 +124,7 @@ def audit(
     calibrate: bool = False,
     r: str = "auto",
     seed: int = 1,
+    **model: Unpack[ModelOptions],
 ) -> Audit:
     """Reach the verdict, with every test that applies and all that a report shows.
 
@@ -133,7 +136,7 @@ def audit(
         The span, both ends included. ``1995`` stands for the whole year.
     missing
         ``"drop"`` leaves incomplete rows out and lists them; ``"error"`` refuses them.
-    level, fixed, continuous
+    level, fixed, continuous, **model
         As for :func:`verdict`.
     quantiles
         Those at which the gradient test is also shown.
@@ -156,7 +159,7 @@ def audit(
     >>> found.changed, found.change.first_after
     (True, 1899)
     """
-    parsed, table = formula_and_table(formula, data)
+    parsed, table, specification = model_and_table(formula, data, model)
     settings = settings_of(table.frame)
     table, time_name = stored(table, parsed, time)
     span = {key: time_label(t) for key, t in {"from": start, "to": end}.items() if t is not None}
@@ -169,6 +172,7 @@ def audit(
         "templates": templates and os.fspath(templates),
         "calibrate": calibrate,
         "formula": parsed.text,
+        **without_loss_objects(specification.given()),
         "seed": seed,
         "level": level,
         "fixed": fixed,

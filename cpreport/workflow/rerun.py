@@ -33,7 +33,7 @@ def _rerun(
     folder: Path, data: Path | None, r: str, files: Mapping[str, bytes], needs_r: bool
 ) -> Rerun:
     study = read_study(folder / "study.toml")
-    name, options = study.data.path or "data", study.data.read_options(study.formula)
+    name, options = study.data.path or "data", study.data.read_options(study.words)
     inside(folder, name)
     if data:
         table = read_file(data, options)

@@ -9,11 +9,11 @@ import pandas as pd
 
 from cpreport.data.axis import ROW_ORDER, are_row_numbers, read_axis
 from cpreport.data.examples import CREDITS, load_example
-from cpreport.data.formula import Formula, parse_formula
+from cpreport.data.formula import Formula
 from cpreport.data.read.reader import read_bytes, read_file
-from cpreport.data.rows import Rows
 from cpreport.data.sample import Sample
 from cpreport.data.table import Table, as_numbers, find_column
+from cpreport.methods.regression.inputs import sample_of_model
 from cpreport.support.errors import InputError
 from cpreport.workflow.study import DataSection, Study
 
@@ -58,9 +58,9 @@ def stored(table: Table, formula: Formula, time: Any) -> tuple[Table, str | None
 
 
 def sample_of(study: Study, table: Table) -> Sample:
-    return Rows(table, parse_formula(study.formula), study.data.selection()).sample().checked()
+    return sample_of_model(table, study.parsed(), study.data.selection(), study.specification())
 
 
 def load_sample(study: Study, folder: Path) -> Sample:
-    parse_formula(study.formula)  # refuse a bad formula before a long read
-    return sample_of(study, load_table(study.data, folder, study.formula))
+    study.parsed()  # refuse a bad formula before a long read
+    return sample_of(study, load_table(study.data, folder, study.words))

@@ -10,10 +10,16 @@ import pydantic
 import tomli_w
 from pydantic import Field
 
+from cpreport.data.extras import with_texts
+from cpreport.data.formula import Formula, parse_formula
 from cpreport.data.read.options import ReadOptions
 from cpreport.data.rows import Selection
 from cpreport.findings.plan import DEFAULT_QUANTILES, Claim, Plan
-from cpreport.support.errors import InputError, quoted, suggestion
+from cpreport.fit.losses import LeastSquares
+from cpreport.methods.loss_options import with_loss
+from cpreport.methods.registry import LOSS_OPTIONS, MODEL_OPTIONS
+from cpreport.methods.regression.options import Specification
+from cpreport.support.errors import InputError, listed, quoted, suggestion
 from cpreport.support.files import os_errors, require_known_version
 
 FORMAT_VERSION = 2
@@ -93,6 +99,16 @@ class Study(_Section):
     level: float = 0.05
     fixed: str | list[str] | None = None
     continuous: str | None = None
+    family: str | None = None
+    link: str | None = None
+    weights: str | None = None
+    offset: str | None = None
+    trials: str | None = None
+    same_time: str | None = None
+    loss: str | None = None
+    tau: float | None = None
+    threshold: float | None = None
+    q: float | None = None
     quantiles: list[float] = list(DEFAULT_QUANTILES)
     calibrate: bool = False
     calibration_runs: int = 200
@@ -103,12 +119,36 @@ class Study(_Section):
 
     def plan(self, r: str) -> Plan:
         self.cover_date()
+        self.specification()
         claims = [Claim(**entry.model_dump()) for entry in self.published]
         runs = self.calibration_runs if self.calibrate else 0
         return Plan(
             *(self.seed, self.level, self.tests, self.quantiles, r, claims, runs, self.breaks),
             *(self.fixed, self.continuous, self.format_version),
         )
+
+    def specification(self) -> Specification:
+        given = self.model_dump(
+            include={o.name for o in (*MODEL_OPTIONS, *LOSS_OPTIONS)}, exclude_none=True
+        )
+        if given and self.format_version == 1:
+            raise InputError(
+                f"{listed(given)} need a study of format 2. Set format_version = 2 in the study "
+                f"file."
+            )
+        entries = with_loss(given)
+        return Specification(
+            **entries | ({"loss": None} if entries["loss"] == LeastSquares() else {})
+        )
+
+    def parsed(self) -> Formula:
+        """The formula, with the columns of any weights, offset and trials."""
+        return with_texts(parse_formula(self.formula), self.specification().columns)
+
+    @property
+    def words(self) -> str:
+        """All the text in which the model names columns."""
+        return " ".join(filter(None, [self.formula, self.weights, self.offset, self.trials]))
 
     def cover_date(self) -> str:
         try:

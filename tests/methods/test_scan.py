@@ -11,15 +11,14 @@ from statsmodels.tsa.arima_process import arma_acovf
 
 import cpreport as cp
 from cpreport.data.inputs import as_sample
-from cpreport.methods.scan.run import Scan
-from cpreport.methods.scan.scan import model_of_options
+from cpreport.methods.scan.views import views_of
 
 QUICK = {"n_resamples": 199, "rng": 1}
 
 
 def test_the_recursions_give_the_ratios_of_dense_refits():
     sample = as_sample(*regression(0, n=40, p=2))
-    scan = Scan(model_of_options(sample, {}), 40, 1)
+    scan = views_of(sample, {}, 1)[0].scan
     model, fit, found = scan.model, scan.stable.fit, scan.candidates
 
     def deviance(added):

@@ -183,3 +183,45 @@ peer_pfn <- function(X, y, tau) {
 peer_efp_lrvar <- function(y) {
   list(process = strucchange::efp(y ~ 1, type = "OLS-CUSUM", lrvar = TRUE)$process[-1])
 }
+
+# The quasi-likelihood families fit the same coefficients, and take shares and weights of any size.
+peer_family <- function(family, link) {
+  name <- c(gaussian = "gaussian", binomial = "quasibinomial", poisson = "quasipoisson",
+            gamma = "Gamma")[[family]]
+  do.call(name, list(link = link))
+}
+
+peer_glm <- function(X, response, family, link, weights, offset) {
+  start <- rep(weighted.mean(response, weights), length(response))
+  fit <- glm.fit(X, response, weights, mustart = start, offset = offset,
+                 family = peer_family(family, link), control = list(epsilon = 1e-14, maxit = 200))
+  list(coefficients = unname(fit$coefficients))
+}
+
+peer_weighted_lm <- function(X, response, weights) {
+  list(coefficients = unname(coef(lm(response ~ 0 + X, weights = weights))))
+}
+
+# The norm of the cumulated scores at each row, over the root of the rows. gefp decorrelates them,
+# and estfun divides them by the dispersion, so both are undone.
+peer_gefp <- function(X, response, family, link, weights, offset) {
+  rows <- data.frame(response, weights, offset)
+  rows$X <- X
+  # glm stops by the deviance, and keeps the weights of its last step but one. Restarts settle both.
+  model <- function(formula, data, ...) {
+    start <- NULL
+    environment(formula) <- environment()  # where glm looks for start
+    for (pass in 1:5) {
+      fit <- glm(formula, peer_family(family, link), rows, weights = weights, offset = offset,
+                 start = start, control = list(epsilon = 1e-14, maxit = 200))
+      start <- coef(fit)
+    }
+    fit
+  }
+  found <- strucchange::gefp(response ~ 0 + X, fit = model, data = rows)
+  fit <- found$fitted.model
+  working <- residuals(fit, "working") * weights(fit, "working")
+  dispersion <- sum(working^2) / sum(weights(fit, "working"))
+  scores <- zoo::coredata(found$process)[-1, , drop = FALSE] %*% found$J12
+  list(process = sqrt(rowSums(scores^2)) * dispersion)
+}

@@ -21,8 +21,8 @@ def on_segments(
     for segment in segments:
         if any(map(math.isnan, segment.coefficients.values())):
             yield (
-                f"From {segment} the regressors are collinear. Some coefficients cannot be "
-                "estimated there, and the others absorb them."
+                f"From {segment} the regressors are collinear, or separate the responses. Some "
+                "coefficients cannot be estimated there, and any others absorb them."
             )
         if changes and segment.stop - segment.start == shortest:
             yield (
@@ -57,7 +57,7 @@ def on_terms(sample: Sample, terms: Terms, breaks: list[int]) -> Iterator[str]:
     """Where a break in every coefficient is likely not what the user means."""
     if terms.restricts(sample):
         return
-    trends = [sample.names[j] for j in sample.varying if is_monotone(sample.design[:, j])]
+    trends = [sample.names[j] for j in sample.varying if is_monotone(sample.regressors[:, j])]
     if breaks and trends:
         yield (
             "Each segment has a line of its own, which may jump at a break. If the trend only "

@@ -9,6 +9,7 @@ from cpreport.methods.breaks.least_squares import Candidate
 from cpreport.methods.breaks.likelihood import Dater
 from cpreport.methods.breaks.measure import Measures
 from cpreport.methods.breaks.result import Breaks
+from cpreport.methods.regression.working import observed, regression_of
 from cpreport.methods.result import Change, Frozen, Setting
 
 
@@ -38,14 +39,15 @@ def as_breaks(
     loss: str = "least squares",
     table: Iterable[Candidate] = (),
 ) -> Breaks:
+    regression = regression_of(sample)
     return Breaks(
-        loss,
+        regression.description if regression else loss,
         tuple(changes),
         measures.segments,
         measures.shifts,
         tuple(table),
         Frozen(settings),
         (*sample.record.notices, *on_segments(changes, measures.segments, shortest), *warnings),
-        sample,
-        sample.response - measures.residuals,
+        observed(sample),
+        observed(sample).response - measures.residuals,
     )

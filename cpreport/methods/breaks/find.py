@@ -2,17 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
-from cpreport.data.inputs import as_sample
 from cpreport.data.sample import Sample
 from cpreport.fit.losses import LeastSquares, Loss, checked_losses
-from cpreport.methods.breaks import cautions, sequential
+from cpreport.methods.breaks import by_scan, cautions, sequential
 from cpreport.methods.breaks.dated import as_breaks, indexes, likelihood_changes
+from cpreport.methods.breaks.in_model import measured_in_model
 from cpreport.methods.breaks.least_squares import (
     Candidate,
     bai_interval,
@@ -20,26 +20,34 @@ from cpreport.methods.breaks.least_squares import (
     restricted_candidates,
 )
 from cpreport.methods.breaks.likelihood import Dater
-from cpreport.methods.breaks.measure import fit_segments, measured, measured_apart
+from cpreport.methods.breaks.measure import Measures, fit_segments, measured_apart
 from cpreport.methods.breaks.result import Breaks
 from cpreport.methods.breaks.segments import SegmentFit
 from cpreport.methods.breaks.splitting import bootstrap_interval, split_repeatedly
 from cpreport.methods.min_size import shortest_segment
 from cpreport.methods.multipliers import seed_of
+from cpreport.methods.regression.inputs import as_model, under_its_loss
+from cpreport.methods.regression.options import ModelOptions
+from cpreport.methods.regression.working import Working, whole
 from cpreport.methods.result import Change, Setting, options_of
 from cpreport.methods.scan.model import Model, Terms, notes
-from cpreport.methods.scan.scan import MIN_SIZE, scan_model
+from cpreport.methods.scan.views import (
+    MIN_SIZE,
+    scan_model,
+    seasons_of,
+    strongest,
+    terms_of,
+    views_of,
+)
 from cpreport.support import checks
+from cpreport.support.arrays import Floats
+from cpreport.support.defaults import DefaultNumber, DefaultText
 from cpreport.support.errors import InputError
 from cpreport.support.threads import serial_blas
 
-
-class _Default(float):
-    """A default that can be told from the same number, given."""
-
-
 _LEAST_SQUARES = LeastSquares()
-_MIN_SIZE = _Default(0.15)
+_MIN_SIZE = DefaultNumber(0.15)
+_BIC, _IID = DefaultText("bic"), DefaultText("iid")
 _MOST_BREAKS = 100
 
 
@@ -51,16 +59,17 @@ def find_breaks(
     time: Any = None,
     n_breaks: int | None = None,
     min_size: float = _MIN_SIZE,
-    criterion: str = "bic",
+    criterion: str = _BIC,
     intervals: str | None = None,
     fixed: str | Sequence[str] | None = None,
     continuous: str | None = None,
-    covariance: str = "iid",
+    covariance: str = _IID,
     confidence: float = 0.95,
     loss: Loss = _LEAST_SQUARES,
     level: float = 0.05,
     n_resamples: int = 999,
     rng: Any = None,
+    **model: Unpack[ModelOptions],
 ) -> Breaks:
     """Date the breaks in a regression, each with an interval, and measure them.
 
@@ -80,6 +89,7 @@ def find_breaks(
     criterion
         ``"bic"``, or ``"lwz"``, which finds fewer. Both find too many under autocorrelation.
         ``"sequential"`` adds a break while :func:`break_scan` finds one more at ``level``.
+        That is the default with weights, a family or pooled rows.
     intervals
         ``"bai"``, or ``"likelihood"``, which allows for autocorrelation. Left out, it is the
         second if the criterion is sequential or a term is fixed or continuous.
@@ -94,6 +104,8 @@ def find_breaks(
         Of the intervals.
     loss, level, n_resamples, rng
         A robust loss; and the level, draws and seed of any tests and bootstrap intervals.
+    **model
+        ``family``, ``weights`` and the like, as for :func:`verdict`.
 
     References
     ----------
@@ -117,11 +129,18 @@ def find_breaks(
     checks.whole("n_resamples", n_resamples, 19, checks.MAX_RESAMPLES)
     if not isinstance(loss, Loss) and checked_losses(loss):
         raise InputError("Breaks are dated under one loss at a time. Give a single one.")
-    sample = as_sample(formula, data, time)
-    terms = Terms.of(sample, fixed, continuous)
-    kind = _kind_of_intervals(intervals, criterion, loss, terms.restricts(sample))
+    sample = as_model(formula, data, time, model)
+    robust = not isinstance(loss, LeastSquares)
+    sample, fitted = under_its_loss("A search for breaks under a loss", sample, robust)
+    loss = fitted if fitted and loss is _LEAST_SQUARES else loss
+    terms = terms_of(sample, fixed, continuous)
+    if isinstance(sample, Working):
+        criterion, intervals = _for_scores(sample, criterion, intervals)
+    kind = _kind_of_intervals(intervals, criterion, loss, terms.restricts(whole(sample)))
+    if isinstance(sample, Working) and sample.regression.pooled and covariance is _IID:
+        covariance = "hac"  # a shock that a period's rows share makes them dependent
     settings = options_of(
-        find_breaks, min_size=min_size, covariance=covariance, confidence=confidence
+        find_breaks, min_size=min_size, covariance=str(covariance), confidence=confidence
     )
     if min_size is _MIN_SIZE:
         min_size = MIN_SIZE if criterion == "sequential" else float(min_size)
@@ -140,6 +159,17 @@ def find_breaks(
     if criterion == "sequential":
         return search.by_tests(kind, level, n_resamples)
     return search.by_criterion(kind, criterion)
+
+
+def _for_scores(sample: Working, criterion: str, intervals: str | None) -> tuple[str, str]:
+    """The criterion and the intervals for a model with weights, a family or pooled rows."""
+    if intervals == "bai":
+        raise InputError("Bai's intervals are for least squares. Use intervals='likelihood'.")
+    if criterion is _BIC:
+        criterion = "sequential"
+    if sample.regression.pooled and criterion != "sequential":
+        raise InputError("Breaks in pooled rows are counted by tests. Use criterion='sequential'.")
+    return criterion, intervals or "likelihood"
 
 
 def _kind_of_intervals(given: str | None, criterion: str, loss: Loss, restricted: bool) -> str:
@@ -193,17 +223,29 @@ class _Search:
         return as_breaks(sample, changes, measures, shortest, settings, warnings, str(loss))
 
     def by_tests(self, kind: str, level: float, draws: int) -> Breaks:
-        dater = Dater.of(
-            scan_model(self.sample, self.terms, self.min_size).for_dating(self.sample, self.terms)
-        )
-        self._most(dater.model.least)
+        names, trend = whole(self.sample).names, self.terms.continuous
+        fixed = [name for j, name in enumerate(names) if j not in self.terms.free]
+        continuous = None if trend is None else names[trend]
+        views = views_of(self.sample, {"fixed": fixed, "min_size": self.min_size}, self.seed)
         if self.n_breaks is None:
-            dater = sequential.add_breaks(dater, self.sample.nobs, level, self.seed, draws=draws)
+            found = by_scan.search(views, level, continuous, False, draws)
         else:
-            dater = sequential.exactly(dater, self.n_breaks)
+            for view in views if len(views) > 1 else ():
+                view.scan.draw(draws)
+            dated = by_scan.Dated.of(strongest(views), continuous, False)
+            self._most(dated.dater.model.least)
+            found = [replace(dated, dater=sequential.exactly(dated.dater, self.n_breaks))]
+        dater = found[0].dater
+        changes = by_scan.changes_of(self.sample, found, self.confidence)
         how = f"adding breaks while the break scan rejects at {level:g}"
-        return self._measured(
-            indexes(dater), dater if kind == "likelihood" else None, how, dater.model.least
+        if kind == "bai":
+            return self._with_bai_intervals(indexes(dater), how, dater.model.least)
+        return self._in_model(
+            changes,
+            seasons_of(self.sample, views),
+            notes(dater.model, found[0].view.sample),
+            how,
+            dater.model.least,
         )
 
     def by_criterion(self, kind: str, criterion: str) -> Breaks:
@@ -220,38 +262,57 @@ class _Search:
             breaks = list(min(table, key=lambda row: getattr(row, criterion)).breaks)
         else:
             breaks = list(table[checks.whole("n_breaks", self.n_breaks, 0, len(table) - 1)].breaks)
-        dater = None
-        if kind == "likelihood":
-            model = scan_model(sample, terms, self.min_size).for_dating(sample, terms)
-            kept = np.clip(np.searchsorted(model.rows, breaks), 1, model.n - 1)
-            dater = Dater.of(model.with_breaks(kept.tolist()))
-        return self._measured(breaks, dater, f"the least {criterion.upper()}", shortest, table)
+        how = f"the least {criterion.upper()}"
+        if kind == "bai":
+            return self._with_bai_intervals(breaks, how, shortest, table)
+        model = scan_model(sample, terms, self.min_size).for_dating(sample, terms)
+        kept = np.clip(np.searchsorted(model.rows, breaks), 1, model.n - 1)
+        dater = Dater.of(model.with_breaks(kept.tolist()))
+        changes = likelihood_changes(sample, dater, breaks, self.confidence, self.seed)
+        return self._in_model(
+            changes, model.seasons.columns, notes(model, sample), how, shortest, table
+        )
 
-    def _measured(
+    def _in_model(
         self,
-        breaks: list[int],
-        dater: Dater | None,
+        changes: list[Change],
+        seasons: Floats,
+        notes: Sequence[str],
         how: str,
         shortest: int,
         table: Sequence[Candidate] = (),
     ) -> Breaks:
-        """With likelihood intervals from ``dater``, or else Bai's."""
         sample = self.sample
-        if dater:
-            changes = likelihood_changes(sample, dater, breaks, self.confidence, self.seed)
-            measures = measured(sample, breaks, self.terms, dater.model, self.covariance)
-        else:
-            fits = self._fits(breaks, _LEAST_SQUARES)
-            changes = [
-                Change.at(k, sample.times, bai_interval(k, *sides, self.confidence))
-                for k, sides in zip(breaks, pairwise(fits), strict=True)
-            ]
-            measures = measured_apart(sample, breaks, fits)
+        changes, measures = measured_in_model(sample, changes, self.terms, seasons, self.covariance)
+        return self._breaks(changes, measures, notes, how, shortest, table, bai=False)
+
+    def _with_bai_intervals(
+        self, breaks: list[int], how: str, shortest: int, table: Sequence[Candidate] = ()
+    ) -> Breaks:
+        fits = self._fits(breaks, _LEAST_SQUARES)
+        changes = [
+            Change.at(k, self.sample.times, bai_interval(k, *sides, self.confidence))
+            for k, sides in zip(breaks, pairwise(fits), strict=True)
+        ]
+        measures = measured_apart(self.sample, breaks, fits)
+        return self._breaks(changes, measures, (), how, shortest, table, bai=bool(breaks))
+
+    def _breaks(
+        self,
+        changes: list[Change],
+        measures: Measures,
+        notes: Sequence[str],
+        how: str,
+        shortest: int,
+        table: Sequence[Candidate],
+        bai: bool,
+    ) -> Breaks:
+        sample, breaks = self.sample, [change.index for change in changes]
         counted = bool(breaks and table) and self.n_breaks is None
         warnings = [
-            *(notes(dater.model, sample) if dater else ()),
-            *cautions.on_independence(measures.residuals, counted, bool(breaks) and not dater),
-            *cautions.on_terms(sample, self.terms, breaks),
+            *notes,
+            *cautions.on_independence(measures.residuals, counted, bai),
+            *cautions.on_terms(whole(sample), self.terms, breaks),
         ]
         settings = self._settings(breaks, how)
         return as_breaks(sample, changes, measures, shortest, settings, warnings, table=table)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Protocol
 
 import numpy as np
 
@@ -12,9 +13,11 @@ from cpreport.data.spacing import time_at
 from cpreport.fit.losses import LeastSquares, Loss
 from cpreport.methods.breaks.result import Segment, Shift
 from cpreport.methods.breaks.segments import SegmentFit, fit_segment
-from cpreport.methods.scan.model import Model, Terms
-from cpreport.support.arrays import Floats
+from cpreport.methods.scan.model import Terms
+from cpreport.support.arrays import Floats, Mask
 from cpreport.support.errors import InputError
+
+_LEAST_SQUARES = LeastSquares()
 
 
 @dataclass(frozen=True)
@@ -24,13 +27,33 @@ class Measures:
     residuals: Floats
 
 
+class Estimates(Protocol):
+    """A fit of any kind."""
+
+    @property
+    def known(self) -> Mask: ...
+    @property
+    def coefficients(self) -> Floats: ...
+    @property
+    def covariance(self) -> Floats: ...
+
+
 def measured(
-    sample: Sample, breaks: list[int], terms: Terms, model: Model, covariance: str
+    sample: Sample,
+    breaks: list[int],
+    terms: Terms,
+    seasons: Floats,
+    covariance: str,
+    loss: Loss = _LEAST_SQUARES,
 ) -> Measures:
-    """By least squares, with the seasons that the model found."""
-    if terms.restricts(sample) or model.seasons.names:
-        return _measured_together(sample, breaks, terms, model.seasons.columns, covariance)
-    return measured_apart(sample, breaks, fit_segments(sample, breaks, LeastSquares(), covariance))
+    """Fixed coefficients and the columns of ``seasons`` are shared by all segments, in one fit."""
+    if not terms.restricts(sample) and not seasons.size:
+        return measured_apart(sample, breaks, fit_segments(sample, breaks, loss, covariance))
+    design, maps = joint_design(sample, breaks, terms)
+    design = np.hstack([design, seasons])
+    design = design if sample.root is None else sample.root[:, None] * design
+    fit = fit_segment(design, sample.response, loss, covariance)
+    return of_one_fit(sample, breaks, terms, maps, fit, fit.residuals)
 
 
 def fit_segments(
@@ -43,23 +66,27 @@ def fit_segments(
 
 
 def measured_apart(sample: Sample, breaks: list[int], fits: list[SegmentFit]) -> Measures:
+    return of_fits(sample, breaks, fits, np.concatenate([fit.residuals for fit in fits]))
+
+
+def of_fits(
+    sample: Sample, breaks: list[int], fits: Sequence[Estimates], residuals: Floats
+) -> Measures:
     """From a fit to each segment."""
     values = np.array([np.where(fit.known, fit.coefficients, np.nan) for fit in fits])
-    variances = np.abs([fit.variances for fit in fits])
+    variances = np.abs([np.where(f.known, np.diag(f.covariance), np.nan) for f in fits])
     return Measures(
         _segments(sample, breaks, values, variances),
         _shifts(sample, range(len(sample.names)), values, variances[:-1] + variances[1:]),
-        np.concatenate([fit.residuals for fit in fits]),
+        residuals,
     )
 
 
-def _measured_together(
-    sample: Sample, breaks: list[int], terms: Terms, seasons: Floats, covariance: str
+def of_one_fit(
+    sample: Sample, breaks: list[int], terms: Terms, maps: Floats, fit: Estimates, residuals: Floats
 ) -> Measures:
-    """From one fit, in which the fixed coefficients and the seasons are shared by all segments."""
-    design, maps = _joint_design(sample, breaks, terms)
-    fit = fit_segment(np.hstack([design, seasons]), sample.response, LeastSquares(), covariance)
-    own = design.shape[1]
+    """From a fit of :func:`joint_design`, which further columns may follow."""
+    own = maps.shape[2]
     matrix = fit.covariance[:own, :own]
 
     def variances(contrasts: Floats) -> Floats:
@@ -71,14 +98,14 @@ def _measured_together(
     return Measures(
         _segments(sample, breaks, values, np.where(unknown, np.nan, variances(maps))),
         _shifts(sample, moving, values, variances(np.diff(maps, axis=0))),
-        fit.residuals,
+        residuals,
     )
 
 
-def _joint_design(sample: Sample, breaks: list[int], terms: Terms) -> tuple[Floats, Floats]:
+def joint_design(sample: Sample, breaks: list[int], terms: Terms) -> tuple[Floats, Floats]:
     """The regressors of all segments; and for each segment, the map from their coefficients to its
     own."""
-    x, (n, p) = sample.design, sample.design.shape
+    x, (n, p) = sample.regressors, sample.design.shape
     if terms.continuous is not None:
         trend, knots = x[:, terms.continuous], x[np.array(breaks, dtype=int) - 1, terms.continuous]
         design = np.hstack([x, (np.arange(n)[:, None] >= breaks) * (trend[:, None] - knots)])

@@ -29,7 +29,7 @@ class SegmentFit:
         return np.where(self.known, np.diag(self.covariance), np.nan)
 
 
-def _independent(design: Floats) -> Mask:
+def independent_columns(design: Floats) -> Mask:
     sizes = np.abs(design).max(axis=0)
     triangle = np.asarray(np.linalg.qr(design / np.where(sizes > 0, sizes, 1), mode="r"))
     known = np.zeros(design.shape[1], dtype=bool)
@@ -42,7 +42,7 @@ def _independent(design: Floats) -> Mask:
 def fit_segment(
     design: Floats, response: Floats, loss: Loss, covariance: str = "iid"
 ) -> SegmentFit:
-    known = _independent(design)
+    known = independent_columns(design)
     if not known.any():
         raise InputError("Every regressor is zero throughout a segment. Add an intercept.")
     fit = loss.fit(design[:, known], response)

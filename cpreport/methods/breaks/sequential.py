@@ -9,21 +9,19 @@ from cpreport.methods.scan.run import Scan
 from cpreport.support.errors import InputError, NotApplicable
 
 
-def add_breaks(
-    dater: Dater, nobs: int, level: float, seed: int, first: Scan | None = None, draws: int = 0
-) -> Dater:
-    """``first`` is the scan of the model without breaks, if it has been run and rejects.
+def add_breaks(dater: Dater, first: Scan, level: float) -> Dater:
+    """``first`` is the scan of the model without breaks, which rejects.
 
     Breaks that hide each other come in together: as many as the scan's best description has.
     """
-    scan = first or _rejecting(dater, nobs, level, seed, draws)
+    scan: Scan | None = first
     while scan:
         for _ in range(1 if dater.model.bends else max(FAMILIES[scan.best_family()].dates, 1)):
             more = dater.with_one_more()
             if more is None:
                 return _without_redundant(dater)
             dater = more
-        scan = _rejecting(dater, nobs, level, seed, draws)
+        scan = _rejecting(dater, first.nobs, level, first.seed)
     return _without_redundant(dater)
 
 
@@ -39,11 +37,11 @@ def exactly(dater: Dater, count: int) -> Dater:
     return dater
 
 
-def _rejecting(dater: Dater, nobs: int, level: float, seed: int, draws: int) -> Scan | None:
+def _rejecting(dater: Dater, nobs: int, level: float, seed: int) -> Scan | None:
     model = dater.model
     if dater.residual_squares() > 1e-12 * model.n and 2 * model.design.shape[1] < model.n:
         with suppress(NotApplicable):
-            scan = Scan(model, nobs, seed).settle(level, draws)
+            scan = Scan(model, nobs, seed).settle(level)
             return scan if scan.pvalue <= level else None
     return None
 

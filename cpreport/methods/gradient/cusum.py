@@ -1,11 +1,11 @@
 """Wu and Zhou's (2018) CUSUM test of the gradients of an M-estimator."""
 
 from collections.abc import Sequence
-from typing import Any
+from functools import partial
+from typing import Any, Unpack
 
 import numpy as np
 
-from cpreport.data.inputs import as_sample
 from cpreport.data.sample import Sample
 from cpreport.fit.losses import (
     ZERO_RULES,
@@ -18,9 +18,13 @@ from cpreport.fit.losses import (
     scores_by_rule,
 )
 from cpreport.methods.gradient.bootstrap import BlockBootstrap
+from cpreport.methods.gradient.pooled import PooledGradients
 from cpreport.methods.gradient.ties import tie_cautions
 from cpreport.methods.gradient.tuning import choose_bandwidth, choose_block
 from cpreport.methods.multipliers import Multipliers, seed_of
+from cpreport.methods.regression.inputs import as_model, under_its_loss
+from cpreport.methods.regression.options import ModelOptions
+from cpreport.methods.regression.working import Working, regression_of, whole
 from cpreport.methods.result import Change, Display, Result, Setting, options_of
 from cpreport.methods.significance import by_resampling
 from cpreport.support import checks
@@ -49,6 +53,7 @@ def gradient_cusum(
     zero_residuals: str = "rank",
     n_resamples: int = 1999,
     rng: Any = None,
+    **model: Unpack[ModelOptions],
 ) -> Result:
     """Test whether a regression's coefficients stayed the same.
 
@@ -73,6 +78,8 @@ def gradient_cusum(
         those of ``"negative"`` or ``"positive"`` residuals.
     n_resamples, rng
         The number of bootstrap draws, and a seed or NumPy Generator.
+    **model
+        ``family``, ``weights`` and the like, as for :func:`verdict`.
 
     References
     ----------
@@ -90,7 +97,11 @@ def gradient_cusum(
     losses = checked_losses(loss)
     checks.one_of("zero_residuals", zero_residuals, ZERO_RULES)
     checks.flag("standardize", standardize)
-    sample = as_sample(formula, data, time)
+    sample = as_model(formula, data, time, model)
+    robust = not all(isinstance(each, LeastSquares) for each in losses)
+    sample, fitted = under_its_loss("The gradient CUSUM with a loss", sample, robust)
+    if fitted and loss is _LEAST_SQUARES:
+        loss, losses = fitted, [fitted]
     sample.require_rows(fewest_rows(len(sample.names)), "The gradient CUSUM test")
     if block is not None:
         block = checks.whole("block", block, 1, sample.nobs // 2)
@@ -104,6 +115,8 @@ def gradient_cusum(
     )
     shared = options_of(gradient_cusum, standardize=standardize, n_resamples=n_resamples)
     shared["seed"] = Setting.seed(multipliers.seed, rng)
+    if isinstance(sample, Working) and sample.regression.pooled:
+        return _pooled(sample, block, standardize, multipliers, shared)
     results = [
         _single(sample, each, block, bandwidth, standardize, zero_residuals, multipliers, shared)
         for each in losses
@@ -139,8 +152,39 @@ def _single(
         weights = fit.loss.curvature(fit.residuals, width)  # eqs. (22), (23)
     bootstrap = BlockBootstrap(partial_sums, design, weights, length, metric)
     draws = multipliers.map(bootstrap.suprema)  # Algorithm 3.1
-    peak = first_maximum(process) + 1
 
+    warnings = (*_cautions(fit, zero_residuals), *tie_cautions(fit, first_maximum(process) + 1))
+    return _result(sample, str(loss), process, draws, settings | shared, fit.coefficients, warnings)
+
+
+def _pooled(
+    sample: Working,
+    block: int | None,
+    standardize: bool,
+    multipliers: Multipliers,
+    shared: dict[str, Setting],
+) -> Result:
+    assert sample.regression.fit
+    gradients = PooledGradients(sample.regression, standardize)
+    process = row_norms(gradients.partial_sums[1:]) / np.sqrt(sample.nobs)
+    length = block or choose_block(gradients.partial_sums)
+    draws = multipliers.map(partial(gradients.suprema, length))
+    settings = {"block": Setting.tuned(length, block, "minimum volatility"), **shared}
+    return _result(sample, "", process, draws, settings, sample.regression.fit.coefficients, ())
+
+
+def _result(
+    sample: Sample,
+    loss: str,
+    process: Floats,
+    draws: Floats,
+    settings: dict[str, Setting],
+    coefficients: Floats,
+    warnings: Sequence[str],
+) -> Result:
+    if regression := regression_of(sample):
+        loss = "scores"
+        settings = {**settings, "loss": Setting(f"deviance ({regression.description})", "given")}
     return Result(
         method="gradient_cusum",
         title=f"Gradient CUSUM, {loss}",
@@ -148,17 +192,15 @@ def _single(
         null_hypothesis="The regression coefficients are the same at all times.",
         alternative="At least one coefficient changes, abruptly or gradually.",
         **by_resampling(process.max(), draws),
-        nobs=n,
-        change=Change.at(peak, sample.times),
+        nobs=sample.nobs,
+        change=Change.at(first_maximum(process) + 1, sample.times),
         process=process,
         times=sample.times,
-        settings=settings | shared,
-        warnings=(
-            *sample.record.notices,
-            *_cautions(fit, zero_residuals),
-            *tie_cautions(fit, peak),
-        ),
-        estimates={"coefficients": dict(zip(sample.names, fit.coefficients.tolist(), strict=True))},
+        settings=settings,
+        warnings=(*sample.record.notices, *warnings),
+        estimates={
+            "coefficients": dict(zip(whole(sample).names, coefficients.tolist(), strict=True))
+        },
         _display=Display("norm of the summed gradients"),
     )
 

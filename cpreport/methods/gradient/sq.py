@@ -1,14 +1,19 @@
 """Qu's (2008) SQ test, as section 4.1 of Wu and Zhou (2018) gives it."""
 
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
-from cpreport.data.inputs import as_sample
 from cpreport.fit.losses import ZERO_RULES, Quantile, scores_by_rule
 from cpreport.limits.bridge import SupBridge
 from cpreport.methods.gradient.cusum import fewest_rows
 from cpreport.methods.gradient.ties import tie_cautions
+from cpreport.methods.regression.inputs import (
+    MEDIAN,
+    as_model,
+    as_quantile,
+)
+from cpreport.methods.regression.options import ModelOptions
 from cpreport.methods.result import Change, Display, Result, options_of
 from cpreport.methods.significance import by_law
 from cpreport.support import checks
@@ -22,8 +27,9 @@ def sq_test(
     data: Any = None,
     *,
     time: Any = None,
-    tau: float = 0.5,
+    tau: float = MEDIAN,
     zero_residuals: str = "rank",
+    **model: Unpack[ModelOptions],
 ) -> Result:
     """Test a quantile regression for change, taking the errors as independent and stationary.
 
@@ -41,9 +47,11 @@ def sq_test(
     >>> cp.sq_test("volume ~ 1", cp.load_example("nile"), tau=0.5).change.first_after
     1899
     """
-    loss = Quantile(tau)
+    Quantile(tau)
     checks.one_of("zero_residuals", zero_residuals, ZERO_RULES)
-    sample = as_sample(formula, data, time)
+    sample = as_model(formula, data, time, model)
+    sample, tau = as_quantile("The SQ test", sample, tau)
+    loss = Quantile(tau)
     n, p = sample.design.shape
     sample.require_rows(fewest_rows(p), "The SQ test")
 

@@ -2,17 +2,18 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
-from cpreport.data.inputs import as_sample
 from cpreport.data.sample import Sample
 from cpreport.data.spacing import time_label
 from cpreport.fit.smoother import FACTORS, Smoother, cross_validated
 from cpreport.limits.catalogue import law_named
 from cpreport.methods.marked.functionals import STATISTICS, UNMARKED, WEIGHTED, MarkedProcess
 from cpreport.methods.multipliers import KINDS, Multipliers, seed_of
+from cpreport.methods.regression.inputs import as_ordinary
+from cpreport.methods.regression.options import ModelOptions
 from cpreport.methods.result import Change, Display, Result, Setting, options_of
 from cpreport.methods.significance import Significance, by_law, by_resampling
 from cpreport.plots.scatter import draw_before_after
@@ -47,6 +48,7 @@ def marked_cusum(
     multipliers: str = "normal",
     n_resamples: int = 999,
     rng: Any = None,
+    **model: Unpack[ModelOptions],
 ) -> Result:
     """Test whether E[y | x] stayed the same, without assuming that it is linear.
 
@@ -96,7 +98,9 @@ def marked_cusum(
         "n_resamples": n_resamples,
         "rng": rng,
     }
-    return marked_cusums(as_sample(formula, data, time), [statistic], **options)[0]
+    return marked_cusums(
+        as_ordinary("The marked CUSUM test", formula, data, time, model), [statistic], **options
+    )[0]
 
 
 def rough_seconds(sample: Sample, n_resamples: int, pairwise: bool = False) -> float:

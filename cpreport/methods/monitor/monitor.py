@@ -21,6 +21,8 @@ from cpreport.methods.monitor.detector import Detector, Rule, history_cautions
 from cpreport.methods.monitor.feed import Feed
 from cpreport.methods.monitor.models import Model
 from cpreport.methods.monitor.step import Alarm, Step
+from cpreport.methods.regression.fitted import is_fitted
+from cpreport.methods.regression.inputs import MEDIAN, tau_of_fit
 from cpreport.support import checks
 from cpreport.support.arrays import Floats
 from cpreport.support.errors import InputError, counted, quoted
@@ -83,7 +85,7 @@ class QuantileMonitor:
         *,
         time: Any = None,
         start: Mapping[str, float] | None = None,
-        tau: float = 0.5,
+        tau: float = MEDIAN,
         gamma: float = 0.45,
         level: float = 0.05,
         horizon: int | None = None,
@@ -102,7 +104,7 @@ class QuantileMonitor:
         start
             The starting value of each parameter of a nonlinear model.
         tau
-            The quantile.
+            The quantile. Left out, it is that of a fitted ``QuantReg``, or else the median.
         gamma
             In [0, 0.5). Larger values notice early changes sooner, and late ones later.
         horizon
@@ -114,6 +116,9 @@ class QuantileMonitor:
             With a function: the name of the response, and optionally a function with the same
             arguments that returns the n × p derivatives. Without it they are numerical.
         """
+        tau = (
+            tau_of_fit(formula, tau) if is_fitted(formula) else float(tau) if tau is MEDIAN else tau
+        )
         rule = Rule(tau, gamma, level, horizon, normalize)
         if start is not None and not isinstance(start, Mapping):
             raise InputError("start must name the parameters, as in {'b1': 1, 'b2': 1}.")

@@ -9,6 +9,7 @@ from cpreport.data.sample import Sample
 from cpreport.data.spacing import time_label
 from cpreport.fit.losses import Quantile
 from cpreport.methods.monitor.detector import Detector, Rule, fewest_history_rows, history_cautions
+from cpreport.methods.regression.inputs import MEDIAN, as_quantile
 from cpreport.methods.result import Display, Result, Setting, options_of
 from cpreport.methods.significance import by_law
 from cpreport.support.errors import InputError, NotApplicable
@@ -20,11 +21,12 @@ def replay(
     sample: Sample,
     *,
     history_end: Any = None,
-    tau: float = 0.5,
+    tau: float = MEDIAN,
     gamma: float = 0.45,
     normalize: str = "running",
 ) -> Result:
     """Fit the history, and watch the rest with a closed end. The statistic is eq. (2.5)."""
+    sample, tau = as_quantile("The quantile monitor", sample, tau)
     n, p = sample.design.shape
     fewest = fewest_history_rows(p)
     sample.require_rows(2 * fewest, "The quantile monitor")

@@ -20,7 +20,7 @@ def detectable_shift(scan: Scan, share_before: float, threshold: float) -> float
     may shift, or if no shift would be found.
     """
     model = scan.model
-    step = (np.arange(model.n) >= int(share_before * model.n)).astype(float)
+    step = model.steps(np.array([int(share_before * model.n)]))[:, 0]
     estimate, error = _fitted_shift(scan, step)
     if not model.has_level or not np.isfinite(error):
         return None

@@ -38,17 +38,18 @@ class Terms:
         free = tuple(j for j in range(len(sample.names)) if j not in held)
         if not free:
             raise InputError("Every coefficient is fixed, so nothing can change. Free one.")
-        if continuous is None:
-            return cls(free)
+        return cls(free) if continuous is None else cls(free).bending(sample, continuous)
+
+    def bending(self, sample: Sample, continuous: str) -> "Terms":
         [place, *others] = _places(sample, "continuous", continuous)
-        if others or not is_monotone(sample.design[:, place]):
+        if others or not is_monotone(sample.regressors[:, place]):
             raise InputError(
                 f"continuous names {quoted(continuous)}, which is not a trend. "
-                "Give a regressor that rises, or falls, from each row to the next."
+                "Give a regressor that rises, or falls, from each time to the next."
             )
-        if place in held:
+        if place not in self.free:
             raise InputError(f"{quoted(continuous)} is both fixed and continuous. Choose one.")
-        return cls(free, place)
+        return replace(self, continuous=place)
 
     def restricts(self, sample: Sample) -> bool:
         return len(self.free) < len(sample.names) or self.continuous is not None
@@ -60,11 +61,11 @@ def is_monotone(column: Floats) -> bool:
 
 
 def trend_of(sample: Sample, terms: Terms) -> int | None:
-    """The first free regressor that is a straight line in time."""
-    steps = spacing_of(sample.times).steps
-    line = span(np.column_stack([np.ones(sample.nobs), steps]))
+    """The first free regressor that is a straight line in time, or in the rows."""
+    steps, regressors = spacing_of(sample.times).steps, sample.regressors
+    line = span(np.column_stack([np.ones(sample.nobs), steps, np.arange(sample.nobs)]))
     for j in terms.free:
-        column = sample.design[:, j] - sample.design[:, j].mean()
+        column = regressors[:, j] - regressors[:, j].mean()
         # Decimal years are rounded when written, so the line need not be exact.
         if is_monotone(column) and np.linalg.norm(line.T @ column) > 0.99999 * np.linalg.norm(
             column
@@ -101,12 +102,13 @@ class Model:
     """Arrays hold the ``rows`` of the sample that are not lone outliers.
 
     ``basis`` spans the regressors and the seasons. ``columns`` are those whose coefficient may
-    change: a constant, a ramp in time, and the free regressors. ``breaks`` count kept rows, and are
-    in the model already; each is a change of slope alone if the model ``bends``.
+    change: a constant, a ramp in time, and the free regressors, each times any weights. ``breaks``
+    count kept rows, and are in the model already; each is a change of slope alone if the model
+    ``bends``.
     """
 
     response: Floats
-    unit: float  # of that response, in the units of the sample's
+    unit: float  # of a shift in that response, in the units of the sample's intercept
     basis: Floats
     columns: Floats
     rows: Ints
@@ -127,23 +129,30 @@ class Model:
         unit, slowest = float(response.std()), slowest_level(n, wandering=False)
         response = response / unit
         periods = {} if plain else periods_of(spacing)
-        seasons = find_seasons(basis, response, spacing.steps, periods, slowest)
-        basis = span(np.hstack([basis, seasons.columns]))
-        rows = np.arange(n) if plain else np.flatnonzero(~lone_outliers(basis, response))
+        root = np.ones(n) if sample.root is None else sample.root / np.sqrt(np.mean(sample.root**2))
+        seasons = find_seasons(basis, response, root, spacing.steps, periods, slowest)
+        basis = span(np.hstack([basis, root[:, None] * seasons.columns]))
+        every_row = plain or sample.discrete
+        rows = np.arange(n) if every_row else np.flatnonzero(~lone_outliers(basis, response))
 
-        free, ones = sample.design[:, terms.free], np.ones(n)
-        held = np.delete(sample.design, terms.free, axis=1)
-        has_level = spans(span(free), ones)
-        ramp = spacing.steps / spacing.steps[-1]
+        x, ones = sample.regressors, np.ones(n)
+        has_level = spans(span(x[:, terms.free]), ones)
+        ramp, held = spacing.steps / spacing.steps[-1], np.delete(x, terms.free, axis=1)
         has_ramp = has_level and not spans(span(np.column_stack([ones, held])), ramp)
-        regressors = free[rows][:, np.ptp(free[rows], axis=0) > 0]
-        regressors = regressors - has_level * regressors.mean(axis=0)
+        regressors = x[rows][:, [j for j in terms.free if j in sample.varying]]
+        regressors = regressors[:, np.ptp(regressors, axis=0) > 0]
+        regressors = regressors - has_level * (root[rows] ** 2 @ regressors) / (
+            root[rows] @ root[rows]
+        )
         regressors /= np.linalg.norm(regressors, axis=0) / math.sqrt(len(rows))
+        columns = root[rows, None] * np.column_stack([ones[rows], ramp[rows], regressors])
+        if sample.root is not None:
+            unit /= float(np.sqrt(np.mean(sample.root**2)))
         return cls(
             response[rows],
             unit,
             span(basis[rows]),
-            np.ascontiguousarray(np.column_stack([ones[rows], ramp[rows], regressors])),
+            np.ascontiguousarray(columns),
             rows,
             seasons,
             has_level,
@@ -177,8 +186,18 @@ class Model:
         """The regressors that a break after ``index`` kept rows adds."""
         after = np.arange(self.n)[:, None] >= index
         if self.bends:
-            return after * (self.columns[:, [RAMP]] - self.columns[index - 1, RAMP])
+            knot = self.knots(np.array([index]))
+            return after * (self.columns[:, [RAMP]] - knot * self.columns[:, [LEVEL]])
         return after * self.columns[:, self.changing]
+
+    def knots(self, marks: Ints) -> Floats:
+        """Where on the ramp a bend at each mark lies: at the last row before it."""
+        rows = np.maximum(marks - 1, 0)
+        return self.columns[rows, RAMP] / self.columns[rows, LEVEL]
+
+    def steps(self, marks: Ints) -> Floats:
+        """A shift of the level at each mark."""
+        return (np.arange(self.n)[:, None] >= marks) * self.columns[:, [LEVEL]]
 
     def room(self, marks: Ints) -> Ints:
         """Rows from each mark to the nearest end or break."""
@@ -191,8 +210,11 @@ class Model:
         """Segments must outnumber their coefficients, and a continuous trend only bends."""
         model = self
         if terms.continuous is not None:
-            trend, columns = sample.design[self.rows, terms.continuous], self.columns[:, :2].copy()
-            columns[:, RAMP] = (trend - trend[0]) / (trend[-1] - trend[0])
+            trend, columns = (
+                sample.regressors[self.rows, terms.continuous],
+                self.columns[:, :2].copy(),
+            )
+            columns[:, RAMP] = columns[:, LEVEL] * (trend - trend[0]) / (trend[-1] - trend[0])
             model = replace(self, columns=columns, has_ramp=True, bends=True)
         return replace(model, least=max(self.least, model.sizes + 1))
 

@@ -90,7 +90,7 @@ class Ratios:
             return _scaled(np.array([1.0, -1.0]), shifts[:, places[:, :, None], places[:, None]])
         own = moments[:, places[:, 0]]
         if family in ("bend", "drift"):
-            knots = self.model.columns[np.maximum(self.found.marks[places[:, 0]] - 1, 0), RAMP]
+            knots = self.model.knots(self.found.marks[places[:, 0]])
             return _scaled(np.column_stack([-knots, np.ones(len(knots))]), own[..., :2, :2])
         cut: Ints = self.found.cut(family, self.model)
         width = cut.shape[1]

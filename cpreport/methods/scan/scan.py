@@ -1,26 +1,25 @@
 """The break scan as a test."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
-from cpreport.data.inputs import as_sample
 from cpreport.data.sample import Sample
 from cpreport.fit.long_run import ar1_coefficient
 from cpreport.methods.multipliers import seed_of
+from cpreport.methods.regression.inputs import as_model
+from cpreport.methods.regression.options import ModelOptions
 from cpreport.methods.result import Change, Display, Result, Setting, options_of
 from cpreport.methods.scan.families import FAMILIES
-from cpreport.methods.scan.model import Model, Terms, notes
-from cpreport.methods.scan.noise import slowest_level
+from cpreport.methods.scan.model import notes
 from cpreport.methods.scan.run import Scan
-from cpreport.methods.significance import by_resampling
+from cpreport.methods.scan.views import MIN_SIZE, View, strongest, views_of
+from cpreport.methods.significance import LEVELS, by_resampling
 from cpreport.support import checks
 from cpreport.support.arrays import Floats, Ints, first_maximum
 from cpreport.support.threads import serial_blas
-
-MIN_SIZE = 0.08
 
 
 @serial_blas()
@@ -34,6 +33,7 @@ def break_scan(
     wandering: bool = False,
     n_resamples: int = 999,
     rng: Any = None,
+    **model: Unpack[ModelOptions],
 ) -> Result:
     """Test whether a regression changed, allowing for autocorrelation up to a unit root.
 
@@ -53,6 +53,8 @@ def break_scan(
         Take a slowly wandering level as noise too. A small p-value then means sharp breaks.
     n_resamples, rng
         The number of bootstrap draws, and a seed or NumPy Generator.
+    **model
+        ``family``, ``weights`` and the like, as for :func:`verdict`.
 
     Examples
     --------
@@ -62,56 +64,68 @@ def break_scan(
     (1898, True)
     """
     checks.whole("n_resamples", n_resamples, 19, checks.MAX_RESAMPLES)
-    sample = as_sample(formula, data, time)
-    options, seed = {"fixed": fixed, "min_size": min_size, "wandering": wandering}, seed_of(rng)
-    scan = Scan(model_of_options(sample, options), sample.nobs, seed)
+    sample, seed = as_model(formula, data, time, model), seed_of(rng)
+    options = {"fixed": fixed, "min_size": min_size, "wandering": wandering}
+    views = views_of(sample, options, seed)
+    for view in views:
+        view.scan.draw(n_resamples)
     settings = options_of(break_scan, **options, n_resamples=n_resamples)
     settings["seed"] = Setting.seed(seed, rng)
-    return scan_result(sample, scan.draw(n_resamples), settings)
+    return scan_result(sample, views, settings)
 
 
-def scan_model(sample: Sample, terms: Terms, min_size: float = MIN_SIZE) -> Model:
-    fewest = max(20, 2 * len(sample.names) + 2) if sample.varying else 10
-    sample.require_rows(fewest, "The break scan")
-    return Model.of(sample, terms, min_size)
+def scan_result(sample: Sample, views: list[View], settings: dict[str, Setting]) -> Result:
+    """Of several series, the strongest stands for all, with its p-value over its share."""
+    best = strongest(views)
+    result = _of_view(sample, best, settings)
+    if len(views) == 1:
+        return result
+    draws = np.append(np.sort(best.scan.draws), np.inf)
+    return replace(
+        result,
+        title="Break scan",
+        pvalue=min(view.pvalue for view in views),
+        pvalue_error=(result.pvalue_error or 0) / best.share,
+        critical_values={
+            level: float(draws[len(draws) - 1 - int(level * best.share * len(draws) + 1e-9)])
+            for level in LEVELS
+        },
+        components=tuple(_of_view(sample, view, settings, named=True) for view in views),
+    )
 
 
-def model_of_options(sample: Sample, options: Mapping[str, Any]) -> Model:
-    terms = Terms.of(sample, options.get("fixed"))
-    model = scan_model(sample, terms, options.get("min_size", MIN_SIZE))
-    wandering = checks.flag("wandering", options.get("wandering", False))
-    return allowing_wandering(model) if wandering else model
-
-
-def allowing_wandering(model: Model) -> Model:
-    return replace(model, slowest=slowest_level(model.n, wandering=True))
-
-
-def scan_result(sample: Sample, scan: Scan, settings: dict[str, Setting]) -> Result:
+def _of_view(
+    sample: Sample, view: View, settings: dict[str, Setting], named: bool = False
+) -> Result:
+    scan, own = view.scan, view.sample
     model, noises = scan.model, scan.stable.fit.noises
     marks, ratios = _profile(scan)
+    series = f"coefficient of {own.names[0]}" if view.is_slope else "level"
+    kind = FAMILIES[scan.best_family()].title
     return Result(
         method="break_scan",
-        title="Break scan",
+        title=f"Break scan, {series}" if named else "Break scan",
         formula=sample.formula,
         null_hypothesis="The coefficients are the same at all times, and the noise is ARMA(1, 1).",
         alternative="The level or a coefficient shifts once or more, bends or drifts.",
         **by_resampling(scan.statistic, scan.draws),
         nobs=sample.nobs,
-        change=Change.at(marks[first_maximum(ratios)], sample.times),
-        process=np.interp(np.arange(1, sample.nobs + 1), marks, ratios),
-        times=sample.times,
+        change=Change.at(
+            sample.times.get_loc(own.times[marks[first_maximum(ratios)]]), sample.times
+        ),
+        process=np.interp(np.arange(1, own.nobs + 1), marks, ratios),
+        times=own.times,
         settings={**settings, "multipliers": Setting("rademacher", "default")},
-        warnings=(*sample.record.notices, *notes(model, sample), *_leads(sample), *_misfit(scan)),
+        warnings=(*sample.record.notices, *notes(model, own), *_leads(sample), *_misfit(scan)),
         estimates={
             "rho": float(noises.rho[0]),
             "theta": float(noises.theta[0]),
             "ratios": {
                 name: float(scan.ratios[name].max()) for name in FAMILIES if name in scan.ratios
             },
-            "best_description": FAMILIES[scan.best_family()].title,
+            "best_description": kind.replace("level", series),
             "seasons": list(model.seasons.names),
-            "outliers": model.outlier_times(sample),
+            "outliers": model.outlier_times(own),
         },
         _display=Display("likelihood ratio of the best single change", bounded=False),
     )

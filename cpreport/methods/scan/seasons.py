@@ -46,7 +46,12 @@ def periods_of(spacing: Spacing) -> dict[float, str]:
 
 
 def find_seasons(
-    basis: Floats, response: Floats, steps: Ints, periods: dict[float, str], slowest: float
+    basis: Floats,
+    response: Floats,
+    root: Floats,
+    steps: Ints,
+    periods: dict[float, str],
+    slowest: float,
 ) -> Seasons:
     """Add the most significant harmonic or whole cycle while one stands out, refitting noise."""
     options = []
@@ -57,9 +62,9 @@ def find_seasons(
     names: list[str] = []
     columns: Floats = np.zeros((len(response), 0))
     while options:
-        design = span(np.hstack([basis, columns]))
+        design = span(np.hstack([basis, root[:, None] * columns]))
         test = _FTest(design, response, fit_noise(design, response, slowest))
-        pvalues = [test.pvalue(_waves(steps, *option)) for option in options]
+        pvalues = [test.pvalue(root[:, None] * _waves(steps, *option)) for option in options]
         if min(pvalues) > _LEVEL:
             break
         # A harmonic that two cycles share goes to the shorter.

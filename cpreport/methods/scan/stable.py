@@ -85,7 +85,7 @@ def _without_jumps(model: Model, fit: NoiseFit) -> NoiseFit | None:
         if pvalue >= _JUMP_LEVEL / count**2 or not allowed[:count].all():
             continue
         jumps = rows[:count]
-        stepped = span(np.hstack([model.design, np.arange(model.n)[:, None] >= jumps]))
+        stepped = span(np.hstack([model.design, model.steps(jumps)]))
         full, ignored = fit.weights.copy(), fit.weights.copy()
         full[jumps], ignored[jumps] = 1 / fit.spread[jumps], 1e-4 / fit.spread[jumps]
         as_steps = fit.noises.deviances(stepped, model.response, full, restricted=False)

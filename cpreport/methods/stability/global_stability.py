@@ -2,14 +2,15 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
-from cpreport.data.inputs import as_sample
 from cpreport.data.sample import Sample
 from cpreport.limits.quadratic import Watson
 from cpreport.methods.multipliers import Multipliers, seed_of
+from cpreport.methods.regression.inputs import as_score_test
+from cpreport.methods.regression.options import ModelOptions
 from cpreport.methods.result import Display, Result, Setting, options_of
 from cpreport.methods.significance import Significance, by_law, by_resampling
 from cpreport.methods.stability.measure import Measure, draw_deviations, shortest_window
@@ -38,6 +39,7 @@ def global_stability(
     max_windows: int | None = None,
     n_resamples: int = 999,
     rng: Any = None,
+    **model: Unpack[ModelOptions],
 ) -> Result:
     """Test whether least squares gives the same coefficients on every stretch of the sample.
 
@@ -60,6 +62,8 @@ def global_stability(
         Past this many windows, this many are drawn at random.
     n_resamples, rng
         The number of bootstrap draws, and a seed or NumPy Generator.
+    **model
+        ``family``, ``weights`` and the like, as for :func:`verdict`.
 
     References
     ----------
@@ -76,7 +80,7 @@ def global_stability(
     checks.one_of("inference", inference, ("auto", "bootstrap", "asymptotic"))
     if max_windows is not None:
         checks.whole("max_windows", max_windows, 1000, 10**13)
-    sample = as_sample(formula, data, time)
+    sample = as_score_test("The global stability test", formula, data, time, model)
     n, p = sample.design.shape
     if coefficient is not None:
         checks.one_of("coefficient", coefficient, sample.names)

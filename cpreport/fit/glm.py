@@ -1,0 +1,178 @@
+"""Generalized linear models, by iteratively reweighted least squares."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from cpreport.fit.basis import Basis
+from cpreport.support.arrays import Floats
+
+Pointwise = Callable[[Floats], Floats]
+_EDGE = 1e-15
+_MOST_STEPS = 60
+
+
+def _special(name: str) -> Pointwise:
+    def function(values: Floats) -> Floats:
+        import scipy.special
+
+        return getattr(scipy.special, name)(values)
+
+    return function
+
+
+@dataclass(frozen=True)
+class Link:
+    """η = ``of(μ)``, μ = ``mean(η)``, and ``slope(η, μ)`` is dμ/dη."""
+
+    of: Pointwise
+    mean: Pointwise
+    slope: Callable[[Floats, Floats], Floats]
+
+
+LINKS = {
+    "identity": Link(np.positive, np.positive, lambda eta, mu: np.ones_like(eta)),
+    "log": Link(np.log, np.exp, lambda eta, mu: mu),
+    "inverse": Link(np.reciprocal, np.reciprocal, lambda eta, mu: -(mu**2)),
+    "sqrt": Link(np.sqrt, np.square, lambda eta, mu: 2 * eta),
+    "logit": Link(_special("logit"), _special("expit"), lambda eta, mu: mu * (1 - mu)),
+    "probit": Link(
+        _special("ndtri"),
+        _special("ndtr"),
+        lambda eta, mu: np.exp(-(eta**2) / 2) / (2 * np.pi) ** 0.5,
+    ),
+    "cloglog": Link(
+        lambda mu: np.log(-np.log1p(-mu)),
+        lambda eta: -np.expm1(-np.exp(eta)),
+        lambda eta, mu: np.exp(eta - np.exp(eta)),
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Family:
+    """``loss(y, μ)`` is half a row's deviance, but for terms in y alone. The first of ``links`` is
+    the default, as in R. A mean lies strictly between the ``bounds``."""
+
+    variance: Pointwise
+    loss: Callable[[Floats, Floats], Floats]
+    links: tuple[str, ...]
+    bounds: tuple[float, float]
+
+
+FAMILIES = {
+    "gaussian": Family(
+        np.ones_like, lambda y, mu: (y - mu) ** 2 / 2, ("identity", "log"), (-np.inf, np.inf)
+    ),
+    "binomial": Family(
+        lambda mu: mu * (1 - mu),
+        lambda y, mu: -y * np.log(mu) - (1 - y) * np.log1p(-mu),
+        ("logit", "probit", "cloglog", "log"),
+        (0, 1),
+    ),
+    "poisson": Family(
+        np.positive, lambda y, mu: mu - y * np.log(mu), ("log", "identity", "sqrt"), (0, np.inf)
+    ),
+    "gamma": Family(
+        np.square, lambda y, mu: y / mu + np.log(mu), ("inverse", "log", "identity"), (0, np.inf)
+    ),
+}
+
+
+class NoEstimate(Exception):
+    """The likelihood has no maximum. ``running`` is the coefficient that runs off, if one does."""
+
+    def __init__(self, running: int | None) -> None:
+        self.running = running
+
+
+@dataclass(frozen=True)
+class GlmFit:
+    """At these coefficients the model is the regression of ``design @ coefficients + residuals``
+    on the design, with these ``weights``."""
+
+    coefficients: Floats
+    means: Floats
+    weights: Floats
+    residuals: Floats
+
+
+@dataclass(frozen=True)
+class Glm:
+    """A binomial response is the share of successes, with the trials in the ``weights``."""
+
+    family: str
+    link: str
+    response: Floats
+    weights: Floats
+    offset: Floats
+
+    def rows(self, part: slice) -> "Glm":
+        return Glm(
+            self.family, self.link, self.response[part], self.weights[part], self.offset[part]
+        )
+
+    def means(self, linear: Floats) -> Floats:
+        """nan where the link leads outside the family's range."""
+        low, high = FAMILIES[self.family].bounds
+        with np.errstate(all="ignore"):
+            mu = LINKS[self.link].mean(linear + self.offset)
+        floor = low + _EDGE if high == 1 else np.nextafter(low, 1)
+        return np.where((low <= mu) & (mu <= high), np.clip(mu, floor, high - _EDGE), np.nan)
+
+    def losses(self, means: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            return self.weights * FAMILIES[self.family].loss(self.response, means)
+
+    def fit(self, design: Floats) -> GlmFit:
+        """The design has full rank. A step that does not lower the deviance is halved."""
+        basis = Basis.of(design)
+        z, link = basis.whitened, LINKS[self.link]
+        level = np.array([np.average(self.response, weights=self.weights)])
+        with np.errstate(all="ignore"):
+            start = link.of(level) - self.offset
+        if not np.isfinite(start).all():
+            raise NoEstimate(0)
+        b: Floats = np.zeros(z.shape[1])
+        step: Floats = np.zeros(z.shape[1])
+        linear, lowest = start, np.inf
+        mu = self.means(linear)
+        for _ in range(_MOST_STEPS):
+            weights, residuals = self._working(linear, mu)
+            weighted = z * weights[:, None]
+            pull = weighted.T @ (residuals if np.isfinite(lowest) else linear + residuals)
+            try:
+                step = np.linalg.solve(weighted.T @ z, pull)
+            except np.linalg.LinAlgError:
+                break
+            size = 1.0 if self.link not in ("identity", "inverse", "sqrt") else np.abs(linear).max()
+            if np.isfinite(lowest) and np.abs(step).max() <= 1e-10 * size:
+                if self._on_the_edge(mu) and np.linalg.cond(weighted.T @ z) > 1e9:
+                    break
+                return GlmFit(basis.inverse_root @ b, mu, weights, residuals)
+            origin = b if np.isfinite(lowest) else z.T @ start / len(z)
+            target, length = b + step, 1.0
+            while True:
+                b = origin + length * (target - origin)
+                linear = z @ b
+                mu = self.means(linear)
+                loss = float(self.losses(mu).sum())
+                if loss <= lowest + 1e-12 * abs(loss):
+                    break
+                if (length := length / 2) < 1e-9:
+                    raise NoEstimate(None)
+            lowest = loss
+        moves = np.abs(basis.inverse_root @ step) * design.std(axis=0)
+        raise NoEstimate(int(moves.argmax()) if self._on_the_edge(mu) else None)
+
+    def _working(self, linear: Floats, mu: Floats) -> tuple[Floats, Floats]:
+        with np.errstate(all="ignore"):
+            slope = LINKS[self.link].slope(linear + self.offset, mu)
+            slope = np.where(np.abs(slope) > 1e-150, slope, 1e-150)
+            weights = self.weights * slope**2 / FAMILIES[self.family].variance(mu)
+        return weights, (self.response - mu) / slope
+
+    def _on_the_edge(self, mu: Floats) -> bool:
+        variance = FAMILIES[self.family].variance(mu)
+        return bool(variance.min() < 1e-9 * max(variance.max(), self.family == "binomial"))
