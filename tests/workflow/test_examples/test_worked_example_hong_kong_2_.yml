@@ -34,7 +34,7 @@ statistic, p-value and critical values:
 - Global stability, joint: 2.96269 0.001 1.05175 1.13941 1.3908
 - Mean shift, CUSUM: 2.1031 0.000287895 1.22385 1.3581 1.62762
 - Quantile monitor: 2.79367 0.171621 2.97232 3.18253 3.61934
-- Break scan: 3.354 0.012 2.06143 2.50871 3.51711
+- Break scan: 3.35686 0.012 2.06463 2.50714 3.51225
 - Gradient CUSUM, quantile 0.2: 66.9965 0.004 47.0571 52.4622 62.4134
 - Gradient CUSUM, quantile 0.3: 77.0947 0.022 61.2817 68.5098 84.9094
 - Gradient CUSUM, quantile 0.4: 90.4305 0.004 62.5245 68.7988 85.0369

@@ -22,7 +22,7 @@ statistic, p-value and critical values:
 - Global stability, joint: 0.745653 0.001 0.153133 0.182038 0.275831
 - Mean shift, CUSUM: 1.93913 0.0010838 1.22385 1.3581 1.62762
 - Quantile monitor: 4.08526 0.000358934 2.53077 2.76637 3.25093
-- Break scan: 3.50919 0.004 1.78417 2.15714 3.0673
+- Break scan: 3.71275 0.003 1.89476 2.19031 3.1619
 - Gradient CUSUM, quantile 0.2: 0.62 0.042 0.530481 0.60079 0.745099
 - Gradient CUSUM, quantile 0.3: 0.64 0.046 0.567218 0.634521 0.77567
 - Gradient CUSUM, quantile 0.4: 0.92 0.037 0.774298 0.882978 1.08491

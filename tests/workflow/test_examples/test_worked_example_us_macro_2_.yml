@@ -12,7 +12,7 @@ statistic, p-value and critical values:
 - Global stability, joint: 0.731626 0.001 0.149863 0.193192 0.289355
 - Mean shift, CUSUM: 1.05251 0.217903 1.22385 1.3581 1.62762
 - Quantile monitor: 3.89336 0.000822886 2.53119 2.76683 3.25147
-- Break scan: 1.49605 0.18 2.03186 2.48533 3.90841
+- Break scan: 1.4828 0.19 2.05939 2.38906 3.83459
 - Gradient CUSUM, quantile 0.2: 0.703598 0.5735 1.11012 1.24107 1.4808
 - Gradient CUSUM, quantile 0.3: 0.752849 0.691 1.33545 1.46118 1.75441
 - Gradient CUSUM, quantile 0.4: 1.09058 0.4285 1.5353 1.69943 2.08771
