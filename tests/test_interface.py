@@ -45,8 +45,9 @@ def interface():
     yield from flags("cpreport", typer.main.get_command(app))
 
 
-def test_the_released_interface_is_whole():
-    assert set((FIXTURES / "interface.txt").read_text().splitlines()) - set(interface()) == set()
+@pytest.mark.parametrize("path", sorted(FIXTURES.glob("interface*.txt")), ids=lambda p: p.name)
+def test_the_released_interface_is_whole(path):
+    assert set(path.read_text().splitlines()) - set(interface()) == set()
 
 
 @pytest.mark.parametrize("folder", sorted(FIXTURES.glob("report-*")), ids=lambda path: path.name)

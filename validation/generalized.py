@@ -86,5 +86,5 @@ def _lm(r: RSession, example: Example) -> list[Pair]:
 
 def _gefp(r: RSession, example: Example) -> list[Pair]:
     _, y, x, model = example
-    theirs = r.call("peer_gefp", package="strucchange", X=x, response=y, **model)
+    theirs = r.call("peer_glm_gefp", package="strucchange", X=x, response=y, **model)
     return [Pair(_ours(example)[1], theirs["process"])]

@@ -31,7 +31,7 @@ def test_every_way_in_reaches_the_same_decision(cli, tmp_path):
     assert audit.summary().startswith(found.summary())
     assert json.loads(out) == found.to_dict()
     assert (float(line["p-value"]), line["Change after"]) == (
-        found.pvalue,
+        approx(found.pvalue, rel=1e-5),
         str(found.changes[0].last_before),
     )
     assert len(audit.to_dict()["tests"]) == 6

@@ -204,7 +204,7 @@ peer_weighted_lm <- function(X, response, weights) {
 
 # The norm of the cumulated scores at each row, over the root of the rows. gefp decorrelates them,
 # and estfun divides them by the dispersion, so both are undone.
-peer_gefp <- function(X, response, family, link, weights, offset) {
+peer_glm_gefp <- function(X, response, family, link, weights, offset) {
   rows <- data.frame(response, weights, offset)
   rows$X <- X
   # glm stops by the deviance, and keeps the weights of its last step but one. Restarts settle both.

@@ -16,6 +16,9 @@ from cpreport.support.arrays import Floats, Ints, first_maximum
 _MARKS = 600  # a longer stretch is searched coarsely first
 _NOISE_CELLS = 400_000
 _BEND_DRAWS = 399
+# The draws reuse the weights and the noises fitted to the data. Without this allowance, which was
+# set by simulation, 95% intervals cover 93%.
+_BEND_ALLOWANCE = 1.3
 
 
 @dataclass(frozen=True)
@@ -120,7 +123,9 @@ class Dater:
             return ratios.max(axis=0) - ratios[marks == index][0]
 
         drops = Multipliers(model.n, _BEND_DRAWS, seed, "rademacher").map(shortfall)
-        return max(float(np.quantile(drops, confidence)), float(chdtri(1, 1 - confidence)))
+        return _BEND_ALLOWANCE * float(
+            max(np.quantile(drops, confidence), chdtri(1, 1 - confidence))
+        )
 
     def _around(self, breaks: list[int], k: int) -> tuple[Model, int, int]:
         """The model without break k, and that break's neighbours."""
