@@ -17,7 +17,8 @@ _MOST_BLOCKS, _MOST_CELLS = 6, 100_000
 def annual_rows(column: pd.Series, time_format: str | None) -> Mask:
     """The rows such as 2001-M13, if they stand among finer ones. A bare 13 needs the format."""
     pattern = ANNUAL + r"|\d{4}[-/.: ]?13(?:\.0)?" * (time_format == "months")
-    if column.dtype.kind != "O" and time_format != "months":
+    typed = isinstance(column.dtype, pd.PeriodDtype)
+    if typed or (column.dtype.kind != "O" and time_format != "months"):
         return np.zeros(len(column), dtype=bool)
     annual = column.astype(str).str.fullmatch(pattern).fillna(False).to_numpy(bool)
     return annual & (annual.sum() < column.notna().sum())

@@ -8,7 +8,7 @@ import pandas as pd
 
 from cpreport.data.table import Guess
 from cpreport.support import checks
-from cpreport.support.arrays import Floats
+from cpreport.support.arrays import Floats, triangle_of
 from cpreport.support.errors import InputError, NotApplicable, listed, quoted
 
 
@@ -132,7 +132,7 @@ class Sample:
 
 def _first_dependence(columns: Floats) -> list[int]:
     """The first column that earlier ones explain to rounding, after those that explain it."""
-    triangle = np.asarray(np.linalg.qr(columns, mode="r"))
+    triangle = triangle_of(columns)
     lengths = np.linalg.norm(triangle, axis=0)
     # What is left of a column is held against its spread, and against the rounding of its level.
     spreads = np.sqrt(len(columns)) * columns.std(axis=0)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cpreport.support.arrays import Floats
+from cpreport.support.arrays import Floats, triangle_of
 from cpreport.support.errors import InputError
 
 
@@ -26,7 +26,7 @@ class Basis:
             means[0] = 0
             shear[0] += means / design[0, 0]
             design = design - means
-        triangle = np.linalg.qr(design, mode="r") / np.sqrt(n)
+        triangle = triangle_of(design) / np.sqrt(n)
         diagonal = np.diag(triangle)
         if n < p or (np.abs(diagonal) <= 1e-12 * np.linalg.norm(triangle, axis=0)).any():
             raise InputError(

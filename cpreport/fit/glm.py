@@ -1,16 +1,19 @@
 """Generalized linear models, by iteratively reweighted least squares."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from cpreport.fit.basis import Basis
 from cpreport.support.arrays import Floats
+from cpreport.support.errors import InputError
 
 Pointwise = Callable[[Floats], Floats]
 _EDGE = 1e-15
 _MOST_STEPS = 60
+_MANY_ROWS = 100_000
 
 
 def _special(name: str) -> Pointwise:
@@ -128,12 +131,8 @@ class Glm:
     def fit(self, design: Floats) -> GlmFit:
         """The design has full rank. A step that does not lower the deviance is halved."""
         basis = Basis.of(design)
-        z, link = basis.whitened, LINKS[self.link]
-        level = np.array([np.average(self.response, weights=self.weights)])
-        with np.errstate(all="ignore"):
-            start = link.of(level) - self.offset
-        if not np.isfinite(start).all():
-            raise NoEstimate(0)
+        z = np.asfortranarray(basis.whitened)
+        start = self._start(z)
         b: Floats = np.zeros(z.shape[1])
         step: Floats = np.zeros(z.shape[1])
         linear, lowest = start, np.inf
@@ -165,6 +164,21 @@ class Glm:
             lowest = loss
         moves = np.abs(basis.inverse_root @ step) * design.std(axis=0)
         raise NoEstimate(int(moves.argmax()) if self._on_the_edge(mu) else None)
+
+    def _start(self, design: Floats) -> Floats:
+        """The linear predictor of the overall mean or, for very many rows, of a fit to some."""
+        if len(design) > _MANY_ROWS:
+            some = slice(0, None, 23)
+            with suppress(NoEstimate, InputError):
+                start = design @ self.rows(some).fit(design[some]).coefficients
+                if np.isfinite(self.means(start)).all():
+                    return start
+        level = np.array([np.average(self.response, weights=self.weights)])
+        with np.errstate(all="ignore"):
+            start = LINKS[self.link].of(level) - self.offset
+        if not np.isfinite(start).all():
+            raise NoEstimate(0)
+        return start
 
     def _working(self, linear: Floats, mu: Floats) -> tuple[Floats, Floats]:
         with np.errstate(all="ignore"):

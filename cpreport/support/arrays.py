@@ -25,6 +25,14 @@ def row_norms(rows: Floats) -> Floats:
     return np.sqrt(np.einsum("ij,ij->i", rows, rows))
 
 
+def triangle_of(columns: Floats) -> Floats:
+    """R of the QR factorization. A very tall matrix is reduced in blocks that fit the cache."""
+    if len(columns) > 100_000:
+        blocks = np.array_split(columns, len(columns) // 2_000)
+        columns = np.vstack([np.asarray(np.linalg.qr(block, mode="r")) for block in blocks])
+    return np.asarray(np.linalg.qr(columns, mode="r"))
+
+
 def taken(values: NDArray[Any], rows: Ints) -> NDArray[Any]:
     """``values[rows]`` for distinct rows, without a copy if they are all the rows in order."""
     in_order = len(rows) == len(values) and bool((rows[1:] > rows[:-1]).all())

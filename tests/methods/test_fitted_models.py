@@ -219,3 +219,10 @@ def test_the_worked_poisson_study(cli, tmp_path):
     assert {row["status"] for row in found["crosscheck"]["comparisons"]} == {"pass"}
     shifts = found["breaks"]["found"]["shifts"]
     assert not [shift for shift in shifts if shift["coefficient"].startswith("season")]
+
+
+def test_very_many_rows_are_fitted_alike():
+    frame = pd.concat([loans()] * 4)
+    many, few = (cp.gradient_cusum("bad ~ a + b", f, **POOLED, **QUICK) for f in (frame, loans()))
+    assert coefficients(many) == approx(coefficients(few), rel=1e-8)
+    assert many.statistic == approx(4 * few.statistic, rel=1e-7)

@@ -1,6 +1,7 @@
 """Breaks measured in the model that the user fitted."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -25,8 +26,12 @@ def measured_in_model(
         loss = regression.loss if regression and regression.loss else LeastSquares()
         return changes, measure.measured(whole(sample), breaks, terms, seasons, covariance, loss)
 
+    @cache
+    def fitted(*trial: int) -> Measures:
+        return _measured(regression, list(trial), terms, seasons, covariance)
+
     def coefficients(trial: list[int]) -> Floats:
-        segments = _measured(regression, trial, terms, seasons, None).segments
+        segments = fitted(*trial).segments
         return np.nan_to_num([list(segment.coefficients.values()) for segment in segments])
 
     if terms.continuous is None and not seasons.size:
@@ -35,7 +40,7 @@ def measured_in_model(
         replace(Change.at(index, sample.times, change.interval), informative=change.informative)
         for index, change in zip(breaks, changes, strict=True)
     ]
-    return moved, _measured(regression, breaks, terms, seasons, covariance)
+    return moved, fitted(*breaks)
 
 
 def _bounds(changes: list[Change], periods: int) -> list[tuple[int, int]]:
@@ -52,7 +57,7 @@ def _bounds(changes: list[Change], periods: int) -> list[tuple[int, int]]:
 
 
 def _measured(
-    regression: Regression, breaks: list[int], terms: Terms, seasons: Floats, covariance: str | None
+    regression: Regression, breaks: list[int], terms: Terms, seasons: Floats, covariance: str
 ) -> Measures:
     sample, shown, starts = regression.sample, regression.observed, regression.starts
     assert regression.glm

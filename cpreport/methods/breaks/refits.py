@@ -23,9 +23,9 @@ class Refit:
     means: Floats
 
 
-def refit(glm: Glm, design: Floats, starts: Ints, covariance: str | None) -> Refit:
-    """Scores are summed within the periods that begin at ``starts``. No covariance is computed for
-    None; ``"iid"`` estimates the dispersion."""
+def refit(glm: Glm, design: Floats, starts: Ints, covariance: str) -> Refit:
+    """Scores are summed within the periods that begin at ``starts``. ``"iid"`` estimates the
+    dispersion."""
     known, p = independent_columns(design), design.shape[1]
     x = design if known.all() else design[:, known]
     coefficients, matrix = np.zeros(p), np.zeros((p, p))
@@ -35,22 +35,21 @@ def refit(glm: Glm, design: Floats, starts: Ints, covariance: str | None) -> Ref
         level = np.average(glm.response, weights=glm.weights)
         return Refit(np.zeros(p, dtype=bool), coefficients, matrix, np.full(len(x), level))
     coefficients[known] = fit.coefficients
-    if covariance:
-        sizes = np.abs(x).max(axis=0)
-        weighted = x * (fit.weights[:, None] / sizes)
-        bread = np.linalg.pinv(weighted.T @ x / sizes, hermitian=True)
-        if covariance == "iid":
-            own = bread * (fit.weights @ fit.residuals**2) / max(len(x) - x.shape[1], 1)
-        else:
-            moves = np.add.reduceat(weighted * fit.residuals[:, None], starts, axis=0) @ bread
-            own = moves.T @ moves
-            if covariance == "hac" and moves.any():
-                own = len(moves) * long_run_covariance(moves, andrews_bandwidth(moves))
-        matrix[np.ix_(known, known)] = own / np.outer(sizes, sizes)
+    sizes = np.abs(x).max(axis=0)
+    weighted = x * (fit.weights[:, None] / sizes)
+    bread = np.linalg.pinv(weighted.T @ x / sizes, hermitian=True)
+    if covariance == "iid":
+        own = bread * (fit.weights @ fit.residuals**2) / max(len(x) - x.shape[1], 1)
+    else:
+        moves = np.add.reduceat(weighted * fit.residuals[:, None], starts, axis=0) @ bread
+        own = moves.T @ moves
+        if covariance == "hac" and moves.any():
+            own = len(moves) * long_run_covariance(moves, andrews_bandwidth(moves))
+    matrix[np.ix_(known, known)] = own / np.outer(sizes, sizes)
     return Refit(known, coefficients, matrix, fit.means)
 
 
-def refit_apart(regression: Regression, breaks: list[int], covariance: str | None) -> list[Refit]:
+def refit_apart(regression: Regression, breaks: list[int], covariance: str) -> list[Refit]:
     """``breaks`` count periods."""
     glm, starts = regression.glm, regression.starts
     assert glm

@@ -7,7 +7,7 @@ import numpy as np
 from cpreport.fit.basis import robust_spread
 from cpreport.fit.long_run import andrews_bandwidth, long_run_covariance
 from cpreport.fit.losses import LeastSquares, Loss
-from cpreport.support.arrays import Floats, Mask
+from cpreport.support.arrays import Floats, Mask, triangle_of
 from cpreport.support.errors import InputError
 
 
@@ -31,7 +31,7 @@ class SegmentFit:
 
 def independent_columns(design: Floats) -> Mask:
     sizes = np.abs(design).max(axis=0)
-    triangle = np.asarray(np.linalg.qr(design / np.where(sizes > 0, sizes, 1), mode="r"))
+    triangle = triangle_of(design / np.where(sizes > 0, sizes, 1))
     known = np.zeros(design.shape[1], dtype=bool)
     for j in range(len(known)):
         known[j] = True

@@ -4,6 +4,8 @@ A shock that a period's rows share is then just noise in those series, and the o
 is gone. One series follows the level, and one each coefficient that a period's own rows can show.
 """
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 
@@ -18,7 +20,11 @@ _BETWEEN = 0.05  # of a regressor's variation within periods; less cannot distur
 
 def period_moments(regression: Regression, columns: Floats, weights: Floats) -> Floats:
     """Σ w c c' over each period's rows."""
-    moments = np.empty((len(regression.starts) - 1, columns.shape[1], columns.shape[1]))
+    starts = regression.starts
+    if len(columns) > 50 * len(starts):  # long periods: a matrix product for each is quicker
+        parts = (slice(i, j) for i, j in pairwise(starts))
+        return np.array([(columns[rows].T * weights[rows]) @ columns[rows] for rows in parts])
+    moments = np.empty((len(starts) - 1, columns.shape[1], columns.shape[1]))
     for j, column in enumerate(columns.T):
         sums = regression.by_period(columns[:, : j + 1] * (weights * column)[:, None])
         moments[:, j, : j + 1] = moments[:, : j + 1, j] = sums

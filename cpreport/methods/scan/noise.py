@@ -15,7 +15,7 @@ _SLOWEST = 0.84  # a little past 0.8, so that noise at 0.8 is not on the edge of
 _AR = (-0.5, -0.25, 0, 0.15, 0.3, 0.45, 0.58, 0.7, 0.8, 0.88, 0.94, 0.99)
 _SMOOTH = product((-0.1, 0.15, 0.4, 0.6, 0.78, 0.9, 0.99), (0.35, 0.7))
 _NOISY = product((0.5, 0.62, 0.72, 0.8, 0.88, 0.94, 0.99), (-0.25, -0.5, -0.7))
-_DIFFERENCED = ((0, -0.4), (0, -0.7))
+_DIFFERENCED = ((0, -0.4), (0, -0.55))  # a coarse step further would understate the long-run noise
 _GRID: list[tuple[float, float]] = [
     *((rho, 0) for rho in _AR),
     *_SMOOTH,
