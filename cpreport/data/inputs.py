@@ -25,11 +25,16 @@ def as_sample(formula: Any, data: Any = None, time: Any = None) -> Sample:
     return Rows(table, parsed, Selection(time)).sample().checked()
 
 
+def is_fitted(value: Any) -> bool:
+    """Whether it is a fitted statsmodels model."""
+    return hasattr(value, "model") and hasattr(value.model, "endog")
+
+
 def formula_and_table(formula: Any, data: Any) -> tuple[Formula, Table]:
     """Any accepted pair of arguments as a formula and the table that it reads."""
     if isinstance(formula, str):
         return parse_formula(formula), as_table(data)
-    if hasattr(formula, "model") and hasattr(formula.model, "endog"):
+    if is_fitted(formula):
         parsed, table = _of_arrays(*_unpacked(formula.model))
         return parsed, _with_source_columns(table, formula.model.data)
     return _of_arrays(formula, data)

@@ -75,7 +75,7 @@ class Decision:
 def decide(sample: Sample, plan: Plan, ran: Sequence[Outcome] = ()) -> Decision:
     """A report passes the tests that it ``ran``. Otherwise only those that can count are run."""
     options = plan.options(BREAK_SCAN)
-    terms_of(sample, plan.fixed, plan.continuous)
+    terms_of(sample, plan.fixed, plan.continuous)  # refuse a bad term before any work
     views = views_of(sample, options, plan.seed)
     found = by_scan.search(views, plan.level, plan.continuous, True, options.get("n_resamples", 0))
     diagnostics, least = diagnose_after(sample, views, found), min(v.pvalue for v in views)

@@ -1,6 +1,5 @@
 """Writing files so that a crash loses nothing, and reading them back."""
 
-import hashlib
 import json
 import os
 import stat
@@ -71,9 +70,3 @@ def require_known_version(version: object, newest: int, path: object) -> None:
             f"{quoted(path, 300)} has format_version {quoted(version)}, and this release reads "
             f"up to {newest}. Upgrade cpreport."
         )
-
-
-def sha256(path: Path) -> str:
-    """The SHA-256 of a file, in hexadecimal."""
-    with os_errors("read", path), path.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()

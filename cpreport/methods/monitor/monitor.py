@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from cpreport.data.axis import read_axis
-from cpreport.data.inputs import as_table, formula_and_table
+from cpreport.data.inputs import as_table, formula_and_table, is_fitted
 from cpreport.data.rows import Rows, Selection
 from cpreport.data.spacing import time_at
 from cpreport.data.table import Table, find_column
@@ -21,7 +21,6 @@ from cpreport.methods.monitor.detector import Detector, Rule, history_cautions
 from cpreport.methods.monitor.feed import Feed
 from cpreport.methods.monitor.models import Model
 from cpreport.methods.monitor.step import Alarm, Step
-from cpreport.methods.regression.fitted import is_fitted
 from cpreport.methods.regression.inputs import MEDIAN, tau_of_fit
 from cpreport.support import checks
 from cpreport.support.arrays import Floats

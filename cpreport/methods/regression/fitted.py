@@ -12,10 +12,6 @@ from cpreport.support.errors import InputError, listed
 _LINKS = {"InversePower": "inverse", "inverse_power": "inverse"}
 
 
-def is_fitted(value: Any) -> bool:
-    return hasattr(value, "model") and hasattr(value.model, "endog")
-
-
 def options_of_fit(fit: Any) -> dict[str, Any]:
     """Entries of a Specification."""
     kind = type(fit.model).__name__

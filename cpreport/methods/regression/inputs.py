@@ -7,13 +7,13 @@ import numpy as np
 
 from cpreport.data.extras import with_extras
 from cpreport.data.formula import Formula
-from cpreport.data.inputs import formula_and_table
+from cpreport.data.inputs import formula_and_table, is_fitted
 from cpreport.data.rows import Rows, Selection
 from cpreport.data.sample import Sample
 from cpreport.data.table import Table
 from cpreport.fit.glm import Glm, NoEstimate
 from cpreport.fit.losses import Loss, Quantile
-from cpreport.methods.regression.fitted import is_fitted, options_of_fit
+from cpreport.methods.regression.fitted import options_of_fit
 from cpreport.methods.regression.options import ModelOptions, Specification
 from cpreport.methods.regression.pooling import by_period
 from cpreport.methods.regression.working import Regression, Working, row_by_row, under_a_loss, whole
