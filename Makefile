@@ -3,7 +3,8 @@ BIN := .venv/bin
 PIP := $(BIN)/pip --quiet --disable-pip-version-check
 INSTALL := $(PIP) install --constraint constraints.txt
 SYSTEM_PACKAGES := r-base-dev libtirpc-dev r-cran-quantreg r-cran-strucchange r-cran-sandwich \
-	r-cran-expm r-cran-mass r-cran-goftest chromium
+	r-cran-expm r-cran-mass r-cran-goftest r-cran-nlme r-cran-reticulate r-cran-testthat \
+	r-cran-zoo r-cran-xts chromium
 
 .PHONY: demo test lint lowest validate benchmark system
 

@@ -38,6 +38,7 @@ _HOMES = {
     "sq_test": "methods.gradient.sq",
     "sup_f": "methods.classical",
     "verdict": "findings.verdict",
+    "verify": "workflow.rerun",
 }
 __all__ = sorted(_HOMES)
 
@@ -70,6 +71,7 @@ if TYPE_CHECKING:
     from cpreport.simulate.models import simulate_data as simulate_data
     from cpreport.support.errors import InputError as InputError
     from cpreport.workflow.audit import audit as audit
+    from cpreport.workflow.rerun import verify as verify
 
 
 def __getattr__(name: str) -> Any:

@@ -119,8 +119,8 @@ def verify(
     """Check a report folder's hashes, run its study again, and name whatever differs."""
     from cpreport.workflow import rerun
 
-    found = rerun.verify(folder, data, r, expect)
+    found = rerun.verify(folder, data=data, r=r, strict=strict, expect=expect)
     for line in found.lines():
         show(one_line(line))
-    if found.differences or (strict and found.unchecked):
+    if not found.passed:
         raise typer.Exit(CHECK_FAILED)

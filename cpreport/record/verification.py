@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass, field
 
+from cpreport.report.escape import one_line
 from cpreport.support.errors import counted, listed
 
 
-@dataclass
+@dataclass(repr=False)
 class Verification:
     """``unchecked`` gives, for each thing that could not be checked, the reason.
 
@@ -18,6 +19,15 @@ class Verification:
     differences: list[str] = field(default_factory=list)
     checked: list[str] = field(default_factory=list)
     unchecked: dict[str, str] = field(default_factory=dict)
+    strict: bool = False
+
+    @property
+    def passed(self) -> bool:
+        """Nothing differs and, if ``strict``, nothing was left unchecked."""
+        return not self.differences and not (self.strict and self.unchecked)
+
+    def __bool__(self) -> bool:
+        return self.passed
 
     def unless_other_versions(self, difference: str, what: str) -> None:
         """A difference that other versions would explain."""
@@ -40,3 +50,13 @@ class Verification:
             *(f"DIFFERS: {line}" for line in self.differences),
             last,
         ]
+
+    def summary(self) -> str:
+        """What ``cpreport verify`` prints."""
+        return "\n".join(map(one_line, self.lines()))
+
+    def __str__(self) -> str:
+        return self.summary()
+
+    def __repr__(self) -> str:
+        return f"<Verification: {one_line(self.lines()[-1])}>"

@@ -1,5 +1,6 @@
 """Running the study of a stored folder again."""
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -22,11 +23,59 @@ from cpreport.workflow.styling import Styling
 
 
 def verify(
-    folder: Path, data: Path | None = None, r: str = "auto", expect: str | None = None
+    folder: str | os.PathLike[str],
+    *,
+    data: str | os.PathLike[str] | None = None,
+    r: str = "auto",
+    strict: bool = False,
+    expect: str | None = None,
 ) -> Verification:
+    """Check a report folder's hashes, run its study again, and name whatever differs.
+
+    Parameters
+    ----------
+    folder
+        A folder that :func:`audit` or ``cpreport report`` wrote.
+    data
+        The data file, if the folder holds no copy.
+    r
+        ``"auto"`` repeats the comparison with R where R works, and ``"off"`` never does.
+    strict
+        Do not pass a folder of which anything could not be checked.
+    expect
+        The fingerprint that the folder had when it was written.
+
+    Returns
+    -------
+    Verification
+        ``passed`` is true where ``cpreport verify`` exits with 0, and so is the outcome itself in
+        an ``if``. It also has ``differences``, ``checked``, ``unchecked`` and ``fingerprint``.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import cpreport as cp
+    >>> found = cp.audit("volume ~ 1", cp.load_example("nile"), time="year", r="off")
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     report = found.write(folder)
+    ...     cp.verify(folder, expect=found.fingerprint).passed
+    True
+    """
     checks.one_of("r", r, ("auto", "off"))
-    with ignoring_project_libraries(folder):
-        return verify_folder(folder, partial(_rerun, folder, data, r), expect)
+    strict = checks.flag("strict", strict)
+    if not isinstance(expect, str | None):
+        raise InputError(f"expect is {quoted(expect)}. Give the fingerprint as text.")
+    root = _path("folder", folder)
+    source = None if data is None else _path("data", data)
+    with ignoring_project_libraries(root):
+        found = verify_folder(root, partial(_rerun, root, source, r), expect)
+    return replace(found, strict=strict)
+
+
+def _path(name: str, value: object) -> Path:
+    if not isinstance(value, str | os.PathLike):
+        raise InputError(f"{name} must be a path, not {type(value).__name__}.")
+    return Path(value)
 
 
 def _rerun(
