@@ -21,19 +21,27 @@ _HOMES = {
     "QuantileMonitor": "methods.monitor.monitor",
     "Result": "methods.result",
     "audit": "workflow.audit",
+    "bai_perron": "methods.named.bai_perron",
     "break_scan": "methods.scan.scan",
     "chow_test": "methods.classical",
     "critical_value": "limits.catalogue",
+    "cusum_of_squares": "methods.named.variance",
+    "end_of_sample": "methods.named.end_of_sample",
     "find_breaks": "methods.breaks.find",
     "global_stability": "methods.stability.global_stability",
     "gradient_cusum": "methods.gradient.cusum",
+    "intervention": "methods.named.intervention",
     "limit_pvalue": "limits.catalogue",
     "load_example": "data.examples",
     "marked_cusum": "methods.marked.cusum",
     "mean_shift": "methods.mean_shift",
     "monitor_critical_value": "limits.catalogue",
+    "mosum": "methods.named.fluctuation",
+    "nyblom_hansen": "methods.named.fluctuation",
     "ols_cusum": "methods.classical",
     "read_table": "data.read.reader",
+    "recursive_cusum": "methods.named.fluctuation",
+    "rolling_coefficients": "methods.named.rolling",
     "simulate_data": "simulate.models",
     "sq_test": "methods.gradient.sq",
     "sup_f": "methods.classical",
@@ -64,6 +72,14 @@ if TYPE_CHECKING:
     from cpreport.methods.marked.cusum import marked_cusum as marked_cusum
     from cpreport.methods.mean_shift import mean_shift as mean_shift
     from cpreport.methods.monitor.monitor import QuantileMonitor as QuantileMonitor
+    from cpreport.methods.named.bai_perron import bai_perron as bai_perron
+    from cpreport.methods.named.end_of_sample import end_of_sample as end_of_sample
+    from cpreport.methods.named.fluctuation import mosum as mosum
+    from cpreport.methods.named.fluctuation import nyblom_hansen as nyblom_hansen
+    from cpreport.methods.named.fluctuation import recursive_cusum as recursive_cusum
+    from cpreport.methods.named.intervention import intervention as intervention
+    from cpreport.methods.named.rolling import rolling_coefficients as rolling_coefficients
+    from cpreport.methods.named.variance import cusum_of_squares as cusum_of_squares
     from cpreport.methods.result import Change as Change
     from cpreport.methods.result import Result as Result
     from cpreport.methods.scan.scan import break_scan as break_scan

@@ -8,7 +8,7 @@ import typer
 from cpreport.cli.options import DATA_OPTIONS, Data, Formula, Json, Seed, load_sample, with_options
 from cpreport.cli.terminal import say_how_read, show_result
 from cpreport.methods.entry import Method
-from cpreport.methods.registry import METHODS, MODEL_OPTIONS
+from cpreport.methods.registry import METHODS, MODEL_OPTIONS, ROLLING
 
 app = typer.Typer(help="Run one test.", no_args_is_help=True, rich_markup_mode=None)
 
@@ -32,6 +32,6 @@ def _command(method: Method) -> Callable[..., None]:
     return command
 
 
-for _method in METHODS.values():
+for _method in (*METHODS.values(), ROLLING):
     _name = _method.name.removesuffix("_test").replace("_", "-")
     app.command(_name, help=f"{_method.title}: detects {_method.detects}.")(_command(_method))

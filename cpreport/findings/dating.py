@@ -75,6 +75,9 @@ def _as_asked(sample: Sample, plan: Plan, decision: Decision, given: dict[str, A
         ours |= {"criterion": "sequential"} | ({"fixed": plan.fixed} if plan.fixed else {})
         if trend is not None and (plan.continuous or given.get("intervals") != "bai"):
             ours["continuous"] = trend
+    else:  # the search refuses these under a loss, which is better than dates that ignore them
+        held = {"fixed": plan.fixed, "continuous": plan.continuous}
+        ours |= {name: value for name, value in held.items() if value}
     found = _found(sample, given, ours, "as in the verdict", plan)
     if decision.changed and not found.changes and "n_breaks" not in given:
         found = _found(sample, given, ours | {"n_breaks": 1}, "as in the verdict", plan)

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, Unpack
 
+import pandas as pd
+
 from cpreport.data.sample import Sample
 from cpreport.findings import wording
 from cpreport.findings.dating import dates_of
@@ -19,6 +21,7 @@ from cpreport.methods.result import Change, html_table
 from cpreport.methods.scan.detectable import detectable_shift
 from cpreport.methods.scan.run import Scan
 from cpreport.methods.scan.views import allowing_wandering
+from cpreport.support import checks
 from cpreport.support.arrays import plain
 from cpreport.support.threads import serial_blas
 
@@ -113,10 +116,17 @@ class Verdict:
         """Draw the data, the fit in each regime and the intervals, and return the axes."""
         return self.breaks.plot(ax)
 
-    def to_dict(self) -> dict[str, Any]:
-        """The verdict as JSON data."""
-        decision, model = self._decision, self._decision.scan.model
-        tests = [
+    def to_frame(self, kind: str = "tests") -> pd.DataFrame:
+        """A table of the ``"tests"`` behind the verdict, or of its ``"breaks"``, ``"segments"`` or
+        ``"shifts"``. Those three have no rows unless ``changed``."""
+        if checks.one_of("kind", kind, ("tests", "breaks", "segments", "shifts")) == "tests":
+            return pd.DataFrame(self._tests())
+        frame = self.breaks.to_frame(kind)
+        return frame if self.changed else frame.iloc[:0]
+
+    def _tests(self) -> list[dict[str, Any]]:
+        decision = self._decision
+        return [
             {
                 "method": o.method,
                 "role": o.role,
@@ -128,6 +138,10 @@ class Verdict:
             }
             for o in decision.outcomes
         ]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The verdict as JSON data."""
+        decision, model = self._decision, self._decision.scan.model
         return plain(
             {
                 "formula": self._sample.formula,
@@ -148,7 +162,7 @@ class Verdict:
                 "wanders": "unit_root" in decision.diagnostics.flags(),
                 "seasons": model.seasons.names,
                 "outliers": model.outlier_times(decision.found[0].view.sample),
-                "tests": tests,
+                "tests": self._tests(),
                 "headline": self.headline,
                 "statements": self._statements(),
                 "warnings": self.warnings,

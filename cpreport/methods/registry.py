@@ -257,6 +257,85 @@ _CLASSICAL = (
         "one break at a known date",
     ),
 )
+_CONFIDENCE = Option("confidence", float, "Of the intervals. Default: 0.95.")
+_NAMED = (
+    Method(
+        "recursive_cusum",
+        "Recursive CUSUM",
+        "named.fluctuation:recursive_cusum",
+        (),
+        "predictions that start to err on one side",
+    ),
+    Method(
+        "cusum_of_squares",
+        "CUSUM of squares",
+        "named.variance:cusum_of_squares",
+        (
+            Option("robust", bool, "Hold the level under heavy tails and GARCH."),
+            Option("persistence", float, "The slowest GARCH noise allowed for. Default: 0.97."),
+        ),
+        "a change in the variance",
+    ),
+    Method(
+        "mosum",
+        "OLS-MOSUM",
+        "named.fluctuation:mosum",
+        (Option("window", float, "A share of the rows, or a number. Default: 0.15."),),
+        "a stretch in which the residuals' mean differs",
+    ),
+    Method(
+        "nyblom_hansen",
+        "Nyblom–Hansen",
+        "named.fluctuation:nyblom_hansen",
+        (Option("variance", bool, "Test the errors' variance too. Default: except in a GLM."),),
+        "parameters that wander",
+    ),
+    Method(
+        "bai_perron",
+        "Bai–Perron",
+        "named.bai_perron:bai_perron",
+        (
+            Option("max_breaks", int, "Default: 5, or as many as fit."),
+            _MIN_SIZE,
+            Option("covariance", str, "iid or hac."),
+            Option("prewhiten", bool, "With hac. Default: yes."),
+            FIXED,
+        ),
+        "several breaks at unknown dates",
+    ),
+    Method(
+        "end_of_sample",
+        "End-of-sample test",
+        "named.end_of_sample:end_of_sample",
+        (Option("last", int, "The number of last rows to test. Default: 4."),),
+        "a change in the last few rows",
+    ),
+    Method(
+        "intervention",
+        "Intervention",
+        "named.intervention:intervention",
+        (
+            Option("first_after", str, "The first time under the intervention."),
+            Option("slope", bool, "Let the slope in time change too. Default: yes."),
+            Option("errors", str, "ar1, arma or iid."),
+            _CONFIDENCE,
+        ),
+        "a change in level or slope at a known date",
+    ),
+)
+#: It gives estimates and no p-value, so it is a command but not one of the METHODS.
+ROLLING = Method(
+    "rolling_coefficients",
+    "Rolling coefficients",
+    "named.rolling:rolling_coefficients",
+    (
+        Option("window", float, "A share of the rows, or a number. Default: about a fifth."),
+        Option("step", int, "Rows from one window to the next."),
+        Option("covariance", str, "hac, robust or iid."),
+        _CONFIDENCE,
+    ),
+    "coefficients that move or change sign",
+)
 BREAK_OPTIONS = (
     Option("n_breaks", int, "Default: chosen from the data."),
     _MIN_SIZE,
@@ -265,7 +344,7 @@ BREAK_OPTIONS = (
     FIXED,
     CONTINUOUS,
     Option("covariance", str, "iid, robust or hac."),
-    Option("confidence", float, "Of the intervals. Default: 0.95."),
+    _CONFIDENCE,
     *LOSS_OPTIONS,
     _DRAWS,
 )
@@ -276,4 +355,4 @@ MAIN = {
     for method in (GRADIENT_CUSUM, MARKED_CUSUM, GLOBAL_STABILITY, MEAN_SHIFT, QUANTILE_MONITOR)
 }
 #: Every test, with those that are shown only beside the main ones.
-METHODS = MAIN | {method.name: method for method in (BREAK_SCAN, SQ, *_CLASSICAL)}
+METHODS = MAIN | {method.name: method for method in (BREAK_SCAN, SQ, *_CLASSICAL, *_NAMED)}

@@ -17,6 +17,7 @@ from cpreport.support.numbers import format_number, format_pvalue, format_settin
 
 K = TypeVar("K")
 V = TypeVar("V")
+_EFFECTS = {"level": "Change of level", "slope": "Change of slope", "at_end": "Effect at the end"}
 
 
 class Frozen(Mapping[K, V]):
@@ -123,6 +124,8 @@ class Display:
     mark: tuple[int, str] | None = None
     #: Further pictures by kind, each with its caption and a function that draws it on axes.
     pictures: Mapping[str, tuple[str, Callable[[Any], None]]] = field(default_factory=dict)
+    rejects: str = "The test rejects if it crosses the dashed critical value."
+    date_label: str = "Likeliest change"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -194,13 +197,22 @@ class Result:
         ]
         if self.change:
             caveat = "" if self.pvalue <= 0.05 else " (not significant at 5%)"
-            rows.append(("Likeliest change", f"{self.change}{caveat}"))
+            rows.append((self._display.date_label, f"{self.change}{caveat}"))
         for part in self.components:
             shown = format_pvalue(part.pvalue, part.pvalue_is_bound)
+            if dates := part._dates():
+                shown += f"; breaks after {dates}"
             rows.append((part.title, f"{format_number(part.statistic)}, p-value {shown}"))
+        for name, effect in self.estimates.get("effects", {}).items():
+            value, low, high = (format_number(effect[k]) for k in ("estimate", "lower", "upper"))
+            rows.append((_EFFECTS[name], f"{value} (interval {low} to {high})"))
         return (
             rows + setting_rows(self.settings) + [("Warning", warning) for warning in self.warnings]
         )
+
+    def _dates(self) -> str:
+        """Those of a test for several breaks."""
+        return ", ".join(map(str, self.estimates.get("last_before", ())))
 
     def summary(self) -> str:
         """The hypotheses, the outcome and the settings as text."""
@@ -220,7 +232,7 @@ class Result:
         display = self._display
         path = f"The line is the {display.path_label} over time."
         if display.bounded:
-            path += " The test rejects if it crosses the dashed critical value."
+            path += f" {display.rejects}"
         own = {kind: caption for kind, (caption, _) in display.pictures.items()}
         return {"path": path, **own} if display.path_label else own
 
@@ -247,6 +259,25 @@ class Result:
         draw_path(ax, times, self.process, labels, boundary if display.bounded else None, mark)
         return ax
 
+    def to_frame(self, kind: str = "tests") -> pd.DataFrame:
+        """A table: of this test and its components, or with ``"path"`` of the process in time.
+
+        An intervention's effects follow its test, each with an estimate and an interval.
+        """
+        if checks.one_of("kind", kind, ("tests", "path")) == "path":
+            return pd.DataFrame({"time": self.times, "process": self.process})
+        rows: list[dict[str, Any]] = []
+        for part in (self, *self.components):
+            row = {"test": part.title, "statistic": part.statistic, "pvalue": part.pvalue}
+            row["pvalue_is_bound"] = part.pvalue_is_bound
+            row |= {f"critical_{100 * a:g}": value for a, value in part.critical_values.items()}
+            row["last_before"] = part.change and part.change.last_before
+            row["first_after"] = part.change and part.change.first_after
+            rows.append(row | ({"dates": part._dates()} if "breaks" in part.estimates else {}))
+        for name, effect in self.estimates.get("effects", {}).items():
+            rows.append({"test": _EFFECTS[name], "pvalue_is_bound": False, **effect})
+        return frame_of(rows)
+
     def to_dict(self, *, process: bool = True) -> dict[str, Any]:
         """The result as JSON data. ``process=False`` leaves out the path and its times."""
         hidden = ("process", "times", "components", "draws", "_display")
@@ -256,6 +287,15 @@ class Result:
             data["process"] = plain(self.process)
             data["times"] = [time_label(time) for time in self.times]
         return data
+
+
+def frame_of(rows: list[dict[str, Any]]) -> pd.DataFrame:
+    """Whole years stay whole numbers where some rows have no time."""
+    frame = pd.DataFrame(rows)
+    for name in frame.select_dtypes(float):
+        if all(isinstance(row.get(name), int | None) for row in rows):
+            frame[name] = frame[name].astype("Int64")
+    return frame
 
 
 def setting_rows(settings: Mapping[str, Setting]) -> list[tuple[str, str]]:

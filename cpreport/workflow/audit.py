@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Unpack
 
+import pandas as pd
+
 from cpreport.data.formula import parse_formula
 from cpreport.data.inputs import settings_of
 from cpreport.data.spacing import time_label
@@ -67,6 +69,20 @@ class Audit:
 
     def __repr__(self) -> str:
         return f"<Audit: {self._findings.conclusion.headline}>"
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each test: its part in the verdict, and its outcome if it ran."""
+        return pd.DataFrame(
+            {
+                "method": test.method,
+                "role": test.role,
+                "reason": test.reason,
+                "statistic": test.result and test.result.statistic,
+                "pvalue": test.result and test.result.pvalue,
+                "adjusted_pvalue": test.adjusted_pvalue,
+            }
+            for test in self._findings.tests
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """The content of ``results.json``."""

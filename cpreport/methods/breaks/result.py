@@ -1,8 +1,10 @@
 """What :func:`find_breaks` returns."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from typing import Any
+
+import pandas as pd
 
 from cpreport.data.sample import Sample
 from cpreport.data.spacing import plottable, time_label
@@ -10,9 +12,15 @@ from cpreport.methods.breaks.least_squares import Candidate
 from cpreport.methods.result import Change, Setting, html_table, setting_rows, text_table
 from cpreport.plots.segments import draw_segments
 from cpreport.plots.style import axes_or_new
+from cpreport.support import checks
 from cpreport.support.arrays import Floats, plain
 from cpreport.support.numbers import format_number, format_pvalue
 
+_COLUMNS = {
+    "breaks": ["index", "last_before", "first_after", "earliest", "latest"],
+    "segments": ["first", "last", "coefficient", "estimate", "standard_error"],
+    "shifts": ["last_before", "coefficient", "difference", "standard_error", "pvalue"],
+}
 KNOWN_DATES = "Standard errors take the dates as known, so they overstate the evidence of a shift."
 
 
@@ -94,7 +102,7 @@ class Breaks:
                     for s in self.shifts
                     if s.change == k
                 ]
-        notes = [("Note", KNOWN_DATES)] * bool(self.changes)
+        notes = [("Note", KNOWN_DATES)] if self.changes else []
         return rows + setting_rows(self.settings) + notes + [("Warning", w) for w in self.warnings]
 
     def summary(self) -> str:
@@ -119,5 +127,25 @@ class Breaks:
         draw_segments(ax, plottable(sample.times), sample.response, self._fitted, breaks, labels)
         return ax
 
+    def to_frame(self, kind: str = "breaks") -> pd.DataFrame:
+        """A table of the ``"breaks"`` with their intervals, the ``"segments"``' coefficients, or
+        the ``"shifts"`` at each break."""
+        rows: list[tuple[Any, ...]]
+        if checks.one_of("kind", kind, _COLUMNS) == "breaks":
+            rows = [
+                (c.index, c.last_before, c.first_after, *(c.interval_times or (None, None)))
+                for c in self.changes
+            ]
+        elif kind == "segments":
+            rows = [
+                (s.first, s.last, name, value, s.standard_errors[name])
+                for s in self.segments
+                for name, value in s.coefficients.items()
+            ]
+        else:
+            rows = [(self.changes[s.change].last_before, *astuple(s)[1:]) for s in self.shifts]
+        return pd.DataFrame(rows, columns=_COLUMNS[kind])
+
     def to_dict(self) -> dict[str, Any]:
+        """The result as JSON data."""
         return plain({name: value for name, value in vars(self).items() if name[0] != "_"})

@@ -173,6 +173,12 @@ class QuantileMonitor:
         watched = counted(self.n_monitored, "row")
         return f"<QuantileMonitor {self.settings['formula']}: {watched}, alarm {self.alarm}>"
 
+    def to_frame(self) -> pd.DataFrame:
+        """One row: the rows watched, the detector's peak so far, and the first alarm."""
+        row = {"formula": self.settings["formula"], "n_monitored": self.n_monitored}
+        row |= {"peak": self._state.peak, "critical_value": self.critical_value}
+        return pd.DataFrame([row | {"alarm": self.alarm and self.alarm.time}])
+
     def update(self, data: Any, design: Any = None) -> Step:
         """Take new rows: a table, or ``(y, X)`` if the monitor was fitted so.
 

@@ -62,5 +62,11 @@ class Step:
         draw_path(ax, plottable(self.times), self.detector, labels, boundary, mark)
         return ax
 
+    def to_frame(self) -> pd.DataFrame:
+        """The detector of these rows, and whether it lies beyond its boundary."""
+        frame = pd.DataFrame({"time": self.times, "detector": self.detector})
+        frame["critical_value"] = self.critical_value
+        return frame.assign(beyond=self.detector > self.critical_value)
+
     def to_dict(self) -> dict[str, Any]:
         return plain({**vars(self), "times": [time_label(time) for time in self.times]})

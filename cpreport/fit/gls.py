@@ -1,0 +1,66 @@
+"""Regression with AR(1) or ARMA(1, 1) errors, by restricted maximum likelihood."""
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from cpreport.fit.arma import Whitener, deviances
+from cpreport.fit.basis import Basis
+from cpreport.support.arrays import Floats
+
+ERRORS = ("ar1", "arma", "iid")
+_EDGE = 0.999
+
+
+@dataclass(frozen=True)
+class GlsFit:
+    """``shocks`` are the residuals with their autocorrelation taken out."""
+
+    coefficients: Floats
+    covariance: Floats
+    rho: float
+    theta: float
+    shocks: Floats
+
+
+def fit_gls(design: Floats, response: Floats, errors: str) -> GlsFit:
+    (n, p), basis = design.shape, Basis.of(design)
+    start, residuals = basis.project(response)
+    rho, theta = _noise(basis.whitened, residuals, errors)
+    whitener = Whitener.of(np.array([rho]), np.array([theta]), n)
+    white = whitener.whiten(np.column_stack([basis.whitened, residuals]), np.ones(n))[0]
+    inner = Basis.of(white[:, :-1])
+    step, shocks = inner.project(white[:, -1])
+    back = basis.inverse_root @ inner.inverse_root
+    covariance = back @ back.T * (shocks @ shocks) / (n - p) / n
+    return GlsFit(basis.inverse_root @ start + back @ step, covariance, rho, theta, shocks)
+
+
+def _noise(design: Floats, residuals: Floats, errors: str) -> tuple[float, float]:
+    """The best of a grid, then refined."""
+    from scipy.optimize import minimize
+
+    if errors == "iid":
+        return 0.0, 0.0
+    free, ones = 2 if errors == "arma" else 1, np.ones(len(residuals))
+    scaled = residuals / residuals.std()
+
+    def deviance(points: Floats) -> Floats:
+        rho, theta = np.pad(np.atleast_2d(points), ((0, 0), (0, 2 - free))).T.copy()
+        return deviances(rho, theta, design, scaled, ones, restricted=True)
+
+    grid = np.array(list(product(np.linspace(-0.95, 0.95, 11), repeat=free)))
+    start = grid[np.argmin(deviance(grid))]
+    best = minimize(
+        lambda point: deviance(point)[0],
+        start,
+        method="Nelder-Mead",
+        bounds=[(-_EDGE, _EDGE)] * free,
+        options={
+            "xatol": 1e-8,
+            "fatol": 1e-6,
+            "initial_simplex": start + 0.04 * np.eye(free + 1, free, -1),
+        },
+    ).x
+    return float(best[0]), float(best[1]) if free == 2 else 0.0

@@ -1,0 +1,1 @@
+"""The checks that reviewers ask for by name. None enters the verdict."""

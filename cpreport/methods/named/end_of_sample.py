@@ -1,0 +1,119 @@
+"""Andrews' (2003) test for a change in the last few rows."""
+
+from typing import Any, Unpack
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from cpreport.data.spacing import time_at, time_label
+from cpreport.fit.basis import Basis
+from cpreport.methods.named.cautions import cautions
+from cpreport.methods.regression.inputs import as_model
+from cpreport.methods.regression.options import ModelOptions
+from cpreport.methods.result import Change, Display, Result, options_of
+from cpreport.methods.significance import by_resampling
+from cpreport.support import checks
+from cpreport.support.arrays import Floats, Ints
+from cpreport.support.errors import NotApplicable
+from cpreport.support.threads import serial_blas
+
+_MOST_ROWS, _MOST_BLOCKS, _CELLS = 1000, 5000, 2_000_000
+
+
+@serial_blas()
+def end_of_sample(
+    formula: Any,
+    data: Any = None,
+    *,
+    time: Any = None,
+    last: int = 4,
+    **model: Unpack[ModelOptions],
+) -> Result:
+    """Test whether the ``last`` rows broke away from the relationship of those before them.
+
+    Their statistic is ranked among those of every earlier stretch as long. So the errors may be
+    autocorrelated and of any shape, but the earlier rows must be stable. With pooled rows, ``last``
+    counts periods, and their level is tested.
+
+    References
+    ----------
+    Andrews, D. W. K. (2003). End-of-sample instability tests. Econometrica 71, 1661-1694.
+
+    Examples
+    --------
+    >>> import cpreport as cp
+    >>> cp.end_of_sample("volume ~ 1", cp.load_example("nile")[:32], last=4).pvalue < 0.05
+    True
+    """
+    sample = as_model(formula, data, time, model)
+    (n, p), basis = sample.design.shape, Basis.of(sample.design)
+    sample.require_rows(p + 20, "The end-of-sample test")
+    last = checks.whole("last", last, 1, min(n // 4, (n - 18) // 2, _MOST_ROWS))
+    design, residuals, before = basis.whitened, basis.project(sample.response)[1], n - last
+
+    blocks = sliding_window_view(residuals, last)
+    blocks = blocks[:: -(-len(blocks) * last // (10 * _CELLS))]
+    values, vectors = np.linalg.eigh(blocks.T @ blocks / len(blocks))
+    whitener = (vectors / np.sqrt(np.maximum(values, 1e-12 * values[-1]))).T
+    if (np.abs(residuals[before:]) < 1e-10 * residuals.std()).all():
+        raise NotApplicable(
+            "The model fits the last rows exactly, so they cannot be tested. "
+            "Remove the dummies that mark them."
+        )
+    statistic = _statistics(design[None, before:], residuals[None, before:], whitener)[0]
+
+    count = before - last + 1
+    starts = np.unique(np.linspace(0, count - 1, min(count, _MOST_BLOCKS)).round().astype(np.int64))
+    draws = _earlier(design[:before], residuals[:before], starts, whitener)
+    significance = by_resampling(statistic, draws)
+    significance["pvalue_error"] = None  # no draw is random
+    warnings = cautions(sample.rows(0, before), ("stationary", "one variance"))
+    if n < 15 * last:
+        warnings += (
+            f"The last rows are {last / n:.0%} of all. The earlier stretches then overlap much, "
+            "and the test rejects a stable model more often than its level says.",
+        )
+    first = time_label(time_at(sample.times, before))
+    return Result(
+        method="end_of_sample",
+        title="End-of-sample test",
+        formula=sample.formula,
+        null_hypothesis=f"The rows from {first} on follow the relationship of those before.",
+        alternative="Their coefficients, or the size of their errors, differ.",
+        **significance,
+        nobs=n,
+        change=Change.at(before, sample.times),
+        process=np.append(draws, statistic),
+        times=sample.times[np.append(starts + last - 1, n - 1)],
+        settings=options_of(end_of_sample, last=last),
+        warnings=(*sample.record.notices, *warnings),
+        _display=Display(
+            "statistic of each stretch",
+            rejects="The test rejects if its last point lies above the dashed critical value.",
+            date_label="Date tested",
+        ),
+    )
+
+
+def _earlier(design: Floats, response: Floats, starts: Ints, whitener: Floats) -> Floats:
+    """Each earlier block's statistic, from a fit that leaves out the block's first half."""
+    last, gram, moments = len(whitener), design.T @ design, design.T @ response
+    half, found = -(-last // 2), []
+    for part in np.array_split(starts, -(-len(starts) * last * design.shape[1] // _CELLS)):
+        rows = part[:, None] + np.arange(last)
+        x, y = design[rows], response[rows][:, :, None]
+        left_out = x[:, :half].swapaxes(1, 2)
+        inverse = np.linalg.pinv(gram - left_out @ x[:, :half], rcond=1e-11, hermitian=True)
+        coefficients = inverse @ (moments[:, None] - left_out @ y[:, :half])
+        found.append(_statistics(x, (y - x @ coefficients)[:, :, 0], whitener))
+    return np.concatenate(found)
+
+
+def _statistics(designs: Floats, residuals: Floats, whitener: Floats) -> Floats:
+    """What each block's regressors explain of its whitened residuals: all, if it has fewer rows."""
+    whitened = residuals @ whitener.T
+    if designs.shape[1] < designs.shape[2]:
+        return (whitened**2).sum(axis=1)
+    left, values, _ = np.linalg.svd(whitener @ designs, full_matrices=False)
+    parts = np.einsum("bra,br->ba", left, whitened)
+    return (parts**2 * (values > 1e-10 * values[:, :1])).sum(axis=1)
