@@ -1,0 +1,33 @@
+# The functions that take a model. Their options and defaults are those of the Python package.
+
+of_a_model <- function(name) {
+  force(name)
+  function(formula, data = NULL, ...) {
+    model <- as_model(formula, data, list(...), substitute(formula))
+    found <- call_python(name, model$options, model)
+    if (inherits(found, "htest")) found$data.name <- model$label
+    found
+  }
+}
+
+verdict <- of_a_model("verdict")
+find_breaks <- of_a_model("find_breaks")
+
+break_scan <- of_a_model("break_scan")
+gradient_cusum <- of_a_model("gradient_cusum")
+marked_cusum <- of_a_model("marked_cusum")
+global_stability <- of_a_model("global_stability")
+mean_shift <- of_a_model("mean_shift")
+
+ols_cusum <- of_a_model("ols_cusum")
+sup_f <- of_a_model("sup_f")
+chow_test <- of_a_model("chow_test")
+sq_test <- of_a_model("sq_test")
+recursive_cusum <- of_a_model("recursive_cusum")
+cusum_of_squares <- of_a_model("cusum_of_squares")
+mosum <- of_a_model("mosum")
+nyblom_hansen <- of_a_model("nyblom_hansen")
+bai_perron <- of_a_model("bai_perron")
+end_of_sample <- of_a_model("end_of_sample")
+intervention <- of_a_model("intervention")
+rolling_coefficients <- of_a_model("rolling_coefficients")

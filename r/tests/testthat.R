@@ -1,0 +1,4 @@
+library(testthat)
+library(cpreport)
+
+test_check("cpreport")

@@ -1,0 +1,51 @@
+needs_python()
+
+draws <- list(rng = 1, n_resamples = 199)
+cases <- list(
+  break_scan = draws, gradient_cusum = draws, marked_cusum = draws, global_stability = draws,
+  ols_cusum = list(), sup_f = list(), sq_test = list(tau = 0.25),
+  chow_test = list(last_before = as.Date("2006-06-01")),
+  recursive_cusum = list(), cusum_of_squares = list(), mosum = list(window = 0.2),
+  nyblom_hansen = list(), bai_perron = list(), end_of_sample = list(last = 4),
+  intervention = list(first_after = as.Date("2006-07-01"))
+)
+
+for (name in names(cases)) {
+  test_that(paste(name, "gives Python's numbers, a table and a plot"), {
+    found <- do.call(name, c(list(y ~ x, made_up), cases[[name]]))
+    expect_python(found, name)
+    expect_output(print(found), "data:  y ~ x\nstatistic = .*, p-value")
+    expect_gt(nrow(as.data.frame(found)), 0)
+    grDevices::pdf(NULL)
+    on.exit(grDevices::dev.off())
+    expect_identical(plot(found, dpi = 20), found)
+  })
+}
+
+test_that("mean_shift gives Python's numbers", {
+  expect_python(mean_shift(made_up$y), "mean_shift")
+})
+
+test_that("the verdict is Python's, with a factor held fixed", {
+  found <- verdict(y ~ x + factor(group), made_up, fixed = "factor(group)")
+  expect_python(c(found$pvalue, sapply(found$changes, `[[`, "index")), "verdict")
+  expect_true(found$changed)
+  expect_output(print(found), "changed")
+  expect_gt(nrow(as.data.frame(found)), 0)
+})
+
+test_that("the breaks are Python's", {
+  found <- find_breaks(y ~ x, made_up, rng = 1)
+  expect_python(c(found$changes[[1]]$interval, found$segments[[2]]$coefficients), "find_breaks")
+  expect_gt(nrow(as.data.frame(found)), 0)
+})
+
+test_that("the rolling coefficients are Python's, and each has its panel", {
+  found <- rolling_coefficients(y ~ x, made_up, window = 30)
+  expect_python(as.data.frame(found)$upper, "rolling")
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  expect_identical(plot(found, dpi = 20), found)
+  expect_identical(plot(found, coefficient = "x", dpi = 20), found)
+  expect_refused(plot(found, coefficient = "z"), "coefficient cannot be 'z'")
+})
