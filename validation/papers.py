@@ -60,7 +60,7 @@ class Finding:
     failed: bool = False
 
 
-def _finding(
+def finding(
     head: tuple[str, str, str],
     value: float,
     ours: float,
@@ -82,11 +82,11 @@ def _finding(
 
 
 def _exact(head: tuple[str, str, str], value: float, ours: float, cause: str = "") -> Finding:
-    return _finding(head, value, ours, equal_as_printed(ours, value), _AS_PRINTED, cause)
+    return finding(head, value, ours, equal_as_printed(ours, value), _AS_PRINTED, cause)
 
 
 def _resampled(head: tuple[str, str, str], value: float, ours: float) -> Finding:
-    return _finding(head, value, ours, abs(ours / value - 1) <= 0.05, _RESAMPLED)
+    return finding(head, value, ours, abs(ours / value - 1) <= 0.05, _RESAMPLED)
 
 
 def hong_kong() -> Iterator[Finding]:
@@ -187,4 +187,4 @@ def ciuperca() -> Iterator[Finding]:
                     f"γ = {gamma}, {100 * level:g}%",
                 )
                 near = abs(law.tail(value) - level) <= spread
-                yield _finding(head, value, law.critical_value(level), near, criterion, cause)
+                yield finding(head, value, law.critical_value(level), near, criterion, cause)

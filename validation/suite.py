@@ -10,7 +10,7 @@ from cpreport.crosscheck.comparison import Comparison, tally
 from cpreport.support import checks
 from cpreport.support.progress import track
 
-from . import other_code, papers
+from . import named_breaks, named_fits, named_tests, other_code, papers
 from .brownian import brownian_rows
 from .casebook import NOT_RUN, Answer, casebook_rows, casebook_summary
 from .dating import dating_rows
@@ -52,6 +52,16 @@ PARTS = {
     "find_breaks": Part([dating_rows]),
     "break_scan": Part(own_code=_own("break_scan")),
     "generalized_models": Part([generalized_rows]),
+    "named_checks": Part(
+        [
+            named_tests.fluctuation_rows,
+            named_breaks.break_table_rows,
+            named_fits.intervention_rows,
+            named_fits.rolling_rows,
+        ],
+        [named_tests.own_test_rows, named_breaks.own_break_rows],
+        [named_breaks.published_points],
+    ),
     "verdict": Part(casebook=[casebook_rows]),
 }
 

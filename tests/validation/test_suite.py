@@ -35,7 +35,7 @@ def test_the_whole_suite_passes(cli, tmp_path, page):
     rows = found["other_code"] + found["own_code"]
     assert code == 0, err
     assert sum(row["status"] == "pass" for row in rows) >= 300
-    assert {row["method"] for row in found["own_code"]} >= {*MAIN, "break_scan"}
+    assert {row["method"] for row in found["own_code"]} >= {*MAIN, "break_scan", "named_checks"}
     assert "not run" not in {row["outcome"] for row in found["casebook"]}
     assert all(row["peer"].startswith("sde::BM") for row in rows if row["status"] != "pass")
     missed = [
