@@ -35,7 +35,7 @@ class Tabled(Law):
 
     @property
     def reach(self) -> float:  # type: ignore[override]
-        return tail_of_largest(TAILS[-1], self.count)
+        return self.count * TAILS[-1]
 
     def tail(self, x: float) -> float:
         if x >= self.points[-1]:

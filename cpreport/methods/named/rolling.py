@@ -142,7 +142,7 @@ class Rolling:
                 text += f"; rolling, {format_number(known.min())} to {format_number(known.max())}"
             if times:
                 text += f"; changes sign at {listed([str(time_label(t)) for t in times], most=4)}"
-                text += "" if track.takes_both_signs(j) else ", within its band"
+                text += "" if track.takes_both_signs(j) else ", but is not clearly of both signs"
             rows.append((name, text))
         rows += [*setting_rows(self.settings), ("Note", _POINTWISE)]
         return rows + [("Warning", warning) for warning in self.warnings]
