@@ -21,7 +21,7 @@ from cpreport.crosscheck.startup import ignored_folders, ignoring_project_librar
 
 __all__ = ["PACKAGES", "NotRun", "RSession", "ignoring_project_libraries"]
 
-PACKAGES = ("quantreg", "sandwich", "strucchange", "MASS", "expm", "goftest", "sde")
+PACKAGES = ("quantreg", "sandwich", "strucchange", "MASS", "expm", "goftest", "nlme", "sde")
 _START_SECONDS = 120
 _CALL_SECONDS = 900
 

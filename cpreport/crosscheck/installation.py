@@ -9,7 +9,7 @@ from pathlib import Path
 
 INSTALL_R = (
     "apt-get install r-base-dev libtirpc-dev r-cran-quantreg r-cran-strucchange "
-    "r-cran-sandwich r-cran-expm r-cran-mass r-cran-goftest"
+    "r-cran-sandwich r-cran-expm r-cran-mass r-cran-goftest r-cran-nlme"
 )
 SECONDS = 60  # for R to answer a question about itself
 

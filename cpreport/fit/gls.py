@@ -1,5 +1,6 @@
 """Regression with AR(1) or ARMA(1, 1) errors, by restricted maximum likelihood."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import product
 
@@ -63,4 +64,19 @@ def _noise(design: Floats, residuals: Floats, errors: str) -> tuple[float, float
             "initial_simplex": start + 0.04 * np.eye(free + 1, free, -1),
         },
     ).x
+    best = _polished(deviance, best)
     return float(best[0]), float(best[1]) if free == 2 else 0.0
+
+
+def _polished(deviance: Callable[[Floats], Floats], point: Floats) -> Floats:
+    """One Newton step. Along the ridge ρ = −θ, values alone place the minimum only to 1e-7."""
+    if np.abs(point).max() > _EDGE - 1e-3:
+        return point
+    axes = np.eye(len(point))
+
+    def slope(at: Floats) -> Floats:
+        return (deviance(at + 1e-5 * axes) - deviance(at - 1e-5 * axes)) / 2e-5
+
+    curvature = np.array([slope(point + h) - slope(point - h) for h in 1e-4 * axes]) / 2e-4
+    step = np.linalg.lstsq(curvature, slope(point), rcond=None)[0]
+    return point - step if np.abs(step).max() < 1e-5 else point

@@ -8,7 +8,7 @@ import numpy as np
 from cpreport.limits.bridge import SupBridge
 from cpreport.limits.law import Law
 
-#: Edgerton and Wells (1994): a critical value is a/√N + b/N + c/N^1.5, where a is Kolmogorov's.
+#: Edgerton and Wells (1994): a critical value is a/√N + b/N + c/N^1.5, where a is the limit's.
 _A = (1.0729830, 1.2238734, 1.3581015, 1.5174271, 1.6276236)
 _B = (-0.6698868, -0.6700069, -0.6701218, -0.6702672, -0.6703724)
 _C = (-0.5816458, -0.7351697, -0.8858694, -1.0847745, -1.2365861)

@@ -197,7 +197,7 @@ def audit(
         "tests": {name: without_loss_objects(options) for name, options in (tests or {}).items()},
         "breaks": without_loss_objects(breaks),
         "data": {
-            "source": "A table passed from Python",
+            "source": "A table passed from Python or R",
             "time": time_name,
             "missing": missing,
             **span,
