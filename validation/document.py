@@ -22,17 +22,31 @@ from .casebook_tables import casebook_tables
 from .equations import TRACES
 from .suite import Evidence
 
+_PAPERS = {
+    "gradient_cusum": "wu-zhou",
+    "marked_cusum": "mohr-neumeyer",
+    "mean_shift": "juhl-xiao",
+    "quantile_monitor": "ciuperca",
+}
+_STATUSES = (studies.REPRODUCED, studies.EXPLAINED, studies.NOT_REPRODUCED)
+
 
 def write_validation(
     evidence: Evidence, folder: Path, formats: Sequence[str], engine: Engine
 ) -> Path:
-    made, items = provenance(), studies.judged(studies.recorded())
+    made, papers = provenance(), [_PAPERS[name] for name in evidence.methods if name in _PAPERS]
+    items = [
+        item
+        for item in studies.judged(studies.recorded())
+        if item.cell.table.startswith(tuple(papers))
+    ]
     sections: dict[str, list[dict[str, Any]]] = {"other_code": [], "own_code": [], "papers": []}
     tables = [_overview(evidence), _traces(evidence), *casebook_tables(evidence.casebook)]
     for kind, title, table, notes in _parts(evidence):
         sections[kind].append({"title": title, "key": table.key, "notes": notes})
         tables.append(table)
-    recorded = studies_page.study_tables(items)
+    recorded = studies_page.study_tables(items) if items else []
+    statuses = [item.status for item in items]
     context = {
         "title": f"Validation of cpreport {made['versions']['cpreport']}",
         "author": "",
@@ -43,16 +57,24 @@ def write_validation(
         "cases_ran": sum(row.outcome != NOT_RUN for row in evidence.casebook),
         "sections": sections,
         "recorded": [table.key for table in recorded],
-        "recorded_about": f"{studies_page.provenance(items)} {studies_page.LEGEND}",
-        "remarks": studies_page.REMARKS,
+        "recorded_about": items and f"{studies_page.provenance(items)} {studies_page.LEGEND}",
+        "cells": {status: statuses.count(status) for status in _STATUSES},
+        "remarks": {
+            paper: studies_page.REMARKS[paper] for paper in papers if paper in studies_page.REMARKS
+        },
     }
-    files = compose("validation.qmd.j2", context, tables + recorded, formats)
+    files = compose(["validation.qmd.j2"], context, tables + recorded, formats)
     files |= render(files, formats, engine)
     head: dict[str, Any] = {"format": "cpreport-validation", "format_version": 1}
     head["provenance"] = {"created": datetime.now(UTC).isoformat(timespec="seconds"), **made}
-    files["validation.json"] = json_text(head | plain(evidence)).encode()
+    files["validation.json"] = json_text(head | _stored(evidence)).encode()
     write_folder(folder, files, engine.manifest_entry(), "validation")
     return folder / f"report.{formats[0]}"
+
+
+def _stored(evidence: Evidence) -> dict[str, Any]:
+    names = ("versions", "other_code", "own_code", "papers", "casebook")
+    return {name: plain(getattr(evidence, name)) for name in names}
 
 
 def _title(method: str) -> str:
@@ -111,6 +133,7 @@ def _traces(evidence: Evidence) -> Table:
             or "no outside figure exists; the unit tests hold the generator to the exact law of t4",
         ]
         for trace in TRACES
+        if trace.method in evidence.methods
     ]
     caption = "From equations to code, with the checks that cover it and their rows in this run."
     return Table("equations", caption, ["Equation", "Function", "Checks"], rows)

@@ -73,6 +73,7 @@ class Evidence:
     own_code: list[Comparison] = field(default_factory=list)
     papers: list[Finding] = field(default_factory=list)
     casebook: list[Answer] = field(default_factory=list)
+    methods: Sequence[str] = tuple(PARTS)
 
     @property
     def comparisons(self) -> list[Comparison]:
@@ -101,7 +102,7 @@ class Evidence:
             ("Other people's R code", self.other_code, live),
             ("Our own R versions", self.own_code, live),
             (
-                "Published figures",
+                "Published figures that were computed anew",
                 self.papers,
                 ("reproduced", "explained", "not reproduced", "not run"),
             ),
@@ -124,7 +125,7 @@ def run_suite(methods: Sequence[str] = (), r: str = "auto") -> Evidence:
     parts = [PARTS[checks.one_of("method", name, PARTS)] for name in methods or PARTS]
     steps = [(kind, check) for part in parts for kind, own in vars(part).items() for check in own]
     with RSession(switched_off=r == "off") as session:
-        evidence = Evidence(session.versions)
+        evidence = Evidence(session.versions, methods=tuple(methods or PARTS))
         for kind, check in track(steps, len(steps), "Validating"):
             getattr(evidence, kind).extend(check() if kind == "papers" else check(session))
     return evidence

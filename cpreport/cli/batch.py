@@ -38,7 +38,7 @@ def batch(
         str, typer.Option(help="Full reports for: flagged, all or none.")
     ] = "flagged",
     out: Out = Path("out/batch"),
-    formats: Formats = "html",
+    formats: Formats = None,
     engine: Engine = "auto",
     r: Annotated[
         str, typer.Option("--r", help="Compare each report with R: auto or off.")
@@ -54,7 +54,7 @@ def batch(
     from cpreport.report.render import checked_formats
     from cpreport.support.tasks import Workers
 
-    output = Output(reports, checked_formats(formats), engine, r)
+    output = Output(reports, checked_formats(formats or "html"), engine, r)
     pool = Workers(workers, scheduler, worker_wait)
     level, title = entries.get("level", 0.05), entries.get("title", "")
     checks.one_of("level", str(level), ("0.1", "0.05", "0.01"))

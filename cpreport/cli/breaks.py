@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from cpreport.cli.options import DATA_OPTIONS, Data, Formula, Json, Seed, load_sample, with_options
-from cpreport.cli.terminal import say_how_read, show_result
+from cpreport.cli.terminal import say_how_read, show_remarks, show_result
 from cpreport.methods.entry import Option
 from cpreport.methods.registry import BREAK_OPTIONS, MODEL_OPTIONS
 from cpreport.support import checks
@@ -29,13 +29,17 @@ def breaks(
     ] = None,
 ) -> None:
     """Date the breaks, each with an interval, and measure them."""
+    from cpreport.findings.plan import Plan
+    from cpreport.findings.single import remarks_on_breaks
     from cpreport.methods.loss_options import find_breaks_of_options
-    from cpreport.report.exhibits import Figure
+    from cpreport.plots.images import images
 
     form = checks.one_of("The ending of --plot", plot.suffix[1:], ("svg", "png")) if plot else ""
     sample = load_sample(data, formula, reading, model)
     found = find_breaks_of_options(sample, **options, rng=seed)
     if plot:
-        write_atomically(plot, Figure("breaks", "", "", found.plot).images([form])[form])
+        write_atomically(plot, images(found.plot, [form])[form])
     say_how_read(sample)
     show_result(found, json)
+    plan = Plan(seed, fixed=options.get("fixed"), continuous=options.get("continuous"))
+    show_remarks(remarks_on_breaks(sample, found, plan), json)

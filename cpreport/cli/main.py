@@ -2,7 +2,9 @@
 
 import atexit
 import gc
+import inspect
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -20,17 +22,14 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
-app.command()(check.check)
-app.command()(report.report)
-app.command()(report.verify)
+_COMMANDS: list[Callable[..., None]] = [
+    *(check.check, report.report, report.verify, breaks.breaks, batch.batch, monitor.monitor),
+    *(tables.tables, simulate.simulate, validate.validate, validate.doctor),
+]
+for _command in _COMMANDS:
+    # Left to itself, the list of commands cuts each description short.
+    app.command(short_help=inspect.cleandoc(_command.__doc__ or "").partition("\n\n")[0])(_command)
 app.add_typer(single.app, name="test")
-app.command()(breaks.breaks)
-app.command()(batch.batch)
-app.command()(monitor.monitor)
-app.command()(tables.tables)
-app.command()(simulate.simulate)
-app.command()(validate.validate)
-app.command()(validate.doctor)
 
 
 def _print_version(asked: bool) -> None:

@@ -19,7 +19,10 @@ Formula = Annotated[str, typer.Option(help="Such as 'y ~ a + log(b) + lag(y)'.")
 Seed = Annotated[int, typer.Option(help="The seed of every random draw.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
 Out = Annotated[Path, typer.Option(help="The folder to write.")]
-Formats = Annotated[str, typer.Option("--format", help="Any of html,pdf,docx.")]
+Formats = Annotated[
+    list[str] | None,
+    typer.Option("--format", help="Any of html,pdf,docx. Default: html.", show_default=False),
+]
 Engine = Annotated[str, typer.Option(help="auto, quarto or pandoc.")]
 WorkerCount = Annotated[int | None, typer.Option(help="Processes. Default: one for each core.")]
 Scheduler = Annotated[str | None, typer.Option(help="A Dask scheduler, as tcp://host:port.")]
@@ -50,6 +53,7 @@ DATA_OPTIONS = (
     Option("where", str, "Keep only the rows with COLUMN=VALUE.", many=True),
     Option("calendar", str, "regular, or observed to take the rows as consecutive."),
 )
+_SINGULARS = {"events": "event"}
 _OPPOSITES = {"dayfirst": "monthfirst"}
 
 
@@ -84,6 +88,7 @@ def with_options(
 
 def _parameter(name: str, option: Option) -> inspect.Parameter:
     word = option.name.replace("_", "-")
+    word = _SINGULARS.get(word, word)
     flag = (
         f"--{word}/--{_OPPOSITES.get(word, 'no-' + word)}" if option.kind is bool else f"--{word}"
     )

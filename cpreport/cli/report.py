@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from cpreport.cli.options import DATA_OPTIONS, Engine, Formats, Out, UseR, with_options
-from cpreport.cli.terminal import CHECK_FAILED, say, say_how_read, show
+from cpreport.cli.terminal import CHECK_FAILED, say, say_how_read, show, showing_stages
 from cpreport.methods.entry import Option
 from cpreport.methods.registry import CONTINUOUS, FIXED, LOSS_OPTIONS, MODEL_OPTIONS
 from cpreport.report.escape import one_line
@@ -23,6 +23,7 @@ RULE_OPTIONS = (
     Option("level", float, "0.1, 0.05 or 0.01. Default: 0.05."),
     FIXED,
     CONTINUOUS,
+    Option("exclude", str, "A period to leave out: 2020, or '2008Q3 to 2009Q2'.", many=True),
     *MODEL_OPTIONS,
     *(
         replace(option, many=False, help=option.help.partition(" Repeat")[0])
@@ -35,6 +36,12 @@ STUDY_OPTIONS = (
     Option("author", str, "The report's author."),
     Option("date", str, "The date on the cover, as 2024-12-31. Default: none."),
     Option("notes", str, "Your own text, shown below the conclusion."),
+    Option("narrative", str, "A Markdown file with sections of your own."),
+    Option("model_id", str, "The model's id, for the running header."),
+    Option("model_owner", str, "Its owner."),
+    Option("model_version", str, "Its version."),
+    Option("events", str, "The first time after a known event. Repeat it for several.", many=True),
+    Option("holdout", int, "Add a backtest on this many last times."),
     Option("logo", str, "A PNG or JPEG file."),
     Option("templates", str, "A folder of templates that replace the built-in ones."),
     Option("calibrate", bool, "Measure false alarms on simulated series like this one."),
@@ -44,7 +51,9 @@ STUDY_OPTIONS = (
 def with_absolute_paths(entries: dict[str, Any]) -> dict[str, Any]:
     """A path in a flag starts from here, not from the study file's folder."""
     paths = {
-        key: str(Path(entries[key]).absolute()) for key in ("logo", "templates") if key in entries
+        key: str(Path(entries[key]).absolute())
+        for key in ("logo", "templates", "narrative")
+        if key in entries
     }
     return entries | paths
 
@@ -69,7 +78,7 @@ def report(
     entries: dict[str, Any],
     reading: dict[str, Any],
     out: Out = Path("out"),
-    formats: Formats = "html",
+    formats: Formats = None,
     engine: Engine = "auto",
     r: UseR = "auto",
     copy_data: Annotated[bool, typer.Option(help="Keep a copy of the data in the folder.")] = True,
@@ -79,12 +88,13 @@ def report(
     from cpreport.report.render import checked_formats, find_engine
     from cpreport.workflow.audit import run_study
 
-    checked_formats(formats)
+    chosen = checked_formats(formats or "html")
     check_writable(out, "report")
     engine = find_engine(engine).name
     study, folder = study_from(source, entries, reading)
-    found = run_study(study, folder, r)
-    path = found.write(out, formats=formats, engine=engine, copy_data=copy_data)
+    with showing_stages():
+        found = run_study(study, folder, r)
+        path = found.write(out, formats=chosen, engine=engine, copy_data=copy_data)
     say_how_read(found._findings.sample)
     results = found.to_dict()
     for notice in [*results["data"]["notices"], *study.notices()]:
@@ -119,7 +129,8 @@ def verify(
     """Check a report folder's hashes, run its study again, and name whatever differs."""
     from cpreport.workflow import rerun
 
-    found = rerun.verify(folder, data=data, r=r, strict=strict, expect=expect)
+    with showing_stages():
+        found = rerun.verify(folder, data=data, r=r, strict=strict, expect=expect)
     for line in found.lines():
         show(one_line(line))
     if not found.passed:

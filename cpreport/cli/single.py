@@ -6,7 +6,7 @@ from typing import Any
 import typer
 
 from cpreport.cli.options import DATA_OPTIONS, Data, Formula, Json, Seed, load_sample, with_options
-from cpreport.cli.terminal import say_how_read, show_result
+from cpreport.cli.terminal import say_how_read, show_remarks, show_result
 from cpreport.methods.entry import Method
 from cpreport.methods.registry import METHODS, MODEL_OPTIONS, ROLLING
 
@@ -24,14 +24,19 @@ def _command(method: Method) -> Callable[..., None]:
         seed: Seed = 1,
         json: Json = False,
     ) -> None:
+        from cpreport.findings.single import remarks_on_test
+
         sample = load_sample(data, formula, reading, model)
         result = method.run(sample, options, seed)
         say_how_read(sample)
         show_result(result, json)
+        if method is not ROLLING:
+            show_remarks(remarks_on_test(method, sample, result, seed), json)
 
     return command
 
 
 for _method in (*METHODS.values(), ROLLING):
     _name = _method.name.removesuffix("_test").replace("_", "-")
-    app.command(_name, help=f"{_method.title}: detects {_method.detects}.")(_command(_method))
+    _help = f"{_method.title}: detects {_method.detects}."
+    app.command(_name, help=_help, short_help=_help)(_command(_method))

@@ -5,18 +5,18 @@ import threading
 import time
 import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from pathlib import PurePath
 from typing import TYPE_CHECKING, Any
 
 from cpreport.support.files import json_text
-from cpreport.support.progress import tracking
+from cpreport.support.progress import listening, tracking
 
 if TYPE_CHECKING:
     from cpreport.data.sample import Sample
 
 CHECK_FAILED, BAD_INPUT, ALARM = 1, 2, 3
-_PATIENCE = 1.0  # seconds before a bar appears
+_BAR_DELAY = 1.0  # seconds before a bar appears
 _one_bar = threading.Lock()
 
 
@@ -66,6 +66,19 @@ def show_result(result: Any, as_json: bool) -> None:
         show(result.summary())
 
 
+def show_remarks(remarks: list[str], as_json: bool) -> None:
+    """After a result. JSON stays alone on standard output."""
+    text = "\n".join(remarks)
+    if as_json:
+        say(text)
+    else:
+        show(f"\n{text}")
+
+
+def showing_stages() -> AbstractContextManager[None]:
+    return listening(lambda label: say(f"{label}..."))
+
+
 @contextmanager
 def terminal() -> Iterator[None]:
     """Warnings as single lines, and progress bars if someone is watching."""
@@ -86,7 +99,7 @@ def _with_bar(steps: Iterable[Any], total: int, label: str) -> Iterator[Any]:
         stack.callback(_one_bar.release)
         started, bar = time.monotonic(), None
         for done, step in enumerate(steps):
-            if bar is None and time.monotonic() - started > _PATIENCE:
+            if bar is None and time.monotonic() - started > _BAR_DELAY:
                 from rich.console import Console
                 from rich.progress import Progress
 

@@ -12,7 +12,7 @@ from cpreport.cli.terminal import CHECK_FAILED, say, show
 def validate(
     out: Out = Path("out/validation"),
     method: Annotated[list[str] | None, typer.Option(help="Check only this method.")] = None,
-    formats: Formats = "html",
+    formats: Formats = None,
     engine: Engine = "auto",
     r: UseR = "auto",
 ) -> None:
@@ -21,7 +21,7 @@ def validate(
     from cpreport.validation.document import write_validation
     from cpreport.validation.suite import run_suite
 
-    chosen, found = checked_formats(formats), find_engine(engine)
+    chosen, found = checked_formats(formats or "html"), find_engine(engine)
     evidence = run_suite([name.replace("-", "_") for name in method or []], r)
     path = write_validation(evidence, out, chosen, found)
     for line in evidence.summary():

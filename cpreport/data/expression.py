@@ -141,6 +141,11 @@ class FormulaText:
         if len(_STAND_IN.findall(bare)) != len(self._names) or "`" in bare:
             raise InputError(f"The formula {quoted(text)} has a stray backtick. {_ALLOWED}")
         stray = re.search(r"[^\w .,+\-*/():~{}\u0300-\u036f]", bare)
+        if stray and stray[0] == "=" and "~" not in bare:
+            raise InputError(
+                f"The formula {quoted(text)} has '=' where it needs '~'. "
+                f"Write {quoted(re.sub('=+', '~', text, count=1))}."
+            )
         if stray:
             raise InputError(f"The formula cannot hold {quoted(stray[0])}. {_ALLOWED}")
         depth = np.cumsum([0, *((c in "({") - (c in ")}") for c in bare)]).max()

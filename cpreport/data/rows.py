@@ -1,6 +1,6 @@
 """Which rows of a table a formula can use, in time order, and why the others are left out."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,6 +11,7 @@ from cpreport.data.axis import ROW_ORDER, Axis, are_row_numbers, read_axis, with
 from cpreport.data.axis_terms import seasons
 from cpreport.data.codes import refuse_codes
 from cpreport.data.design import Levels, category_column, design_matrix, levels_of
+from cpreport.data.exclusions import excluded_rows
 from cpreport.data.expression import TREND, shifted
 from cpreport.data.formula import Factor, Formula
 from cpreport.data.repeats import remedy_for_repeats
@@ -42,6 +43,7 @@ class Selection:
     calendar: str | None = None
     not_na: Collection[float] = ()
     pool: bool = False  # several rows may share a time
+    exclude: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -96,6 +98,9 @@ class Rows:
                 f"{time_label(self.times[0])} "
                 f"to {time_label(self.times[-1])}. Change --from or --to."
             )
+        if selection.exclude:
+            lags = {back for _, back in self._reads}
+            inside &= ~excluded_rows(self.times, inside, selection.exclude, lags)
         spacing = self._spacing(selection.calendar or table.frame.attrs.get("calendar"), earlier)
         self.grid = spacing.grid
         self._seasons = {
@@ -116,6 +121,9 @@ class Rows:
         if formula.uses("trend"):
             self.columns[TREND] = spacing.steps + 1.0
         self.record = self._record(axis, spacing, inside, lacking, selection.missing)
+        if selection.exclude:
+            notice = f"Left out, as asked: {listed(selection.exclude)}."
+            self.record = replace(self.record, notices=(*self.record.notices, notice))
         self.levels = self._levels() if levels is None else levels
 
     def _spacing(self, calendar: str | None, earlier: Earlier | None) -> Spacing:

@@ -24,6 +24,7 @@ class Conclusion:
     change: Change | None
     headline: str
     statements: tuple[str, ...]
+    doubts: tuple[str, ...] = ()  # those of the statements that weigh against the headline
 
 
 def subject_of(sample: Sample) -> str:
@@ -73,8 +74,8 @@ def on_quantiles(quantiles: QuantileOutcome | None, changed: bool, level: float)
     shown = listed(format_pvalue(f.pvalue) + unit for f, unit in zip(forms, units, strict=True))
     yield (
         f"A supporting test does point to a change in part of the distribution (quantiles "
-        f"{listed(taus)}; joint p-value {shown}). It is not one of the declared tests, so it is a "
-        "lead to follow up and not a finding."
+        f"{listed(taus)}; joint p-value {shown}). It is not among the tests that decide, so it is "
+        "a lead to follow up and not a finding."
     )
 
 

@@ -19,6 +19,7 @@ from cpreport.methods.scan.seasons import Seasons
 from cpreport.methods.scan.views import View, seasons_of
 from cpreport.support.arrays import Floats, first_maximum
 from cpreport.support.errors import listed
+from cpreport.support.numbers import format_pvalue
 
 _LAGS = 10
 #: 5% points that allow for a fitted break, by the number of regressors: Zivot and Andrews (1992)
@@ -29,7 +30,10 @@ _UNIT_ROOT_POINTS = (-4.8, -4.95, -5.5, -6.0, -6.41)
 
 @dataclass(frozen=True)
 class Diagnostic:
-    """``problem`` words what is wrong when it is ``flagged``."""
+    """``problem`` words what is wrong when it is ``flagged``.
+
+    ``measured`` names every quantity that the ``rule`` uses, with its value.
+    """
 
     key: str
     check: str
@@ -38,6 +42,7 @@ class Diagnostic:
     rule: str
     flagged: bool
     problem: str
+    measured: str
 
 
 @dataclass(frozen=True)
@@ -78,12 +83,13 @@ def diagnose_after(sample: Sample, views: list[View], found: list[Dated]) -> Dia
         residuals = pooled
     left_out = Diagnostic(
         "seasons",
-        "Seasons left out of the formula (sines and cosines found)",
+        "Seasons left out of the formula",
         float(seasons.columns.shape[1]),
         None,
-        "any has p < 0.001",
+        "any is found, at p < 0.001",
         bool(seasons.names),
         f"the formula leaves out a {listed(seasons.names) or 'seasonal'} cycle",
+        f"cycles found: {listed(seasons.names) or 'none'}",
     )
     # Dummies cannot wander, so they do not move the critical value.
     regressors = sample.regressors
@@ -146,10 +152,11 @@ def _autocorrelation(n: int, acf: Floats) -> Diagnostic:
         f"Autocorrelation (Ljung–Box to lag {lags})",
         statistic,
         pvalue,
-        "p < 0.05 (twice the smaller p, of lag 1 or all lags), and an autocorrelation reaches "
-        "0.1 or their sum 0.05",
+        "p < 0.05, and the largest reaches 0.1 or their sum 0.05, in size",
         pvalue < 0.05 and large,
         "the residuals are autocorrelated",
+        f"p {format_pvalue(pvalue)}; largest {acf[np.abs(acf[:lags]).argmax()]:.2f}; "
+        f"sum {acf[:lags].sum():.2f}",
     )
 
 
@@ -159,15 +166,16 @@ def _dickey_fuller(series: Floats) -> float:
 
 
 def _unit_root(residuals: Floats, point: float) -> Diagnostic:
-    statistic = _dickey_fuller(residuals)
+    statistic, rho = _dickey_fuller(residuals), ar1_coefficient(residuals)
     return Diagnostic(
         "unit_root",
-        "Unit root (augmented Dickey–Fuller)",
+        "Wandering, or a unit root (Dickey–Fuller)",
         statistic,
         None,
-        f"above {point}, with autocorrelation over 0.8 at lag 1",
-        statistic > point and ar1_coefficient(residuals) > 0.8,
+        f"the statistic is above {point}, and the autocorrelation above 0.8",
+        statistic > point and rho > 0.8,
         "the residuals wander as a random walk does",
+        f"statistic {statistic:.2f}; autocorrelation at lag 1 {rho:.2f}",
     )
 
 
@@ -175,14 +183,15 @@ def _breusch_pagan(
     key: str, check: str, problem: str, residuals: Floats, columns: Floats
 ) -> Diagnostic:
     if np.ptp(np.abs(residuals)) < 1e-9:
-        return Diagnostic(key, check, 0.0, 1.0, "p < 0.01", False, problem)
+        return Diagnostic(key, check, 0.0, 1.0, "p < 0.01", False, problem, "p 1")
     statistic, pvalue = residual_tests.breusch_pagan(residuals, columns)
-    return Diagnostic(key, check, statistic, pvalue, "p < 0.01", pvalue < 0.01, problem)
+    measured = f"p {format_pvalue(pvalue)}"
+    return Diagnostic(key, check, statistic, pvalue, "p < 0.01", pvalue < 0.01, problem, measured)
 
 
 def _variance_in_time(residuals: Floats) -> Diagnostic:
     quarters = np.eye(4)[4 * np.arange(len(residuals)) // len(residuals), 1:]
-    check = "Variance over time (Breusch–Pagan on quarters of the span)"
+    check = "Variance over time (Breusch–Pagan)"
     return _breusch_pagan(
         "variance_in_time", check, "the variance changes over time", residuals, quarters
     )
@@ -199,60 +208,68 @@ def _normality(residuals: Floats) -> Diagnostic:
         "p < 0.01",
         pvalue < 0.01,
         problem,
+        f"p {format_pvalue(pvalue)}",
     )
 
 
 def _ties(sample: Sample) -> Diagnostic:
     zeros = int((Quantile(0.5).fit(sample.design, sample.response).residuals == 0).sum())
     share = max(zeros - len(sample.names), 0) / sample.nobs
-    check = "Ties (share of rows on the median fit, beyond p)"
-    return Diagnostic("ties", check, share, None, "over 0.02", share > 0.02, "many values are tied")
+    check, problem = "Repeated values", "many values are tied"
+    measured = f"{share:.1%} of rows lie exactly on the median's fit"
+    return Diagnostic("ties", check, share, None, "over 2%", share > 0.02, problem, measured)
 
 
 def _of_regressors(sample: Sample, basis: Basis, residuals: Floats) -> list[Diagnostic]:
     columns = sample.regressors[:, sample.varying]
     columns = (columns - columns.mean(axis=0)) / columns.std(axis=0)
     persistence = np.array([ar1_coefficient(column) for column in columns.T])
-    drifting = [
-        sample.names[j]
-        for j, column, rho in zip(sample.varying, columns.T, persistence, strict=True)
-        if rho > 0.9 and (np.diff(column).min() >= 0 or not _dickey_fuller(column) < -2.86)
-    ]
+    drifting, measured = [], f"largest autocorrelation at lag 1 {persistence.max():.2f}"
+    for j, column, rho in zip(sample.varying, columns.T, persistence, strict=True):
+        if rho > 0.9:
+            statistic = None if np.diff(column).min() >= 0 else _dickey_fuller(column)
+            if statistic is None or not statistic < -2.86:
+                drifting.append(sample.names[j])
+            shown = "never falls" if statistic is None else f"has Dickey–Fuller {statistic:.2f}"
+            measured += f"; {sample.names[j]} {shown}"
     leverage = float((basis.whitened**2).sum(axis=1).max() / sample.nobs)
     inflation = float(np.diag(np.linalg.pinv(columns.T @ columns / sample.nobs)).max())
     return [
         _breusch_pagan(
             "heteroscedasticity",
-            "Heteroscedasticity (Breusch–Pagan on the regressors)",
+            "Variance that depends on the regressors (Breusch–Pagan)",
             "the variance depends on the regressors",
             residuals,
             columns,
         ),
         Diagnostic(
             "drift",
-            "Drifting regressors (largest autocorrelation at lag 1)",
+            "Drifting regressors",
             float(persistence.max()),
             None,
-            "over 0.9, with a trend or a unit root not rejected",
+            "one is over 0.9, and never falls or has Dickey–Fuller above -2.86",
             bool(drifting),
             f"a regressor drifts ({listed(drifting, most=3)})",
+            measured,
         ),
         Diagnostic(
             "leverage",
-            "Leverage (largest hat value)",
+            "Leverage",
             leverage,
             None,
             "over 0.5",
             leverage > 0.5,
             "one row largely sets its own fit",
+            f"largest weight of a row in its own fit {leverage:.2f}",
         ),
         Diagnostic(
             "collinearity",
-            "Collinearity (largest variance inflation)",
+            "Collinearity",
             inflation,
             None,
             "over 10",
             inflation > 10,
             "the regressors are nearly collinear, so single coefficients are unsteady",
+            f"largest variance inflation {inflation:.1f}",
         ),
     ]

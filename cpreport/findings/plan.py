@@ -50,6 +50,9 @@ class Plan:
     fixed: str | Sequence[str] | None = None
     continuous: str | None = None
     rule: int = 2
+    events: Sequence[Any] = ()
+    holdout: int | None = None
+    exclude: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         checks.whole("seed", self.seed, 0, 2**63 - 1)
@@ -70,6 +73,8 @@ class Plan:
                 "fixed, continuous and tests.break_scan belong to the verdict, which a study of "
                 "format 1 does not use. Set format_version = 2 in the study file."
             )
+        if self.rule == 1 and self.exclude:
+            raise InputError("exclude needs a study of format 2. Set format_version = 2 in it.")
         if self.tests.get(BREAK_SCAN.name) is False:
             raise InputError("The verdict rests on the break scan. Remove break_scan = false.")
         if "fixed" in self.given(BREAK_SCAN):

@@ -16,7 +16,8 @@ from cpreport.findings.decision import adjusted, decide
 from cpreport.findings.plan import Plan
 from cpreport.findings.wording import brief_notes
 from cpreport.methods.registry import MAIN, METHODS
-from cpreport.methods.regression.working import whole
+from cpreport.methods.regression.working import observed, whole
+from cpreport.plots.sketch import sketch_of
 from cpreport.support.errors import listed
 from cpreport.support.threads import serial_blas
 
@@ -69,6 +70,7 @@ def screen(sample: Sample, plan: Plan, draws: int = 0) -> dict[str, Any]:
         "pvalue": counted[0].adjusted_pvalue if counted else None,
         "test": METHODS[counted[0].method].title if counted else "",
         "last_before": ", ".join(str(time_label(date.last_before)) for date in dates),
+        "sketch": sketch_of(observed(sample).response, [date.index for date in dates]),
         "note": " ".join([*sample.record.notices, *notes]),
     }
 

@@ -17,7 +17,7 @@ from cpreport.methods.registry import BREAK_SCAN
 from cpreport.methods.regression.inputs import as_model
 from cpreport.methods.regression.options import ModelOptions
 from cpreport.methods.regression.working import regression_of, whole
-from cpreport.methods.result import Change, html_table
+from cpreport.methods.result import Change, html_statement
 from cpreport.methods.scan.detectable import detectable_shift
 from cpreport.methods.scan.run import Scan
 from cpreport.methods.scan.views import allowing_wandering
@@ -110,7 +110,7 @@ class Verdict:
         return f"<Verdict: {self.headline}>"
 
     def _repr_html_(self) -> str:
-        return html_table(self.headline, [("", line) for line in self.summary().splitlines()[1:]])
+        return html_statement(self.summary(), self.plot)
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the data, the fit in each regime and the intervals, and return the axes."""

@@ -17,8 +17,8 @@ from cpreport.methods.regression.working import Regression, regression_of, whole
 from cpreport.support.errors import InputError
 
 # R needs far longer than we do, and for two of the methods its time grows as n².
-_MOST_DRAWS, _MOST_ROWS, _MOST_ROWS_FOR_PACKAGES = 199, 1_000, 20_000
-_MOST_FOR_THE_SCAN = (19, 150)  # its R version works with n × n matrices
+MOST_DRAWS, _MOST_ROWS, _MOST_ROWS_FOR_PACKAGES = 199, 1_000, 20_000
+MOST_FOR_THE_SCAN = (19, 150)  # its R version works with n × n matrices
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ def _with_glm(r: RSession, glm: Glm, sample: Sample) -> list[Comparison]:
 
 
 def _with_reference(r: RSession, method: Method, sample: Sample, plan: Plan) -> list[Comparison]:
-    draws, rows = _MOST_FOR_THE_SCAN if method is BREAK_SCAN else (_MOST_DRAWS, _MOST_ROWS)
+    draws, rows = MOST_FOR_THE_SCAN if method is BREAK_SCAN else (MOST_DRAWS, _MOST_ROWS)
     part, extent = _leading(subject(method, sample), rows)
     options = plan.options(method)
     for name in ("coefficient", "max_windows", *["history_end", "block"] * bool(extent)):

@@ -28,7 +28,7 @@ def headline(sample: Sample, decision: Decision, breaks: Breaks) -> str:
         return f"No break stands out in the {what}, but no stable {shown} is shown either."
     if not decision.changed:
         return f"No change was found in the {what}."
-    if _is_gradual(decision):
+    if is_gradual(decision):
         return f"The {what} changed, and a gradual drift describes it better than a break."
     verb = "changed"
     if decision.found[0].trend is not None:
@@ -56,7 +56,7 @@ def statements(
         *_sharpness(sample, decision, sharp_pvalue),
         *_wandering(sample, decision),
         *_what_could_be_found(sample, detectable, decision.borderline),
-        *_contrary(decision),
+        *contrary(decision),
         *cautions,
         *_undecided(decision),
     ]
@@ -65,14 +65,14 @@ def statements(
 def brief_notes(sample: Sample, decision: Decision) -> list[str]:
     """For one line of a batch's index."""
     notes = ["The residuals wander."] if "unit_root" in decision.diagnostics.flags() else []
-    if decision.changed and _is_gradual(decision):
+    if decision.changed and is_gradual(decision):
         notes.append("A gradual drift describes it best.")
     if seasons := decision.scan.model.seasons.names:
         notes.append(f"A {listed(seasons)} cycle was allowed for.")
     return notes
 
 
-def _is_gradual(decision: Decision) -> bool:
+def is_gradual(decision: Decision) -> bool:
     first = decision.found[0]
     family, ratios = decision.scan.best_family(), decision.scan.ratios
     if family not in ("drift", "bend") or not first.dater.breaks:
@@ -137,7 +137,7 @@ def _sharpness(sample: Sample, decision: Decision, pvalue: float | None) -> Iter
     if pvalue is None:
         return
     shown = format_pvalue(pvalue)
-    if _is_gradual(decision):
+    if is_gradual(decision):
         yield (
             "The dates only cut that drift into steps. To test whether the drift itself is steady, "
             "add a trend to the formula."
@@ -209,7 +209,7 @@ def _what_could_be_found(
     )
 
 
-def _contrary(decision: Decision) -> Iterator[str]:
+def contrary(decision: Decision) -> Iterator[str]:
     """Tests that count, and would reject if they had the whole level."""
     alone = [
         f"{name_of(o.method)} (p-value {format_pvalue(o.result.pvalue, o.result.pvalue_is_bound)})"

@@ -1,5 +1,6 @@
 """What the command line, the report and the cross-check know about a test."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from importlib import import_module
@@ -47,6 +48,11 @@ class Method:
     #: For the sensitivity analysis: settings to scale, and settings with other values to try.
     scaled: tuple[str, ...] = ()
     alternatives: Mapping[str, tuple[Any, ...]] = field(default_factory=dict)
+
+    @property
+    def source(self) -> str:
+        """The reference in short, as "Wu and Zhou (2018)"."""
+        return re.sub(r",( [A-Z]\.)+", "", self.reference.partition(").")[0]) + ")"
 
     def check_keys(self, options: Mapping[str, Any]) -> None:
         known = [option.name for option in self.options]

@@ -240,7 +240,7 @@ BREAK_SCAN = Method(
     random=True,
     alternatives={"min_size": (0.05, 0.15)},
 )
-_CLASSICAL = (
+CLASSICAL = (
     Method("ols_cusum", "OLS-CUSUM", "classical:ols_cusum", (), "a shift in the residuals' mean"),
     Method(
         "sup_f",
@@ -355,4 +355,4 @@ MAIN = {
     for method in (GRADIENT_CUSUM, MARKED_CUSUM, GLOBAL_STABILITY, MEAN_SHIFT, QUANTILE_MONITOR)
 }
 #: Every test, with those that are shown only beside the main ones.
-METHODS = MAIN | {method.name: method for method in (BREAK_SCAN, SQ, *_CLASSICAL, *_NAMED)}
+METHODS = MAIN | {method.name: method for method in (BREAK_SCAN, SQ, *CLASSICAL, *_NAMED)}

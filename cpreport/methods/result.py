@@ -9,6 +9,7 @@ from typing import Any, Literal, TypeVar
 import pandas as pd
 
 from cpreport.data.spacing import plottable, time_at, time_label
+from cpreport.plots.images import inline_picture
 from cpreport.plots.paths import draw_path
 from cpreport.plots.style import axes_or_new
 from cpreport.support import checks
@@ -313,6 +314,18 @@ def text_table(title: str, rows: list[tuple[str, str]]) -> str:
     width = max(len(name) for name, _ in rows)
     lines = [f"{name:<{width}}  {value}" for name, value in rows]
     return "\n".join([title, "=" * len(title), *lines])
+
+
+def html_statement(
+    text: str, draw: Callable[..., Any], panels: int = 1, height: float = 3.0
+) -> str:
+    """For a notebook: the first line in bold, the picture, and the other lines as a list."""
+    headline, *others = map(html.escape, text.splitlines())
+    items = "".join(f"<li>{line}</li>" for line in others)
+    return (
+        f'<div class="tex2jax_ignore mathjax_ignore"><p><strong>{headline}</strong></p>'
+        f"{inline_picture(draw, panels, height)}<ul>{items}</ul></div>"
+    )
 
 
 def html_table(title: str, rows: list[tuple[str, str]]) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cpreport.plots.style import GREEN, SKY, VERMILION, draw_line, finish
+from cpreport.plots.style import GREEN, GREY, SKY, VERMILION, draw_line, finish
 from cpreport.support.arrays import Floats
 
 
@@ -17,13 +17,17 @@ def draw_segments(
     fitted: Floats,
     breaks: Sequence[tuple[int, int, int]],
     labels: tuple[str, str, str],
+    fit_label: str = "segment fit",
 ) -> None:
-    """Each break is its index with the two ends of its interval. The last label names those."""
+    """Each break is its index with the two ends of its interval. The last label names those.
+
+    Without a ``fit_label`` there is no legend.
+    """
 
     def between(index: int) -> Any:
         return times[index - 1] + (times[index] - times[index - 1]) / 2
 
-    draw_line(ax, times, values, color=SKY, linewidth=0.9, label="observed")
+    draw_line(ax, times, values, color=SKY, linewidth=0.9, label="observed" if fit_label else None)
     for k, (start, stop) in enumerate(
         pairwise([0, *(index for index, _, _ in breaks), len(times)])
     ):
@@ -32,7 +36,7 @@ def draw_segments(
             times[start:stop],
             fitted[start:stop],
             color=VERMILION,
-            label=None if k else "segment fit",
+            label=None if k else fit_label,
         )
     for k, (index, low, high) in enumerate(breaks):
         ax.axvspan(
@@ -45,3 +49,27 @@ def draw_segments(
         )
         ax.axvline(between(index), color=GREEN, linestyle=":", linewidth=1.4)
     finish(ax, *labels[:2])
+
+
+def draw_regime_values(
+    ax: Any,
+    times: np.ndarray,
+    regimes: Sequence[tuple[int, int, float, float]],
+    labels: tuple[str, str],
+) -> None:
+    """Each regime is its rows, with a value and that value's standard error."""
+    for start, stop, value, error in regimes:
+        ends, margin = times[[start, stop - 1]], 1.96 * error
+        ax.fill_between(ends, value - margin, value + margin, color=VERMILION, alpha=0.14, lw=0)
+        draw_line(ax, ends, np.full(2, value), color=VERMILION)
+    if ax.get_ylim()[0] < 0 < ax.get_ylim()[1]:
+        ax.axhline(0, color=GREY, linewidth=0.5)
+    finish(ax, *labels)
+
+
+def in_bins(values: Floats, breaks: Sequence[int]) -> Floats:
+    """Each value replaced by the mean of a short stretch, which never spans a break."""
+    width = max(len(values) // 30, 10)
+    parts = np.split(values, breaks)
+    bins = [each for part in parts for each in np.array_split(part, max(len(part) // width, 1))]
+    return np.concatenate([np.full(len(each), each.mean()) for each in bins])

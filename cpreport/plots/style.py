@@ -36,6 +36,23 @@ def finish(ax: Any, x_label: str, y_label: str) -> None:
             text.set_parse_math(False)
 
 
+def as_panel(ax: Any, title: str) -> None:
+    """One of several small charts: a title in place of labels and a legend, and few ticks."""
+    ax.set_title(_fitted(title, 34), loc="left", parse_math=False)
+    ax.set(xlabel="", ylabel="")
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.tick_params(labelsize=7.5)
+    ax.xaxis.get_offset_text().set_size(7.5)
+    ax.locator_params(axis="y", nbins=3)
+    locator = ax.xaxis.get_major_locator()
+    if hasattr(locator, "maxticks"):
+        locator.minticks, locator.maxticks = 2, dict.fromkeys(locator.maxticks, 5)
+    else:
+        ax.locator_params(axis="x", nbins=4)
+    if ax.get_legend():
+        ax.get_legend().remove()
+
+
 def _fitted(label: str, width: int) -> str:
     label = "".join(c if c.isprintable() else " " for c in label)
     return label if len(label) <= width else label[: width - 1] + "…"

@@ -5,6 +5,7 @@ from typing import Any
 
 from cpreport.record import agreement
 from cpreport.record.differences import first_different_line
+from cpreport.record.migrations import in_words_of_version
 from cpreport.record.passages import Passage, passages
 from cpreport.record.verification import Verification
 from cpreport.report.render import FORMATS, Engine, find_engine, render
@@ -22,10 +23,14 @@ def check_documents(
     files: Mapping[str, bytes],
     source: Mapping[str, bytes],
     conclusion: Mapping[str, Any],
+    version: int,
     stated_engine: Any,
     found: Verification,
 ) -> None:
-    """``files`` are the folder's, and ``source`` is what our own templates give now."""
+    """``files`` are the folder's, and ``source`` is what our own templates give now.
+
+    ``version`` is that of the stored results.
+    """
     styled = any(name.startswith("templates/") for name in files)
     source, engine = dict(source), _engine(stated_engine)
     unequal = _check_source(files, source, styled, found)
@@ -40,9 +45,10 @@ def check_documents(
     if any(name in files for name in _CONCLUDING):
         required = []
     else:
-        summary = next(passage.scope for passage in ours if passage.scope)
-        required += [passage.text for passage in ours if passage.scope == summary]
-    for name in [f"report.{form}" for form in formats] + ["report.qmd"] * ("report.qmd" in unequal):
+        required += _rows_of_tests(ours, source) if _shows_our_tests(files, version) else []
+        required = [in_words_of_version(text, version) for text in required]
+    names = [f"report.{form}" for form in formats]
+    for name in [*names, "report.qmd"] if "report.qmd" in unequal else names:
         if files[name] == again.get(name):
             found.checked.append(f"{name}, against one rendered anew")
             continue
@@ -61,6 +67,17 @@ def check_documents(
             found.unchecked[f"the layout and other words of {name}"] = why
         if required and len(found.differences) == before:
             found.checked.append(f"the conclusion and the figures in {name}")
+
+
+def _shows_our_tests(files: Mapping[str, bytes], version: int) -> bool:
+    return version < 3 or "templates/evidence.qmd.j2" not in files
+
+
+def _rows_of_tests(page: Sequence[Passage], source: Mapping[str, bytes]) -> list[str]:
+    """Those of the table that leads from each test to the conclusion, without its header."""
+    header = passages("summary.csv", source["tables/summary.csv"])[0].key
+    rows = [row for row in page if Passage(row.scope).key == header and row.key != header]
+    return [row.text for row in rows]
 
 
 def _engine(stated: Any) -> Engine:

@@ -12,6 +12,8 @@ from xml.etree import ElementTree
 
 _NUMBER = re.compile(r"(?:(?<![\w.])-)?\d[\d,]*(?:\.\d+)?(?:e[-+]?\d+)?")
 _REFERENCE = re.compile(r"\b(table|figure|section)\s*\d+(\.\d+)?")
+#: A source's lines of layout, whose sizes and margins are no figures.
+_LAYOUT = re.compile(r"^(#(set|show|block)\b| +(fontsize|margin|toc-depth):).*", re.MULTILINE)
 _WORD = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
 _MOST_BYTES = 200_000_000
 
@@ -57,6 +59,8 @@ def passages(name: str, content: bytes) -> list[Passage]:
         page = _Page()
         page.feed(text)
         return page.found
+    if name.endswith(".qmd"):
+        text = _LAYOUT.sub("", text)
     return list(_of_lines(name, text.splitlines()))
 
 

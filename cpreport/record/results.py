@@ -1,55 +1,48 @@
 """Findings as the data of ``results.json``."""
 
-import dataclasses
-from collections.abc import Mapping
-from importlib import resources
+from functools import cache
 from typing import Any
 
-from cpreport.data.spacing import time_label
 from cpreport.findings.examine import Findings
 from cpreport.methods.regression.working import whole
-from cpreport.methods.result import Result
+from cpreport.record.results_model import Results
 from cpreport.report.audit_report import Cover
 from cpreport.support.arrays import plain
+from cpreport.support.files import json_text
 
-FORMAT, FORMAT_VERSION = "cpreport-results", 2
+FORMAT, FORMAT_VERSION = "cpreport-results", 3
 
 
+@cache
 def schema_text() -> str:
-    return resources.files("cpreport.record").joinpath("results.schema.json").read_text("utf-8")
+    dialect = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
+    return json_text(dialect | Results.model_json_schema())
 
 
 def results_data(findings: Findings, cover: Cover) -> dict[str, Any]:
+    """The model takes what it names, and nothing else."""
     sample = findings.sample
-    sections = {name: _brief(part) for name, part in vars(findings).items() if name != "sample"}
-    return {
-        "format": FORMAT,
-        "format_version": FORMAT_VERSION,
-        "title": cover.title,
-        "formula": sample.formula,
-        "seed": cover.seed,
-        "provenance": plain(cover.provenance),
-        "data": {
-            "source": cover.source,
-            "sha256": cover.sha256,
-            "time": sample.times.name,
-            "first": time_label(sample.times[0]),
-            "last": time_label(sample.times[-1]),
-            "rows_used": whole(sample).nobs,
-            **plain(sample.record),
-        },
-        **sections,
+    data = {
+        "source": cover.source,
+        "sha256": cover.sha256,
+        "time": sample.times.name,
+        "first": sample.times[0],
+        "last": sample.times[-1],
+        "rows_used": whole(sample).nobs,
+        **vars(sample.record),
     }
-
-
-def _brief(value: Any) -> Any:
-    """Plain data without the paths, which have a value for every row and are in the figures."""
-    if isinstance(value, Result):
-        return value.to_dict(process=False)
-    if dataclasses.is_dataclass(value) and not hasattr(value, "to_dict"):
-        value = {name: part for name, part in vars(value).items() if not name.startswith("_")}
-    if isinstance(value, Mapping):
-        return {str(key): _brief(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_brief(item) for item in value]
-    return plain(value)
+    results = Results.model_validate(
+        {
+            **vars(findings),
+            "format": FORMAT,
+            "format_version": FORMAT_VERSION,
+            "title": cover.title,
+            "formula": sample.formula,
+            "seed": cover.seed,
+            "provenance": cover.provenance,
+            "data": data,
+            "identity": cover,
+            "advice": findings.advice,
+        }
+    )
+    return plain(results.model_dump(exclude_unset=True))

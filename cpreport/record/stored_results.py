@@ -8,17 +8,9 @@ from cpreport.record.verification import Verification
 #: Releases may reword these. The conclusion's headline and statements are not among them.
 _PROSE = {
     *("reason", "caution", "warnings", "notices", "guesses", "how", "note"),
-    *("check", "rule", "problem", "null_hypothesis", "alternative"),
+    *("check", "rule", "problem", "null_hypothesis", "alternative", "advice"),
 }
 _STATUSES = ("pass", "fail", "not run")
-
-
-def migrated(stored: dict[str, Any]) -> dict[str, Any]:
-    """Results of any version in the form of the latest."""
-    if stored["format_version"] == 1:
-        provenance = {key: value for key, value in stored["provenance"].items() if key != "created"}
-        return {"verdict": None, **stored, "format_version": 2, "provenance": provenance}
-    return stored
 
 
 def claims_r(stored: dict[str, Any]) -> bool:

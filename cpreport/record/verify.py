@@ -11,7 +11,8 @@ from cpreport.record.differences import first_edit
 from cpreport.record.documents import check_documents, formats_of
 from cpreport.record.folder import finish_interrupted
 from cpreport.record.manifest import as_written, fingerprint, hash_of, kind_of, read_manifest
-from cpreport.record.stored_results import check_results, claims_r, migrated
+from cpreport.record.migrations import as_of_version, migrated
+from cpreport.record.stored_results import check_results, claims_r
 from cpreport.record.verification import Verification
 from cpreport.report.render import FORMATS
 from cpreport.support.errors import InputError, counted, quoted
@@ -106,7 +107,10 @@ def _run_again(
     )
     again = rerun(files, claims_r(stored))
     found.same_versions = stored["provenance"] == again.results["provenance"]
-    check_results(stored, again.results, found)
+    version = stored["format_version"]
+    if found.same_versions and version != results.FORMAT_VERSION:
+        found.differences.append(f"results.json has version {version}, which it was not written in")
+    check_results(stored, as_of_version(again.results, version), found)
 
     source = again.source(stored, formats_of(files))
     source["results.schema.json"] = results.schema_text().encode()
@@ -116,4 +120,4 @@ def _run_again(
     for name in source.keys() - files.keys():
         if (folder / name).exists():
             found.differences.append(f"{name} is there, and not in the manifest")
-    check_documents(files, source, again.results["conclusion"], manifest["engine"], found)
+    check_documents(files, source, again.results["conclusion"], version, manifest["engine"], found)

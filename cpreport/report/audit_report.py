@@ -1,20 +1,34 @@
 """The report on one data set."""
 
+import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from cpreport.data.spacing import time_label
 from cpreport.findings.examine import Findings
+from cpreport.findings.with_r import MOST_DRAWS, MOST_FOR_THE_SCAN
 from cpreport.methods.breaks.result import KNOWN_DATES
 from cpreport.methods.registry import METHODS
-from cpreport.methods.regression.working import regression_of
-from cpreport.report.comparisons import comparison_notes, comparison_table, published_table
+from cpreport.methods.regression.working import regression_of, whole
+from cpreport.report.comparisons import (
+    comparison_notes,
+    comparison_table,
+    passes_by_author,
+    published_table,
+)
 from cpreport.report.data_checks import data_exhibits, diagnostic_exhibits
 from cpreport.report.dates import dating_exhibits
 from cpreport.report.document import compose
 from cpreport.report.exhibits import Table
+from cpreport.report.first_page import fits_one_page, verdict_figure
+from cpreport.report.model import model_exhibits
+from cpreport.report.named import named_exhibits, named_notes
+from cpreport.report.narrative import narrative_markdown
 from cpreport.report.outcomes import outcome_exhibits
+from cpreport.report.requested import requested_exhibits
 from cpreport.report.robustness import robustness_exhibits
+from cpreport.report.rule import role_in_words
 from cpreport.support.arrays import Floats
 
 
@@ -32,12 +46,31 @@ class Cover:
     notes: str = ""
     logo: str = ""
     templates: Mapping[str, str] = field(default_factory=dict)
+    narrative: str = ""
+    model_id: str = ""
+    model_owner: str = ""
+    model_version: str = ""
+
+    @property
+    def identity(self) -> str:
+        """Such as "Model PD-7, version 2.1, owned by Retail Risk"."""
+        parts = [
+            self.model_id and f"model {self.model_id}",
+            self.model_version and f"version {self.model_version}",
+            self.model_owner and f"owned by {self.model_owner}",
+        ]
+        text = ", ".join(filter(None, parts))
+        return text[:1].upper() + text[1:]
 
 
 def audit_source(findings: Findings, cover: Cover, formats: Sequence[str]) -> dict[str, bytes]:
     """``report.qmd`` and every file that it shows."""
     regression = regression_of(findings.sample)
     exhibits = [
+        verdict_figure(findings),
+        *model_exhibits(findings),
+        *requested_exhibits(findings),
+        *named_exhibits(findings.named_checks, findings.conclusion.level),
         *data_exhibits(findings, cover.source, cover.sha256),
         *diagnostic_exhibits(findings),
         *outcome_exhibits(findings),
@@ -56,12 +89,24 @@ def audit_source(findings: Findings, cover: Cover, formats: Sequence[str]) -> di
         "tests": findings.in_report_order(),
         "provenance": {"created": cover.date, **cover.provenance},  # for users' older templates
         "regression": regression,
+        "advice": findings.advice,
+        "identity": cover.identity,
+        "running": textwrap.shorten(cover.identity or cover.title, 130, placeholder="…"),
+        "narrative": cover.narrative.strip() and narrative_markdown(cover.narrative),
+        "rows_used": whole(findings.sample).nobs,
+        "span": " to ".join(str(time_label(findings.sample.times[end])) for end in (0, -1)),
+        "r_draws": MOST_DRAWS,
+        "r_scan_draws": MOST_FOR_THE_SCAN[0],
+        "fits_one_page": fits_one_page(findings, [cover.notes, cover.identity, cover.author]),
+        "named_notes": named_notes(findings.named_checks, findings.sample.record.notices),
+        "in_words": role_in_words,
+        "r_passes": passes_by_author(comparisons),
         "methods": METHODS,
         "known_dates": KNOWN_DATES,
         "acf_phrase": _acf_phrase(findings.diagnostics.autocorrelations["pooled"]),
         "r_notes": comparison_notes(comparisons),
     }
-    return compose("report.qmd.j2", context, exhibits, formats, cover.templates)
+    return compose(["report.qmd.j2", "closing.qmd.j2"], context, exhibits, formats, cover.templates)
 
 
 def _acf_phrase(acf: Floats) -> str:

@@ -1,10 +1,11 @@
 """The index page of a batch."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from cpreport.plots.sketch import sketch_address
 from cpreport.report.document import compose
-from cpreport.report.exhibits import Link, Shown, Table, p_cell
+from cpreport.report.exhibits import Link, Shown, Sketch, Table, p_cell
 from cpreport.support.errors import counted
 
 
@@ -24,6 +25,7 @@ class Line:
     test: str = ""
     last_before: str = ""
     note: str = ""
+    sketch: Mapping[str, Sequence[int]] | None = None
     problem: str = ""
     adjusted: float | None = None
     flagged: bool = False
@@ -88,6 +90,15 @@ def index_source(lines: Sequence[Line], level: float, title: str, version: str) 
             "summary", "Every series, with the strongest evidence first.", header, rows, most=2000
         )
     ]
+    if flagged := [line for line in ordered if line.flagged and line.sketch]:
+        cells = [
+            [line.key, Sketch(sketch_address(**line.sketch)), line.last_before]
+            for line in flagged
+            if line.sketch
+        ]
+        caption = "The response of each flagged series over time. An orange line marks a break."
+        header = ["Series", "Over time", "Change after"]
+        tables.append(Table("flagged", caption, header, cells, most=2000))
     if errors := [[line.key, line.problem] for line in ordered if line.problem]:
         tables.append(
             Table(
@@ -110,4 +121,4 @@ def index_source(lines: Sequence[Line], level: float, title: str, version: str) 
         "failed_reports": sum(bool(line.report_problem) for line in lines),
         "failed_in_r": sum(bool(line.r_failures) for line in lines),
     }
-    return compose("batch.qmd.j2", context, tables)
+    return compose(["batch.qmd.j2"], context, tables)

@@ -20,11 +20,18 @@ def comparison_table(key: str, caption: str, rows: Sequence[Comparison]) -> Tabl
             rounded(row.theirs, ".9g"),
             rounded(row.digits, ".1f"),
             rounded(row.tolerance.digits, ".3g"),
-            row.peer,
+            row.peer.partition(" (")[0],  # a document names the versions once
         ]
         for row in rows
     ]
     return Table(key, caption, header, cells)
+
+
+def passes_by_author(rows: Sequence[Comparison]) -> dict[str, int]:
+    """How many pass against other people's packages, and against our own R versions."""
+    peers = [row.peer for row in rows if row.status == "pass"]
+    others = sum("::" in peer for peer in peers)
+    return {"others": others, "own": len(peers) - others}
 
 
 def comparison_notes(rows: Sequence[Comparison]) -> list[str]:
@@ -48,7 +55,8 @@ def published_table(rows: Sequence[Beside]) -> Table:
         options = "".join(
             f", {key} {format_setting(value)}" for key, value in claim.options.items()
         )
-        quantity = claim.quantity.replace("_", " ") + "%" * claim.quantity.startswith("critical")
+        quantity = claim.quantity.replace("_", " ")
+        quantity += "%" if claim.quantity.startswith("critical") else ""
         value = (
             claim.value if isinstance(claim.value, str) else Shown(claim.value, str(claim.value))
         )

@@ -4,19 +4,19 @@ from collections.abc import Iterator
 from functools import partial
 
 from cpreport.data.spacing import plottable, time_label
-from cpreport.findings.battery import COUNTED, SET_ASIDE
+from cpreport.findings.battery import CONTEXT, COUNTED, SET_ASIDE, Outcome
 from cpreport.findings.examine import Findings
 from cpreport.methods.registry import BREAK_SCAN, METHODS
 from cpreport.methods.regression.working import observed, regression_of, whole
 from cpreport.plots.residuals import draw_acf_and_qq, draw_residuals, draw_series
-from cpreport.report.exhibits import Figure, Table, p_cell, rounded
+from cpreport.report.exhibits import Figure, Table
 
 _ASSUMED = {
     "autocorrelation": "uncorrelated errors",
-    "unit_root": "no unit root",
+    "unit_root": "no wandering",
     "variance_in_time": "a steady variance",
     "drift": "steady regressors",
-    "ties": "few ties",
+    "ties": "few repeated values",
     "seasons": "no seasons left out",
 }
 
@@ -49,7 +49,7 @@ def data_exhibits(findings: Findings, source: str, sha256: str) -> Iterator[Tabl
     yield Table("data", "The data.", ["Item", "Value"], facts)
     if record.guesses:
         rows = [[guess.what, guess.value, guess.option] for guess in record.guesses]
-        caption = "What the reader settled from the content, and the option that overrides it."
+        caption = "How the file was read, and the option that changes each choice."
         yield Table("guesses", caption, ["Question", "Taken as", "Option"], rows)
     if record.dropped:
         rows = [
@@ -72,24 +72,21 @@ def data_exhibits(findings: Findings, source: str, sha256: str) -> Iterator[Tabl
     yield Figure("data", shows, "A line chart of the response and of its fitted values.", draw)
 
 
+def _brief(outcome: Outcome) -> str:
+    """The cause alone. The test's own section has the remedy."""
+    cause = outcome.reason.partition(". ")[0].partition(", and not this model")[0]
+    return cause and cause.rstrip(".") + "."
+
+
 def diagnostic_exhibits(findings: Findings) -> Iterator[Table | Figure]:
     found, times = findings.diagnostics, findings.sample.times
     yield Table(
         "diagnostics",
-        "Diagnostics.",
-        ["Check", "Result", "Statistic", "p-value", "Flagged if"],
-        [
-            [
-                c.check,
-                "FLAGGED" if c.flagged else "clear",
-                rounded(c.statistic, ".4g"),
-                p_cell(c.pvalue),
-                c.rule,
-            ]
-            for c in found.checks
-        ],
+        "Checks on the model's errors and regressors; p is a p-value.",
+        ["Check", "Result", "Measured", "Flagged if"],
+        [[c.check, "FLAGGED" if c.flagged else "clear", c.measured, c.rule] for c in found.checks],
     )
-    readings = {COUNTED: "Counts.", SET_ASIDE: "SET ASIDE."}
+    readings = {COUNTED: "Counts.", SET_ASIDE: "SET ASIDE.", CONTEXT: "For information."}
     yield Table(
         "assumptions",
         "What each test assumes with its settings, and whether it counts.",
@@ -98,8 +95,12 @@ def diagnostic_exhibits(findings: Findings) -> Iterator[Table | Figure]:
             [
                 METHODS[o.method].title,
                 ", ".join(_ASSUMED[key] for key in o.assumes)
-                or ("ARMA(1, 1) noise" if o.method == BREAK_SCAN.name else ""),
-                f"{readings.get(o.role, o.role.capitalize() + '.')} {o.reason}",
+                or (
+                    "errors that may be autocorrelated, as ARMA(1, 1)"
+                    if o.method == BREAK_SCAN.name
+                    else ""
+                ),
+                f"{readings.get(o.role, o.role.capitalize() + '.')} {_brief(o)}",
             ]
             for o in findings.in_report_order()
         ],
@@ -110,7 +111,7 @@ def diagnostic_exhibits(findings: Findings) -> Iterator[Table | Figure]:
     caption = "The residuals of one least-squares fit to all rows."
     if regression_of(findings.sample):
         caption = "The residuals of one fit to all rows, scaled as the tests use them."
-    yield Figure("residuals", caption, "A line chart of the residuals over time.", draw, height=2.3)
+    yield Figure("residuals", caption, "A line chart of the residuals over time.", draw, height=2.0)
     after = "after any breaks" if findings.verdict else "after the split"
     acfs = dict(zip(("one fit", after), found.autocorrelations.values(), strict=True))
     yield Figure(
@@ -120,5 +121,6 @@ def diagnostic_exhibits(findings: Findings) -> Iterator[Table | Figure]:
         "Autocorrelations of the residuals by lag, and a normal quantile plot.",
         partial(draw_acf_and_qq, acfs=acfs, residuals=found._residuals),
         panels=2,
-        height=2.8,
+        columns=2,
+        height=2.4,
     )

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 from cpreport.findings.dating import Dating
 from cpreport.methods.breaks.result import Breaks
@@ -79,17 +80,16 @@ def _of_changes(found: Breaks, title: str) -> Iterator[Table | Figure]:
                 for x in (segment.coefficients[name], segment.standard_errors[name])
             ]
             shift = shifts.get((k, name))
-            move = (
-                [shift.difference, p_cell(shift.pvalue), "moved" * (shift.pvalue <= 0.05)]
-                if shift
-                else [None, None, ""]
-            )
+            move: list[Any] = [None, None, ""]
+            if shift:
+                reading = "moved" if shift.pvalue <= 0.05 else ""
+                move = [shift.difference, p_cell(shift.pvalue), reading]
             rows.append([name, str(segment), *fit, *move])
     header = ["Coefficient", "Segment", "Estimate", "Standard error", "Shift", "p-value", "At 5%"]
     yield Table(
         "coefficients",
-        "The coefficients in each segment, and the shift from the one before.",
+        "The coefficients in each segment between breaks, and the shift from the one before.",
         header,
         rows,
-        most=40,
+        most=200,
     )

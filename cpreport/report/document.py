@@ -2,49 +2,63 @@
 
 import json
 from collections.abc import Iterable, Mapping, Sequence
-from importlib import resources
 from typing import Any
 
 import jinja2
 from jinja2.sandbox import SandboxedEnvironment
 
+from cpreport.report import placing
+from cpreport.report.built_in import STYLESHEET, built_in, is_built_in
 from cpreport.report.escape import Markdown, markdown
 from cpreport.report.exhibits import Figure, Table
-from cpreport.support.errors import InputError, counted, listed, quoted
-from cpreport.support.numbers import format_number, format_pvalue
-
-STYLESHEET = "report.css"
-
-
-def built_in(name: str) -> str:
-    """The text of one of our own templates."""
-    return resources.files("cpreport.templates").joinpath(name).read_text(encoding="utf-8")
+from cpreport.report.word import REFERENCE, reference_document
+from cpreport.support.errors import InputError, counted, listed
+from cpreport.support.numbers import format_number, format_pvalue, format_size
 
 
 def compose(
-    template: str,
+    templates: Sequence[str],
     context: Mapping[str, Any],
     exhibits: Iterable[Table | Figure],
     formats: Sequence[str] = (),
     overrides: Mapping[str, str] | None = None,
 ) -> dict[str, bytes]:
-    """``report.qmd``, the stylesheet, the figures and the tables, by their paths in the folder.
+    """``report.qmd``, its styles, the tables and the figures shown, by their paths in the folder.
 
-    Whatever a template prints is escaped, unless it is marked as our own Markdown.
+    The templates follow one another, and each sees the text ``so_far``. Whatever one prints is
+    escaped, unless it is marked as our own Markdown.
     """
-    overrides = overrides or {}
-    by_kind = {(type(exhibit).__name__.lower(), exhibit.key): exhibit for exhibit in exhibits}
+    overrides, places, source = overrides or {}, placing.Placing(exhibits), ""
+    context = {"running": context["title"], **context}
+    environment = _environment(overrides, places)
+    try:
+        for name in templates:
+            source += environment.get_template(name).render({**context, "so_far": source})
+    except Exception as error:  # a template of the user's can fail in any way
+        if not overrides:
+            raise
+        is_located = isinstance(error, jinja2.TemplateSyntaxError)
+        where = f" in {error.name}, line {error.lineno}" if is_located else ""  # type: ignore[attr-defined]
+        raise InputError(f"A template failed{where}: {error}. Correct it or remove it.") from None
 
-    def find(key: str, kind: str = "table") -> Table | Figure | None:
-        return by_kind.get((kind, key)) or by_kind.get(("figure", key))
+    source = placing.with_references(source)
+    texts = {"report.qmd": source, STYLESHEET: overrides.get(STYLESHEET) or built_in(STYLESHEET)}
+    files = {REFERENCE: reference_document(context["running"])} if "docx" in formats else {}
+    for (_, key), exhibit in places.exhibits.items():
+        if isinstance(exhibit, Table):
+            texts |= {f"tables/{key}.csv": exhibit.csv(), f"tables/{key}.tex": exhibit.latex()}
+        elif f"figures/{key}." in source:
+            images = exhibit.images(["svg", "png"] if "docx" in formats else ["svg"])
+            files |= {f"figures/{key}.{form}": image for form, image in images.items()}
+    return files | {name: text.encode() for name, text in texts.items()}
 
-    def show(key: str, kind: str = "table") -> Markdown:
-        if exhibit := find(key, kind):
-            return exhibit.markdown()
-        raise jinja2.TemplateError(f"there is no table or figure {quoted(key)}")
+
+def _environment(overrides: Mapping[str, str], places: placing.Placing) -> jinja2.Environment:
+    def load(name: str) -> str | None:
+        return overrides.get(name) or (built_in(name) if is_built_in(name) else None)
 
     environment = SandboxedEnvironment(
-        loader=jinja2.FunctionLoader(lambda name: overrides.get(name) or _ours(name)),
+        loader=jinja2.FunctionLoader(load),
         undefined=jinja2.StrictUndefined,
         finalize=markdown,
         trim_blocks=True,
@@ -56,34 +70,21 @@ def compose(
         ours=Markdown,
         yaml=lambda text: Markdown(json.dumps(markdown(text), ensure_ascii=False)),
         number=format_number,
+        size=format_size,
         pvalue=format_pvalue,
         listed=listed,
         counted=counted,
     )
-    environment.globals.update(has=lambda key: bool(find(key)), show=show)
-    try:
-        source = environment.get_template(template).render(context)
-    except Exception as error:  # a template of the user's can fail in any way
-        if not overrides:
-            raise
-        where = (
-            f" in {error.name}, line {error.lineno}"
-            if isinstance(error, jinja2.TemplateSyntaxError)
-            else ""
-        )
-        raise InputError(f"A template failed{where}: {error}. Correct it or remove it.") from None
-
-    texts = {"report.qmd": source, STYLESHEET: overrides.get(STYLESHEET) or built_in(STYLESHEET)}
-    files: dict[str, bytes] = {}
-    for (_, key), exhibit in by_kind.items():
-        if isinstance(exhibit, Table):
-            texts |= {f"tables/{key}.csv": exhibit.csv(), f"tables/{key}.tex": exhibit.latex()}
-        else:
-            images = exhibit.images(["svg", "png"] if "docx" in formats else ["svg"])
-            files |= {f"figures/{key}.{form}": image for form, image in images.items()}
-    return files | {name: text.encode() for name, text in texts.items()}
-
-
-def _ours(name: str) -> str | None:
-    names = {path.name for path in resources.files("cpreport.templates").iterdir()}
-    return built_in(name) if name in names else None
+    environment.tests["starts"] = str.startswith
+    environment.globals.update(
+        # Plain functions, so that a template cannot reach the object behind them.
+        has=lambda *arguments: places.has(*arguments),
+        show=lambda *arguments, **options: places.show(*arguments, **options),
+        appendix=lambda title, label: places.appendix(title, label),
+        fold=placing.fold,
+        end_fold=placing.end_fold,
+        new_page=placing.new_page,
+        contents=placing.contents,
+        user_defines=lambda label: any(f"#{label}" in text for text in overrides.values()),
+    )
+    return environment

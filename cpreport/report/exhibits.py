@@ -2,20 +2,20 @@
 
 import csv
 import io
-import threading
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from cpreport.plots.images import images
 from cpreport.plots.style import SIZE
 from cpreport.report.escape import Markdown, latex, markdown, one_line, spreadsheet
+from cpreport.report.widths import LONG_WORD, pipe_table
 from cpreport.support.arrays import plain
 from cpreport.support.files import json_text
-from cpreport.support.numbers import format_number, format_pvalue
+from cpreport.support.numbers import format_number, format_pvalue, format_size
 
-_LONG_WORD = 24  # a longer one, such as a hash, may break rather than widen its column
-_drawing = threading.Lock()  # Matplotlib's settings belong to the whole process
+_SHORT = 16  # rows of a table that is kept on one page
 
 
 @dataclass(frozen=True)
@@ -34,8 +34,24 @@ class Link:
     target: str
 
 
+@dataclass(frozen=True)
+class Sketch:
+    """A small picture in a cell, as a data URI. Only a page shows it."""
+
+    address: str
+
+
 def p_cell(pvalue: float | None, is_bound: bool = False) -> Shown | None:
-    return None if pvalue is None else Shown(pvalue, format_pvalue(pvalue, is_bound))
+    if pvalue is None or math.isnan(pvalue):
+        return None
+    return Shown(pvalue, format_pvalue(pvalue, is_bound))
+
+
+def sized(value: float | None) -> Shown | None:
+    """Four significant digits."""
+    if value is None or not math.isfinite(value):
+        return None
+    return Shown(value, format_size(value, digits=4))
 
 
 def rounded(value: float | None, form: str) -> Shown | None:
@@ -45,13 +61,15 @@ def rounded(value: float | None, form: str) -> Shown | None:
 def _text(cell: Any) -> str:
     if isinstance(cell, Shown | Link):
         return cell.text
-    return "" if cell is None else format_number(cell)
+    return "" if cell is None or isinstance(cell, Sketch) else format_number(cell)
 
 
 def _markdown(cell: Any) -> str:
+    if isinstance(cell, Sketch):
+        return f'![]({cell.address}){{fig-alt="The series, with its breaks" .sketch}}'
     shown = _text(cell)
     text: str = markdown(shown)
-    if max(map(len, shown.split(" "))) > _LONG_WORD:
+    if max(map(len, shown.split(" "))) > LONG_WORD:
         text = f"[{text}]{{.breakable}}"
     return f"[{text}]({cell.target})" if isinstance(cell, Link) else text
 
@@ -74,22 +92,21 @@ class Table:
         columns = ([row[j] for row in self.rows] for j in range(len(self.header)))
         return [all(cell is None or _number(cell) for cell in column) for column in columns]
 
+    def first_rows(self, most: int) -> "Table":
+        caption = (
+            f"{self.caption} The first {most} of {len(self.rows):,} rows; an appendix has all."
+        )
+        return Table(f"{self.key}-first", caption, self.header, self.rows[:most])
+
     def markdown(self) -> Markdown:
-        rows = [[_text(cell) for cell in row] for row in self.rows[: self.most]]
-        caption = self.caption
-        if len(rows) < len(self.rows):
-            caption += f" The first {len(rows)} of {len(self.rows):,} rows; {self.key}.csv has all."
-        rule = [
-            "-" * _width(title, [row[j] for row in rows]) for j, title in enumerate(self.header)
-        ]
-        aligned = [
-            f"{d}:" if right else f":{d}" for d, right in zip(rule, self._numeric(), strict=True)
-        ]
-        cells = [self.header, *self.rows[: self.most]]
-        head, *body = ["| " + " | ".join(map(_markdown, row)) + " |" for row in cells]
-        lines = [head, "|" + "|".join(aligned) + "|", *body]
+        shown, caption = [self.header, *self.rows[: self.most]], self.caption
+        if len(shown) <= len(self.rows):
+            caption += f" The first {self.most} of {len(self.rows):,} rows; {self.key}.csv has all."
+        typed = [[_text(cell) for cell in row] for row in shown]
+        lines = pipe_table(typed, [list(map(_markdown, row)) for row in shown], self._numeric())
         caption_line = f": {markdown(caption)} {{#tbl-{self.key}}}"
-        return Markdown("\n".join(["::: {.table-frame}", *lines, "", caption_line, ":::"]))
+        kind = ".table-frame .short" if len(shown) <= _SHORT else ".table-frame"
+        return Markdown("\n".join([f"::: {{{kind}}}", *lines, "", caption_line, ":::"]))
 
     def text(self) -> str:
         rows = [[one_line(_text(cell)) for cell in row] for row in [self.header, *self.rows]]
@@ -135,14 +152,7 @@ class Table:
 def _in_full(cell: Any) -> Any:
     if isinstance(cell, Shown):
         return cell.text if cell.text.startswith(("<", ">")) else cell.value
-    return _text(cell) if isinstance(cell, list | tuple | Link) else cell
-
-
-def _width(title: str, cells: list[str]) -> int:
-    """A column's share of a printed page: room for its longest word, and more for long text."""
-    word = max(len(word) for text in [title, *cells] for word in text.split(" "))
-    longest = max(map(len, cells), default=0)
-    return 2 * (max(min(word, _LONG_WORD), min(longest, 14), int(min(longest, 160) ** 0.8)) + 3)
+    return _text(cell) if isinstance(cell, list | tuple | Link | Sketch) else cell
 
 
 @dataclass(frozen=True)
@@ -154,6 +164,7 @@ class Figure:
     alt: str
     draw: Callable[..., Any]
     panels: int = 1
+    columns: int = 1
     height: float = SIZE[1]
 
     def markdown(self) -> Markdown:
@@ -161,40 +172,4 @@ class Figure:
         return Markdown(f"![{markdown(self.caption)}](figures/{self.key}.svg){{{attributes}}}")
 
     def images(self, formats: Sequence[str]) -> dict[str, bytes]:
-        """The same bytes on every run, whatever the user's Matplotlib settings."""
-        import matplotlib
-        import matplotlib.figure
-
-        defaults = {k: v for k, v in matplotlib.rcParamsDefault.items() if k != "backend"}
-        ours = {
-            "svg.hashsalt": "cpreport",
-            "svg.fonttype": "none",
-            "font.size": 9.5,
-            "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
-            "axes.formatter.useoffset": False,
-        }
-        images = {}
-        with _drawing, matplotlib.rc_context(defaults | ours), _any_glyph():  # type: ignore[arg-type]
-            figure = matplotlib.figure.Figure(figsize=(SIZE[0], self.height), layout="constrained")
-            self.draw(*figure.subplots(1, self.panels, squeeze=False)[0])
-            for form in formats:
-                image = io.BytesIO()
-                quiet = {"Date": None, "Creator": None} if form == "svg" else {"Software": None}
-                figure.savefig(image, format=form, dpi=160, metadata=quiet)
-                images[form] = image.getvalue()
-        return images
-
-
-@contextmanager
-def _any_glyph() -> Iterator[None]:
-    """No warning of a letter that Matplotlib's font lacks: the viewer's fonts draw SVG text.
-
-    It is stopped at its source, because the warning filters belong to every thread. The caller
-    holds ``_drawing``.
-    """
-    from unittest.mock import patch
-
-    from matplotlib import _text_helpers
-
-    with patch.object(_text_helpers, "warn_on_missing_glyph", lambda *_: None, create=True):
-        yield
+        return images(self.draw, formats, self.panels, self.columns, self.height)

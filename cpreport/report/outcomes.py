@@ -6,15 +6,50 @@ from typing import Any
 
 from cpreport.findings.battery import Outcome, QuantileOutcome
 from cpreport.findings.examine import Findings
-from cpreport.methods.registry import METHODS
+from cpreport.methods.registry import GLOBAL_STABILITY, METHODS
 from cpreport.methods.result import Result, Setting
 from cpreport.methods.scan.families import FAMILIES
 from cpreport.methods.significance import LEVELS
+from cpreport.plots.style import as_panel
 from cpreport.report.exhibits import Figure, Table, p_cell, rounded
 from cpreport.report.rule import summary_table
 from cpreport.support.numbers import format_setting
 
 _LEVEL_HEADS = [f"{level:.0%}" for level in LEVELS]
+_MEANINGS = {
+    "bandwidth": "how far the smoothing reaches",
+    "block": "rows that the bootstrap keeps together",
+    "center": "whether the path is forced to end at zero",
+    "coefficient": "which coefficients are tested",
+    "confidence": "the coverage of the intervals",
+    "continuous": "the trend that bends without a jump",
+    "covariance": "what the errors may be: iid, robust or hac (see the glossary)",
+    "criterion": "how the number of breaks is chosen",
+    "fixed": "terms that may not change",
+    "gamma": "the weight on early changes",
+    "history_end": "the last time that is taken as stable",
+    "horizon": "the number of rows watched",
+    "inference": "where the p-value comes from",
+    "intervals": "how the dates' intervals are found",
+    "kernel_order": "the kind of smoothing",
+    "loss": "what the fit minimizes",
+    "max_windows": "the most stretches that are fitted",
+    "min_size": "the shortest stretch between breaks",
+    "multipliers": "the bootstrap's random weights",
+    "n_breaks": "the number of breaks",
+    "n_resamples": "the number of bootstrap draws",
+    "normalize": "which rows give the variance",
+    "seed": "the start of the random numbers",
+    "smoothing": "how smooth the removed trend is",
+    "standardize": "whether the regressors are put on a common scale",
+    "statistic": "which summary of the path is used",
+    "tau": "the quantile",
+    "trim": "the share of extreme rows left out",
+    "variance": "how the noise is measured",
+    "wandering": "whether a slowly wandering level counts as noise",
+    "window": "how autocorrelations are weighted",
+    "zero_residuals": "how rows exactly on the fit are counted",
+}
 _SOURCES = {"given": "given", "default": "default", "data": "from the data"}
 
 
@@ -24,15 +59,39 @@ def outcome_exhibits(findings: Findings) -> Iterator[Table | Figure]:
     ran = [outcome.result for outcome in findings.in_report_order() if outcome.result]
     yield Table(
         "critical-values",
-        "The declared statistic of each test, and its critical values.",
+        "Critical values. A test taken alone finds a change at a level if its statistic passes the "
+        "value for that level.",
         ["Test", "Statistic", *_LEVEL_HEADS],
         [[result.title, result.statistic, *_critical(result)] for result in ran],
     )
     for outcome in findings.in_report_order():
         if outcome.result:
             yield from _one_test(outcome, outcome.result, level)
+    yield _paths(findings, level)
     if findings.quantiles:
         yield from _quantiles(findings.quantiles, level)
+
+
+def _paths(findings: Findings, level: float) -> Figure:
+    ran = [(METHODS[o.method].title, o.result) for o in findings.in_report_order() if o.result]
+
+    def draw(*axes: Any) -> None:
+        for ax, (title, result) in zip(axes, ran, strict=True):
+            result.plot(ax, level=level)
+            as_panel(ax, title)
+
+    caption = (
+        "The path of each test: its evidence of a change at each time. A dashed line is its "
+        f"{level:.0%} critical value, if the test has one for its path. A dotted line marks the "
+        "date that a test with a small p-value points to."
+    )
+    if any(result.method == GLOBAL_STABILITY.name for _, result in ran):
+        caption += (
+            " Global stability shows how far the fit on each stretch of rows differs, against "
+            "the stretch's share of the rows; about 95% should lie within the inner band."
+        )
+    alt = "A small chart of each test's path over time."
+    return Figure("paths", caption, alt, draw, len(ran), min(len(ran), 3) or 1, 1.35)
 
 
 def _p(result: Result) -> Any:
@@ -44,7 +103,7 @@ def _critical(result: Result) -> list[float]:
 
 
 def _form(result: Result, declared: Result) -> str:
-    """What sets a result apart from the declared one."""
+    """What sets a result apart from the main one."""
     if result.formula != declared.formula:
         return result.formula.removesuffix(" ~ 1").strip("`")
     changed = [
@@ -61,11 +120,11 @@ def _one_test(outcome: Outcome, result: Result, level: float) -> Iterator[Table 
     key, title = outcome.method.replace("_", "-"), METHODS[outcome.method].title
     others = [*result.components, *outcome.companions]
     lone = any(other.formula != result.formula for other in others)
-    first = result.formula.removesuffix(" ~ 1").strip("`") if lone else "declared"
+    first = result.formula.removesuffix(" ~ 1").strip("`") if lone else "main"
     named = [(first, result), *((_form(other, result), other) for other in others)]
     caption = f"{title}: statistics, critical values and p-values."
     yield results_table(f"{key}-results", caption, "Series" if lone else "Form", named)
-    caption = f"{title}: the settings of the declared statistic."
+    caption = f"{title}: the settings of its main form."
     yield settings_table(f"{key}-settings", caption, result.settings)
     if ratios := result.estimates.get("ratios"):
         rows = [[FAMILIES[name].title, rounded(ratio, ".1f")] for name, ratio in ratios.items()]
@@ -76,7 +135,9 @@ def _one_test(outcome: Outcome, result: Result, level: float) -> Iterator[Table 
         yield Table(f"{key}-ratios", caption, ["Kind of change", "Ratio"], rows)
     for kind, caption in result.pictures().items():
         draw = partial(result.plot, kind=kind, level=level)
-        yield Figure(f"{key}-{kind}", f"{title}. {caption}", f"{title}. {caption}", draw)
+        yield Figure(
+            f"{key}-{kind}", f"{title}. {caption}", f"{title}. {caption}", draw, height=2.6
+        )
 
 
 def _quantiles(found: QuantileOutcome, level: float) -> Iterator[Table | Figure]:
@@ -113,20 +174,24 @@ def _quantiles(found: QuantileOutcome, level: float) -> Iterator[Table | Figure]
 
 def results_table(key: str, caption: str, first: str, named: list[tuple[str, Result]]) -> Table:
     simulated = any(result.pvalue_error is not None for _, result in named)
-    return Table(
-        key,
-        caption + " MC error is the Monte Carlo error of the p-value." * simulated,
-        [first, "Statistic", *_LEVEL_HEADS, "p-value", *["MC error"] * simulated],
-        [
-            [name, r.statistic, *_critical(r), _p(r), *[rounded(r.pvalue_error, ".4f")] * simulated]
-            for name, r in named
-        ],
-    )
+    header = [first, "Statistic", *_LEVEL_HEADS, "p-value", "MC error"]
+    rows = [
+        [name, r.statistic, *_critical(r), _p(r), rounded(r.pvalue_error, ".4f")]
+        for name, r in named
+    ]
+    if not simulated:
+        return Table(key, caption, header[:-1], [row[:-1] for row in rows])
+    return Table(key, f"{caption} MC error is the Monte Carlo error of the p-value.", header, rows)
 
 
 def settings_table(key: str, caption: str, settings: Mapping[str, Setting]) -> Table:
     rows = [
-        [name, format_setting(s.value), ": ".join(filter(None, [_SOURCES[s.source], s.how]))]
+        [
+            name,
+            _MEANINGS.get(name, ""),
+            format_setting(s.value),
+            ": ".join(filter(None, [_SOURCES[s.source], s.how])),
+        ]
         for name, s in settings.items()
     ]
-    return Table(key, caption, ["Setting", "Value", "How it was chosen"], rows)
+    return Table(key, caption, ["Setting", "Meaning", "Value", "How it was chosen"], rows)

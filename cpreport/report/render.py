@@ -1,5 +1,6 @@
 """Quarto source to HTML, PDF and DOCX: by Quarto where it is installed, else by pandoc."""
 
+import json
 import os
 import shutil
 import subprocess
@@ -9,25 +10,34 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from cpreport.report.document import STYLESHEET, built_in
+from cpreport.report.built_in import STYLESHEET, built_in
+from cpreport.report.word import REFERENCE
 from cpreport.support import checks
 from cpreport.support.errors import InputError
+from cpreport.support.progress import stage
 
 FORMATS = ("html", "pdf", "docx")
 INSTALL_QUARTO = "pip install quarto-cli"
 _NO_CLOCK = {"SOURCE_DATE_EPOCH": "315532800"}  # so that every run gives the same bytes
-_HELPERS = ("crossref.lua", "bitmaps.lua", "page.html", "page.typ")
-_PANDOC = ["report.qmd", "--from=markdown", "--standalone", "--toc", "--toc-depth=2"]
-_PANDOC += ["--number-sections", "--lua-filter=crossref.lua", "--wrap=none"]
+_HELPERS = ("crossref.lua", "layout.lua", "page.html", "page.typ")
+_PANDOC = ["report.qmd", "--from=markdown", "--standalone", "--number-sections", "--wrap=none"]
+_PANDOC += ["--lua-filter=crossref.lua", "--lua-filter=layout.lua"]
 _PANDOC_BY_FORMAT = {
-    "html": ["--template=page.html", f"--css={STYLESHEET}", "--embed-resources", "--mathml"],
+    "html": [
+        "--template=page.html",
+        f"--css={STYLESHEET}",
+        "--embed-resources",
+        "--mathml",
+        "--toc",
+        "--toc-depth=2",
+    ],
     "pdf": ["--template=page.typ", "--to=typst"],
-    "docx": ["--lua-filter=bitmaps.lua"],
+    "docx": [f"--reference-doc={REFERENCE}", "--metadata=toc:false"],
 }
 _QUARTO_BY_FORMAT = {
     "html": ["--to", "html"],
     "pdf": ["--to", "typst"],
-    "docx": ["--to", "docx", "--lua-filter=bitmaps.lua"],
+    "docx": ["--to", "docx", f"--reference-doc={REFERENCE}"],
 }
 
 
@@ -43,7 +53,8 @@ class Engine:
 
 def checked_formats(formats: str | Sequence[str]) -> list[str]:
     """``"html,pdf"`` or a list, as a list of known formats."""
-    parts = formats.split(",") if isinstance(formats, str) else formats
+    texts = [formats] if isinstance(formats, str) else formats
+    parts = [part for text in texts for part in text.split(",")]
     return list(dict.fromkeys(checks.one_of("format", part.strip(), FORMATS) for part in parts))
 
 
@@ -77,13 +88,27 @@ def render(
         for name, content in {**files, **{n: built_in(n).encode() for n in _HELPERS}}.items():
             (folder / name).parent.mkdir(exist_ok=True)
             (folder / name).write_bytes(content)
+        (folder / "typst-show.typ").write_text(built_in("page.typ").replace("$body$", ""), "utf-8")
         for form in formats:
+            stage(f"Rendering the {form.upper()}")
             if engine.name == "quarto":
+                (folder / "_quarto.yml").write_text(_quarto_project(form))
                 command = ["render", "report.qmd", "--no-execute", *_QUARTO_BY_FORMAT[form]]
                 _run([engine.program, *command], folder)
             else:
                 _with_pandoc(engine.program, form, folder)
         return {f"report.{form}": (folder / f"report.{form}").read_bytes() for form in formats}
+
+
+def _quarto_project(form: str) -> str:
+    """Quarto puts each numbered table of a Word file inside another table, where it loses its
+    widths. So there our own numbering comes first. Its title block would fill a third of a PDF's
+    first page, so ours replaces it."""
+    names = ["crossref.lua", "layout.lua"] if form == "docx" else ["layout.lua"]
+    project: dict[str, Any] = {"filters": [{"at": "pre-ast", "path": name} for name in names]}
+    if form == "pdf":
+        project["template-partials"] = ["typst-show.typ"]
+    return json.dumps(project)
 
 
 def _with_pandoc(program: str, form: str, folder: Path) -> None:

@@ -16,7 +16,9 @@ def robustness_exhibits(findings: Findings) -> Iterator[Table]:
         own = [v for v in findings.sensitivity if v.method == outcome.method and v.tau is None]
         if own and outcome.result:
             title, result = METHODS[outcome.method].title, outcome.result
-            rows.append([title, "as declared", p_cell(result.pvalue, result.pvalue_is_bound), ""])
+            rows.append(
+                [title, "as in the report", p_cell(result.pvalue, result.pvalue_is_bound), ""]
+            )
             rows += [
                 [title, _change(v), p_cell(v.pvalue, v.pvalue_is_bound), _flag(v)] for v in own
             ]
@@ -57,7 +59,7 @@ def _flag(variant: Variant) -> str:
 
 def _by_quantile(variants: list[Variant]) -> Table:
     def column(v: Variant) -> str:
-        return f"{v.setting} × {v.factor:g}" if v.factor else f"zeros {v.value}"
+        return f"{v.setting} × {v.factor:g}" if v.factor else f"exact fits as {v.value}"
 
     columns = list(dict.fromkeys(map(column, variants)))
     cells = {
@@ -70,6 +72,7 @@ def _by_quantile(variants: list[Variant]) -> Table:
     ]
     caption = (
         "P-values of the gradient CUSUM at each quantile, in the regressors' own units, with one "
-        "setting changed. A star marks a decision that flips."
+        "setting changed. Rows that the fit passes through exactly can be counted as negative or "
+        "positive errors, or by their rank. A star marks a decision that flips."
     )
     return Table("sensitivity-quantiles", caption, ["τ", *columns], rows)

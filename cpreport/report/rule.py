@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from cpreport.findings.battery import COUNTED, Outcome
+from cpreport.findings.battery import CONTEXT, COUNTED, Outcome
 from cpreport.findings.examine import Findings
 from cpreport.methods.registry import METHODS
 from cpreport.report.exhibits import Table, p_cell, rounded
@@ -19,25 +19,29 @@ def summary_table(findings: Findings) -> Table:
         if verdict:
             row.append(rounded(verdict._decision.shares.get(outcome.method), ".0%"))
         rows.append([*row, p_cell(outcome.adjusted_pvalue, bound), _reading(outcome, findings)])
-    header = ["Test", "Statistic", "p-value", "Adjusted", "Reading"]
-    caption = "One declared statistic for each test. Holm's adjustment covers the tests that count."
+    header = ["Test", "Statistic", "p-value", "Adjusted p-value", "Reading"]
+    caption = "The tests. Holm's adjustment allows for the number of them that count."
     if verdict:
-        header.insert(3, "Share")
+        header.insert(3, "Share of the level")
         caption = (
-            "Each test that counts has a share of the level, fixed in advance. Its adjusted "
-            "p-value is its own over that share, and the smallest of these decides."
+            "The tests. Each one that counts has a share of the level, fixed in advance. Its "
+            "adjusted p-value is its own divided by that share, and the smallest of these decides."
         )
     return Table("summary", caption, header, rows)
 
 
+def role_in_words(role: str) -> str:
+    return "for information" if role == CONTEXT else role
+
+
 def _reading(outcome: Outcome, findings: Findings) -> str:
     if outcome.role != COUNTED:
-        return outcome.role
+        return role_in_words(outcome.role)
     if outcome.method in findings.conclusion.rejected_by:
         return "change"
     level, result = findings.conclusion.level, outcome.result
     if findings.verdict and (outcome.adjusted_pvalue or 1) <= 2 * level:
         return "borderline"
     if findings.verdict and result and result.pvalue <= level:
-        return "short of its share"
+        return "small p-value, but not small enough"
     return "no change found"

@@ -10,6 +10,7 @@ T = TypeVar("T")
 Tracker = Callable[[Iterable[Any], int, str], Iterable[Any]]
 
 _tracker: ContextVar[Tracker | None] = ContextVar("tracker", default=None)
+_listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
 
 
 class CostWarning(UserWarning):
@@ -30,6 +31,21 @@ def tracking(tracker: Tracker | None) -> Iterator[None]:
         yield
     finally:
         _tracker.reset(token)
+
+
+def stage(label: str) -> None:
+    """Tell the listener in force which part of a long job begins."""
+    if listener := _listener.get():
+        listener(label)
+
+
+@contextmanager
+def listening(listener: Callable[[str], None] | None) -> Iterator[None]:
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
 
 
 def announce_cost(seconds: float, work: str, cheaper: str) -> None:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from cpreport import __version__
 
-_SOURCES = (".py", ".json", ".j2", ".css", ".lua", ".html", ".typ")
+_SOURCES = (".py", ".json", ".j2", ".css", ".lua", ".html", ".typ", ".xml")
 
 
 @cache

@@ -16,8 +16,9 @@ from cpreport.methods.breaks.result import Breaks
 from cpreport.methods.loss_options import without_loss_objects
 from cpreport.methods.regression.inputs import model_and_table
 from cpreport.methods.regression.options import ModelOptions
-from cpreport.methods.result import Change, Result
+from cpreport.methods.result import Change, Result, html_statement
 from cpreport.record.folder import write_folder
+from cpreport.report.first_page import verdict_figure
 from cpreport.report.render import checked_formats
 from cpreport.support.arrays import plain
 from cpreport.support.errors import InputError
@@ -54,7 +55,7 @@ class Audit:
 
     @property
     def results(self) -> dict[str, Result]:
-        """The declared result of each test that ran, by the test's name."""
+        """The main result of each test that ran, by the test's name."""
         return {test.method: test.result for test in self._findings.tests if test.result}
 
     @property
@@ -69,6 +70,12 @@ class Audit:
 
     def __repr__(self) -> str:
         return f"<Audit: {self._findings.conclusion.headline}>"
+
+    def _repr_html_(self) -> str:
+        steps = self._findings.advice.next_steps
+        figure = verdict_figure(self._findings)
+        text = "\n".join([self.summary(), *steps])
+        return html_statement(text, figure.draw, figure.panels, figure.height)
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each test: its part in the verdict, and its outcome if it ran."""
@@ -135,6 +142,13 @@ def audit(
     author: str = "",
     date: Any = None,
     notes: str = "",
+    narrative: str | os.PathLike[str] | None = None,
+    model_id: str | None = None,
+    model_owner: str | None = None,
+    model_version: str | None = None,
+    events: Any = None,
+    holdout: int | None = None,
+    exclude: Any = None,
     logo: str | os.PathLike[str] | None = None,
     templates: str | os.PathLike[str] | None = None,
     calibrate: bool = False,
@@ -162,6 +176,16 @@ def audit(
         Options of the search for breaks, as in a study file.
     title, author, date, notes, logo, templates
         Your own text and date, a PNG or JPEG file, and a folder of templates that replace ours.
+    narrative
+        A Markdown file with sections of your own, which follow the first page.
+    model_id, model_owner, model_version
+        For the running header and the sign-off.
+    events
+        A time, or several, at which a change is known to have been possible.
+    holdout
+        The number of last times for a backtest.
+    exclude
+        A period to leave out, or several: ``2020``, or ``"2008Q3 to 2009Q2"``.
     calibrate
         Measure each test's false-alarm rate on simulated stable series like this one.
     r
@@ -184,6 +208,13 @@ def audit(
         "author": author,
         "date": date and str(time_label(date)),
         "notes": notes,
+        "narrative": narrative and os.fspath(narrative),
+        "model_id": model_id,
+        "model_owner": model_owner,
+        "model_version": model_version,
+        "events": _times(events),
+        "holdout": holdout,
+        "exclude": _times(exclude),
         "logo": logo and os.fspath(logo),
         "templates": templates and os.fspath(templates),
         "calibrate": calibrate,
@@ -210,3 +241,9 @@ def audit(
         if r == "require" and row.status == "not run":
             raise InputError(f"R is required, and a comparison did not run. {row.note}")
     return Audit(dossier)
+
+
+def _times(given: Any) -> list[Any] | None:
+    if given is None:
+        return None
+    return [time_label(time) for time in (given if pd.api.types.is_list_like(given) else [given])]

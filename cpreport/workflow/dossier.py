@@ -13,9 +13,10 @@ from cpreport.record.results import results_data, schema_text
 from cpreport.report.audit_report import Cover, audit_source
 from cpreport.report.render import find_engine, render
 from cpreport.support.files import json_text
+from cpreport.support.progress import stage
 from cpreport.workflow.sources import described, sample_of
 from cpreport.workflow.study import Study
-from cpreport.workflow.styling import Styling
+from cpreport.workflow.styling import NARRATIVE, Styling
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,9 @@ class Dossier:
     @classmethod
     def of(cls, study: Study, table: Table, r: str, styling: Styling) -> "Dossier":
         plan = study.plan(r)
-        findings = examine(sample_of(study, table), plan)
+        sample = sample_of(study, table)
+        complete = sample_of(study.changed(exclude=None), table) if study.exclude else None
+        findings = examine(sample, plan, complete)
         cover = Cover(
             title=study.title or f"Stability of {study.formula}",
             author=study.author,
@@ -43,6 +46,10 @@ class Dossier:
             notes=study.notes,
             logo=styling.logo,
             templates=styling.templates,
+            narrative=styling.narrative,
+            model_id=study.model_id or "",
+            model_owner=study.model_owner or "",
+            model_version="" if study.model_version is None else str(study.model_version),
         )
         return cls(study, table, styling, findings, cover)
 
@@ -54,6 +61,7 @@ class Dossier:
     ) -> tuple[dict[str, bytes], dict[str, Any]]:
         """The folder's files, and what its manifest says beside their hashes."""
         found = find_engine(engine)
+        stage("Drawing the figures")
         files = audit_source(self.findings, self.cover, formats) | self.styling.files()
         files |= render(files, formats, found)
         files |= self._inputs(copy_data)
@@ -76,6 +84,7 @@ class Dossier:
         study = self.study.changed(
             {"source": self.cover.source, "path": name, "example": None},
             logo=self.styling.logo or None,
+            narrative=NARRATIVE if self.styling.narrative else None,
             templates="templates" if self.styling.templates else None,
         )
         return {**files, "study.toml": study.toml().encode()}

@@ -17,6 +17,7 @@ from cpreport.record.verify import Rerun, verify_folder
 from cpreport.report.audit_report import audit_source
 from cpreport.support import checks
 from cpreport.support.errors import InputError, quoted
+from cpreport.support.progress import stage
 from cpreport.workflow.dossier import Dossier
 from cpreport.workflow.study import read_study
 from cpreport.workflow.styling import Styling
@@ -93,7 +94,8 @@ def _rerun(
             f"The folder holds no copy of the data, {quoted(PurePosixPath(name).name)}. "
             "Name the file with --data."
         )
-    styling = Styling.read(inside(folder, study.logo) if study.logo else None, None)
+    logo, narrative = (each and inside(folder, each) for each in (study.logo, study.narrative))
+    styling = Styling.read(logo or None, None, narrative or None)
     again = Dossier.of(study, table, r if needs_r else "off", styling)
     templates = [each for each in files if study.templates and each.startswith("templates/")]
     return Rerun(
@@ -111,4 +113,5 @@ def _source(again: Dossier, stored: dict[str, Any], formats: Sequence[str]) -> d
         again.findings, crosscheck=Crosscheck(crosscheck["counts"], crosscheck["versions"], rows)
     )
     cover = replace(again.cover, provenance=stored["provenance"])
+    stage("Drawing the figures")
     return audit_source(findings, cover, formats) | again.styling.files()

@@ -58,7 +58,7 @@ def stored(table: Table, formula: Formula, time: Any) -> tuple[Table, str | None
 
 
 def sample_of(study: Study, table: Table) -> Sample:
-    return sample_of_model(table, study.parsed(), study.data.selection(), study.specification())
+    return sample_of_model(table, study.parsed(), study.selection(), study.specification())
 
 
 def load_sample(study: Study, folder: Path) -> Sample:

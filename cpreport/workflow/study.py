@@ -3,6 +3,7 @@
 import datetime
 import re
 import tomllib
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from cpreport.data.extras import with_texts
 from cpreport.data.formula import Formula, parse_formula
 from cpreport.data.read.options import ReadOptions
 from cpreport.data.rows import Selection
+from cpreport.data.spacing import time_label
 from cpreport.findings.plan import DEFAULT_QUANTILES, Claim, Plan
 from cpreport.fit.losses import LeastSquares
 from cpreport.methods.loss_options import with_loss
@@ -32,7 +34,9 @@ _Time = str | int | float | datetime.datetime | datetime.date
 
 
 class _Section(pydantic.BaseModel):
-    model_config = pydantic.ConfigDict(extra="forbid", strict=True, frozen=True)
+    model_config = pydantic.ConfigDict(
+        extra="forbid", strict=True, frozen=True, protected_namespaces=()
+    )
 
 
 class DataSection(_Section):
@@ -92,6 +96,10 @@ class Study(_Section):
     author: str = ""
     date: str | datetime.date | None = None
     notes: str = ""
+    model_id: str | None = None
+    model_owner: str | None = None
+    model_version: str | int | None = None
+    narrative: str | None = None
     logo: str | None = None
     templates: str | None = None
     formula: str
@@ -109,6 +117,9 @@ class Study(_Section):
     tau: float | None = None
     threshold: float | None = None
     q: float | None = None
+    exclude: list[_Time] | None = None
+    events: list[_Time] | None = None
+    holdout: int | None = None
     quantiles: list[float] = list(DEFAULT_QUANTILES)
     calibrate: bool = False
     calibration_runs: int = 200
@@ -125,7 +136,14 @@ class Study(_Section):
         return Plan(
             *(self.seed, self.level, self.tests, self.quantiles, r, claims, runs, self.breaks),
             *(self.fixed, self.continuous, self.format_version),
+            events=self.events or (),
+            holdout=self.holdout,
+            exclude=self.selection().exclude,
         )
+
+    def selection(self) -> Selection:
+        periods = [str(time_label(period)) for period in self.exclude or ()]
+        return replace(self.data.selection(), exclude=periods)
 
     def specification(self) -> Specification:
         given = self.model_dump(

@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import zipfile
+from xml.etree import ElementTree
 
 import jsonschema
 import numpy as np
@@ -20,6 +21,33 @@ from cpreport.report.escape import latex, markdown
 from cpreport.report.render import find_engine
 
 HOSTILE = "a|b *x* <script>alert(1)</script> {{< env HOME >}} @fig-x $y$"
+NARRATIVE = r"""
+# Own {{< env HOME >}} {#sec-r}
+
+It is **bold** and $\beta_1 x^{{<}}$, `code {{< env HOME >}}` and $\input{x} {{< env HOME >}}$.
+
+- <img src=x onerror=alert(1)> ![pic](nowhere.png) [link](javascript:alert(1))
+
+{{< include study.toml >}}
+
+```{=typst}
+#panic("raw")
+```
+
+| Head \| one | Two |
+|---|--:|
+| *cell* {{< env HOME >}} | 3 |
+"""
+AS_TYPED = (
+    "Own {{< env HOME >}} {#sec-r}",
+    "code {{< env HOME >}}",
+    "$\\input{x} {{< env HOME >}}$",
+    "<img src=x onerror=alert(1)> ![pic](nowhere.png) [link](javascript:alert(1))",
+    "{{< include study.toml >}}",
+    '#panic("raw")',
+    "cell {{< env HOME >}}",
+    f"Model {HOSTILE}, version {{{{< env HOME >}}}}, owned by ]) #panic() <w:x/>",
+)
 ENGINES = ["pandoc", *["quarto"] * bool(shutil.which("quarto"))]
 
 
@@ -30,10 +58,13 @@ def folder(request, tmp_path_factory):
     frame = table(0, shift=2.5).rename(columns={"y": HOSTILE, "a": "=1+1", "year": "@when $t$"})
     frame.loc[5, "b"] = np.nan
     imsave(folder / "mark.png", np.eye(8))
+    (folder / "own.md").write_text(NARRATIVE)
     found = cp.audit(
         f"`{HOSTILE}` ~ `=1+1` + b", frame, time="@when $t$", quantiles=[0.25, 0.75], r="off",
         title=HOSTILE, author=HOSTILE, notes=f"1. {HOSTILE}\n\n# Second...1 -? --x\n\n1...x\n\n--y",
-        logo=folder / "mark.png",
+        logo=folder / "mark.png", narrative=folder / "own.md", model_id=HOSTILE,
+        model_owner="]) #panic() <w:x/>", model_version="{{< env HOME >}}",
+        events=[1960], holdout=5, exclude="1910 to 1912",
     )  # fmt: skip
     found.write(folder, formats="html,pdf,docx", engine=request.param)
     return folder
@@ -41,13 +72,17 @@ def folder(request, tmp_path_factory):
 
 def test_the_page_is_sound_on_a_phone(page, folder):
     page.goto((folder / "report.html").as_uri())
+    assert page.locator("details:not([open])").count() > 8
+    page.evaluate("document.querySelectorAll('details').forEach(part => part.open = true)")
     text = page.inner_text("body")
     assert page.troubles == []
     assert page.evaluate("document.documentElement.scrollWidth") <= 400
     assert page.title() == page.inner_text("h1.title") == HOSTILE
-    for typed in (f"relationship of {HOSTILE} to", f"1. {HOSTILE}", "# Second", "=1+1"):
+    for typed in (f"relationship of {HOSTILE} to", f"1. {HOSTILE}", "# Second", "=1+1", *AS_TYPED):
         assert typed in text
-    assert not re.search(r"\?@|@(sec|tbl)-|\{#|:::", text)
+    assert not re.search(r"\?@|@(sec|tbl)-|\{#|:::", text.replace("{#sec-r}", ""))
+    assert page.locator("strong", has_text="bold").count() == 1
+    assert page.locator("a[href^=javascript]").count() == 0
     links = "[...document.querySelectorAll('a[href^=\"#\"]')].map(a => a.hash.slice(1))"
     assert page.evaluate(f"{links}.length") > 15
     assert page.evaluate(f"{links}.filter(id => id && !document.getElementById(id))") == []
@@ -58,6 +93,7 @@ def test_the_page_is_sound_on_a_phone(page, folder):
 def test_a_desk_screen_shows_every_column(page, folder):
     page.set_viewport_size({"width": 1280, "height": 800})
     page.goto((folder / "report.html").as_uri())
+    page.evaluate("document.querySelectorAll('details').forEach(part => part.open = true)")
     assert page.evaluate(CLIPPED_TABLES) == []
 
 
@@ -77,6 +113,19 @@ def test_text_is_as_typed_in_pdf_and_docx(folder):
         assert "1...x--y" in squeezed
         assert "#Second...1-?--x" in squeezed
         assert "Table1:" in squeezed
+        assert [typed for typed in AS_TYPED if typed.replace(" ", "") not in squeezed] == []
+
+
+def test_a_word_file_has_its_header_page_numbers_and_widths(folder):
+    with zipfile.ZipFile(folder / "report.docx") as docx:
+        parts = {name: docx.read(f"word/{name}.xml") for name in ("header1", "footer1", "document")}
+    header, footer, body = map(ElementTree.fromstring, parts.values())
+    assert "".join(header.itertext()) == AS_TYPED[-1]
+    assert b'"PAGE"' in parts["footer1"] and "/" in "".join(footer.itertext())
+    assert b'"VerdictChanged"' in parts["document"]
+    assert "Appendix A. The data ·" in "".join(body.itertext())
+    tables = body.findall(".//{*}tbl")
+    assert tables and all(t.find(".//{*}tbl") is None and t.findall("{*}tblGrid/*") for t in tables)
 
 
 def test_no_cell_is_a_spreadsheet_formula(folder):
@@ -87,8 +136,8 @@ def test_no_cell_is_a_spreadsheet_formula(folder):
 
 
 def test_figures_and_latex_keep_text_as_text(folder):
-    assert "@when $t$" in (folder / "figures/data.svg").read_text()
-    assert "<script" not in (folder / "figures/data.svg").read_text()
+    assert "@when $t$" in (folder / "figures/verdict.svg").read_text()
+    assert "<script" not in (folder / "figures/verdict.svg").read_text()
     assert r"\{\{\textless{} env HOME" in (folder / "tables/data.tex").read_text()
     assert latex(r"\input{x} 5% & $") == r"\textbackslash{}input\{x\} 5\% \& \$"
     tables = [path.suffix for path in (folder / "tables").iterdir()]

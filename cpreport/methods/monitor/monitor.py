@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -22,6 +23,7 @@ from cpreport.methods.monitor.feed import Feed
 from cpreport.methods.monitor.models import Model
 from cpreport.methods.monitor.step import Alarm, Step
 from cpreport.methods.regression.inputs import MEDIAN, tau_of_fit
+from cpreport.methods.result import html_statement
 from cpreport.support import checks
 from cpreport.support.arrays import Floats
 from cpreport.support.errors import InputError, counted, quoted
@@ -29,6 +31,8 @@ from cpreport.support.files import os_errors, read_versioned, write_atomically
 from cpreport.support.threads import serial_blas
 
 _LOCK_SECONDS = 60
+
+_UPDATES_DRAWN = 500
 
 
 @contextmanager
@@ -75,6 +79,7 @@ class QuantileMonitor:
 
     def __init__(self, state: states.State) -> None:
         self._state = state
+        self._recent: deque[tuple[Floats, pd.Index]] = deque(maxlen=_UPDATES_DRAWN)
 
     @classmethod
     def fit(
@@ -173,6 +178,26 @@ class QuantileMonitor:
         watched = counted(self.n_monitored, "row")
         return f"<QuantileMonitor {self.settings['formula']}: {watched}, alarm {self.alarm}>"
 
+    def _repr_html_(self) -> str:
+        lines = [
+            f"Alarm {self.alarm}." if self.alarm else "No alarm.",
+            f"{self.settings['formula']}: {counted(self.n_monitored, 'row')} watched.",
+            f"The detector's peak is {self._state.peak:.3g}, and its boundary "
+            f"{self.critical_value:.3g}.",
+        ]
+        return html_statement("\n".join([*lines, *self.warnings]), self.plot)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the detector with its boundary, and return the Matplotlib axes.
+
+        A stored state keeps no path, so this shows the last 500 updates since the fit or the load.
+        """
+        paths = [np.zeros(0), *(path for path, _ in self._recent)]
+        first, *others = [times for _, times in self._recent] or [pd.Index([], dtype=int)]
+        times, counts = first.append(others).rename(self._state.feed.time), (self.n_monitored, 0)
+        step = Step(np.concatenate(paths), times, self.alarm, self.critical_value, *counts, (), ())
+        return step.plot(ax)
+
     def to_frame(self) -> pd.DataFrame:
         """One row: the rows watched, the detector's peak so far, and the first alarm."""
         row = {"formula": self.settings["formula"], "n_monitored": self.n_monitored}
@@ -194,6 +219,7 @@ class QuantileMonitor:
             notices += intake.rows.record.notices
             if intake.rows.count:
                 path, times = self._advance(intake.rows, notices)
+                self._recent.append((path, times))
             state.feed.commit(intake.rows)
         return Step(
             path,

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from cpreport.data.spacing import plottable, time_label
-from cpreport.methods.result import text_table
+from cpreport.methods.result import html_statement, text_table
 from cpreport.plots.paths import draw_path
 from cpreport.plots.style import axes_or_new
 from cpreport.support.arrays import Floats, plain
@@ -53,6 +53,10 @@ class Step:
             rows.append(("Latest detector", format_number(float(self.detector[-1]))))
         return text_table("Quantile monitor", rows + [("Warning", text) for text in self.warnings])
 
+    def _repr_html_(self) -> str:
+        title, _, *rows = self.summary().splitlines()
+        return html_statement("\n".join([title, *rows]), self.plot)
+
     def plot(self, ax: Any = None) -> Any:
         """Draw the detector of these rows with its boundary, and return the axes."""
         ax = axes_or_new(ax)
@@ -66,7 +70,7 @@ class Step:
         """The detector of these rows, and whether it lies beyond its boundary."""
         frame = pd.DataFrame({"time": self.times, "detector": self.detector})
         frame["critical_value"] = self.critical_value
-        return frame.assign(beyond=self.detector > self.critical_value)
+        return frame.assign(beyond=self.detector >= self.critical_value)
 
     def to_dict(self) -> dict[str, Any]:
         return plain({**vars(self), "times": [time_label(time) for time in self.times]})

@@ -11,8 +11,8 @@ from cpreport.fit.long_run import ar1_coefficient, autocovariances
 from cpreport.fit.splits import residuals_apart, split_gains
 from cpreport.support.arrays import Floats, first_maximum
 
-_INSTEAD = "The verdict (cp.verdict, cpreport check) allows for that."
-_ROBUST = "robust=True allows for that."
+_INSTEAD = "The verdict allows for that."
+_ROBUST = "Its robust form (robust=True) allows for that."
 
 
 def cautions(sample: Sample, assumed: Collection[str]) -> tuple[str, ...]:

@@ -1,0 +1,114 @@
+"""The first page: the picture that shows the verdict, and whether all fits."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from cpreport.data.spacing import plottable
+from cpreport.findings.examine import Findings
+from cpreport.findings.model_summary import predicted
+from cpreport.methods.breaks.result import Breaks
+from cpreport.methods.regression.working import observed, regression_of, whole
+from cpreport.plots.segments import draw_regime_values, draw_segments, in_bins
+from cpreport.report.exhibits import Figure
+from cpreport.support.arrays import Floats
+
+_LINE, _LINES = 95, 18  # characters in a line, and lines beside the picture
+_ALT = "The response over time with its fit, and a band around the date of each break."
+
+
+def fits_one_page(findings: Findings, further: Sequence[str]) -> bool:
+    """Roughly. If it may run over, a page break after it would leave a page nearly empty."""
+    advice, conclusion = findings.advice, findings.conclusion
+    texts = [conclusion.headline, *conclusion.statements, *further]
+    texts += [*advice.sizes, *advice.contrary, *advice.next_steps]
+    return sum(-(-len(text) // _LINE) + text.count("\n\n") for text in texts) <= _LINES
+
+
+def verdict_figure(findings: Findings) -> Figure:
+    """A regression gets a second panel, since its regressors hide a change in the first."""
+    found = findings.breaks.found if findings.conclusion.changed else None
+    found = found if found and found.changes else None
+    caption = "The data, with one fit to all rows."
+    if found:
+        caption = (
+            "The data, with the fit between breaks. A dotted line is a break's likeliest date, "
+            "and its green band holds the other dates that fit nearly as well."
+        )
+    if _is_binary(findings):
+        caption += " The data are averaged over short stretches of time."
+    if not whole(findings.sample).varying:
+        return Figure("verdict", caption, _ALT, partial(_draw, findings, found, None), height=2.5)
+    coefficient = _moved_slope(findings, found) if found else None
+    if coefficient:
+        caption += f" Below: the coefficient of {coefficient} between breaks, with 95% intervals."
+    else:
+        caption += " Below: the errors of one fit to all rows"
+        caption += ", with their average between breaks." if found else "."
+    draw = partial(_draw, findings, found, coefficient)
+    return Figure("verdict", caption, _ALT, draw, panels=2, height=1.5)
+
+
+def _is_binary(findings: Findings) -> bool:
+    regression, sample = regression_of(findings.sample), findings.sample
+    if not regression or regression.pooled or sample.nobs < 60:
+        return False
+    return bool(np.isin(observed(sample).response, (0, 1)).all())
+
+
+def _moved_slope(findings: Findings, found: Breaks) -> str | None:
+    """The slope that moved most clearly, unless the change is mostly one of level."""
+    rows = whole(findings.sample)
+    slopes = [s for s in found.shifts if rows.names.index(s.coefficient) in rows.varying]
+    clearest = min(slopes, key=lambda shift: shift.pvalue, default=None)
+    if clearest is None or clearest.pvalue > 0.05:
+        return None
+    paths = (
+        predicted(findings.sample, np.nan_to_num(list(s.coefficients.values())))[s.start : s.stop]
+        for s in found.segments
+    )
+    moves = np.concatenate(list(paths)) - findings.model.fitted
+    levels = _segment_means(moves, found)
+    return clearest.coefficient if levels @ levels < moves @ moves / 2 else None
+
+
+def _segment_means(values: Floats, found: Breaks | None) -> Floats:
+    parts = np.split(values, [change.index for change in found.changes] if found else [])
+    return np.concatenate([np.full(len(part), part.mean()) for part in parts])
+
+
+def _draw(
+    findings: Findings, found: Breaks | None, coefficient: str | None, top: Any, below: Any = None
+) -> None:
+    shown = observed(findings.sample)
+    times, time_name = plottable(shown.times), str(shown.times.name)
+    changes = found.changes if found else ()
+    breaks = [(c.index, *(c.interval or (c.index, c.index))) for c in changes]
+    values = shown.response
+    errors: Floats = values - findings.model.fitted
+    fitted = found._fitted if found else findings.model.fitted
+    if _is_binary(findings):
+        edges = [change.index for change in changes]
+        values, errors, fitted = (in_bins(series, edges) for series in (values, errors, fitted))
+    share = found.settings["confidence"].value if found else 0.95
+    labels = (
+        "" if below else time_name,
+        shown.response_name,
+        f"{100 * share:g}% interval of a date",
+    )
+    draw_segments(top, times, values, fitted, breaks, labels, "fit")
+    if below is None:
+        return
+    top.tick_params(labelbottom=False)
+    if found and coefficient:
+        regimes = [
+            (s.start, s.stop, s.coefficients[coefficient], s.standard_errors[coefficient])
+            for s in found.segments
+        ]
+        draw_regime_values(below, times, regimes, (time_name, "coefficient"))
+    else:
+        labels = (time_name, "error of one fit", "")
+        draw_segments(below, times, errors, _segment_means(errors, found), breaks, labels, "")
+    below.set_xlim(top.get_xlim())

@@ -1,0 +1,92 @@
+"""The tables and figures of the model itself."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+from cpreport.data.spacing import plottable
+from cpreport.findings.examine import Findings
+from cpreport.findings.model_summary import DICKEY_FULLER_POINT, ModelSummary, Variable
+from cpreport.methods.regression.working import regression_of
+from cpreport.plots.style import as_panel, draw_line
+from cpreport.report.exhibits import Figure, Table, p_cell, rounded, sized
+
+_MOST_PANELS = 6
+
+
+def model_exhibits(findings: Findings) -> Iterator[Table | Figure]:
+    model, regression = findings.model, regression_of(findings.sample)
+    rows = [
+        [
+            c.name,
+            *map(sized, (c.estimate, c.standard_error)),
+            *(sized(c.estimate + sign * 1.96 * c.standard_error) for sign in (-1, 1)),
+            p_cell(c.pvalue),
+        ]
+        for c in model.coefficients
+    ]
+    caption = (
+        "The coefficients of one fit to all rows. The standard errors are robust: they allow for "
+        "autocorrelation and a changing variance (Andrews 1991). Each p-value tests a value of "
+        "zero."
+    )
+    header = ["Coefficient", "Estimate", "Standard error", "95% from", "95% to", "p-value"]
+    yield Table("model", caption, header, rows)
+
+    rows = [
+        [
+            v.name,
+            *map(sized, (v.mean, v.standard_deviation, v.minimum, v.maximum)),
+            rounded(v.dickey_fuller, ".2f"),
+            v.behaviour,
+        ]
+        for v in model.variables
+    ]
+    caption = (
+        f"The variables{', averaged at each time' if regression and regression.pooled else ''}. "
+        f"One is called stationary if its Dickey–Fuller statistic is below {DICKEY_FULLER_POINT}; "
+        "otherwise it may wander, or it may have a break."
+    )
+    header = ["Variable", "Mean", "Standard deviation", "Least", "Greatest", "Dickey–Fuller"]
+    yield Table("variables", caption, [*header, "Behaviour"], rows)
+
+    if len(model.variables) > 1:  # the response alone is on the first page
+        shown = sorted(model.variables, key=lambda v: v.behaviour == "indicator")[:_MOST_PANELS]
+        caption = "The variables over time" + _of(len(shown), len(model.variables))
+        draw = partial(_draw_variables, plottable(findings.sample.times), shown)
+        alt = "A line chart of each variable over time."
+        yield Figure("variables", caption, alt, draw, len(shown), _columns(len(shown)), 1.15)
+    if model.rolling:
+        count = min(len(model.coefficients), _MOST_PANELS)
+        caption = (
+            f"Rolling coefficients{_of(count, len(model.coefficients))} Each is fitted on the "
+            f"{model.window:,} times up to the date shown, with a 95% band. The dashed line is the "
+            "fit to all rows, and a dot marks a change of sign."
+        )
+        alt = "Each coefficient in a moving window, with its band."
+        draw = partial(_draw_rolling, model)
+        yield Figure("rolling", caption, alt, draw, count, _columns(count), 1.35)
+
+
+def _of(shown: int, count: int) -> str:
+    return "." if shown == count else f": {shown} of the {count}."
+
+
+def _columns(count: int) -> int:
+    return count if count <= 3 else 2 if count == 4 else 3
+
+
+def _draw_variables(times: Any, variables: list[Variable], *axes: Any) -> None:
+    for ax, variable in zip(axes, variables, strict=True):
+        draw_line(ax, times, variable.values, linewidth=0.8)
+        as_panel(ax, variable.name)
+
+
+def _draw_rolling(model: ModelSummary, *axes: Any) -> None:
+    assert model.rolling
+    # Where not all can be shown, dummies give way.
+    dummies = {v.name for v in model.variables if v.behaviour == "indicator"}
+    order = sorted(enumerate(model.coefficients), key=lambda pair: pair[1].name in dummies)
+    for ax, (j, coefficient) in zip(axes, order, strict=False):
+        model.rolling.draw(ax, j, coefficient.name, coefficient.estimate, legend=False)
+        as_panel(ax, coefficient.name)
