@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cpreport.data.spacing import time_label
-from cpreport.findings.battery import COUNTED, SET_ASIDE, Outcome
+from cpreport.findings.battery import COUNTED
 from cpreport.findings.conclusion import name_of, sentence
 from cpreport.findings.model_summary import predicted
-from cpreport.findings.wording import is_gradual
-from cpreport.methods.registry import BREAK_SCAN, GRADIENT_CUSUM, METHODS
+from cpreport.findings.wording import is_gradual, sizes
+from cpreport.methods.registry import GRADIENT_CUSUM
 from cpreport.methods.regression.working import observed, regression_of, whole
 from cpreport.methods.result import Result
-from cpreport.support.errors import listed
+from cpreport.support.errors import counted, listed
 from cpreport.support.numbers import format_pvalue, format_size
 
 if TYPE_CHECKING:
@@ -33,8 +33,13 @@ class Advice:
 def advise(findings: "Findings") -> Advice:
     against = _against_a_change if findings.conclusion.changed else _for_a_change
     return Advice(
-        (*_sizes(findings), *_asked_for(findings)),
-        (*_other_form(findings), *against(findings), *_with_periods_back(findings)),
+        (*_sizes(findings), *_candidate_sizes(findings), *_asked_for(findings)),
+        (
+            *_other_form(findings),
+            *against(findings),
+            *_with_periods_back(findings),
+            *_published(findings),
+        ),
         tuple(_next_steps(findings)),
     )
 
@@ -72,27 +77,41 @@ def _sizes(findings: "Findings") -> Iterator[str]:
             )
 
 
+def _candidate_sizes(findings: "Findings") -> Iterator[str]:
+    verdict = findings.verdict
+    if verdict and verdict.borderline:
+        for text in sizes(findings.sample, verdict._decision, verdict.breaks):
+            yield f"If the change is real: {text[0].lower()}{text[1:]}"
+
+
 def _asked_for(findings: "Findings") -> Iterator[str]:
     regression, level = regression_of(findings.sample), findings.conclusion.level
     link = regression.glm.link if regression and regression.glm else "identity"
     scale = "" if link == "identity" else f" on the {link} scale"
+    if back := findings.excluded:
+        yield (
+            f"The study leaves out {listed(back.periods)}. With those rows the p-value would be "
+            f"{format_pvalue(back.pvalue)}."
+        )
     for event in findings.events:
         step = event.estimates["effects"]["level"]
         size, low, high = (format_size(step[key]) for key in ("estimate", "lower", "upper"))
         yield (
-            f"At the stated date {event.settings['first_after'].value}, the level moved by "
-            f"{size}{scale} (95% interval {low} to {high})."
+            f"At {event.settings['first_after'].value}, a date that the study names, the level "
+            f"moved by {size}{scale} (95% interval {low} to {high})."
         )
     if held := findings.holdout:
         outcome = "was not run"
         if held.test:
-            finds = "finds that they broke away" if held.test.pvalue <= level else "finds no break"
-            outcome = f"{finds} (p-value {_p(held.test)})"
+            finds = "unusual" if held.test.pvalue <= level else "ordinary"
+            outcome = f"finds the pattern of those errors {finds} (p-value {_p(held.test)})"
+            if set(held.test.warnings) - set(findings.sample.record.notices):
+                outcome += ", but its assumptions fail here"
         errors = [format_size(part.root_mean_square) for part in (held.held_out, held.fitted)]
         yield (
-            f"In the backtest, the times from {time_label(held.held_out.first)} on are predicted "
-            f"with a typical error of {errors[0]}, against {errors[1]} before. The end-of-sample "
-            f"test {outcome}."
+            f"A backtest predicts the rows from {time_label(held.held_out.first)} on from those "
+            f"before, with a typical error of {errors[0]}, against {errors[1]} earlier. The "
+            f"end-of-sample test {outcome}."
         )
 
 
@@ -109,7 +128,8 @@ def _other_form(findings: "Findings") -> Iterator[str]:
             yield (
                 f"The gradient CUSUM test has two forms, which disagree here. With the regressors "
                 f"put on a common scale its p-value is {_p(scaled)}; in their own units, as in the "
-                f"paper and in the single command, it is {_p(unscaled)}. This report uses the "
+                f"paper and in the command cpreport test, it is {_p(unscaled)}. This report uses "
+                f"the "
                 f"{'first, as the second depends on the units' if scaled is ours else 'second'}."
             )
 
@@ -129,6 +149,8 @@ def _against_a_change(findings: "Findings") -> Iterator[str]:
 def _for_a_change(findings: "Findings") -> Iterator[str]:
     level = findings.conclusion.level
     rejecting = [c for c in findings.named_checks if c.result and c.result.pvalue <= level]
+    if findings.holdout:  # it has an end-of-sample test of its own
+        rejecting = [c for c in rejecting if c.result and c.result.method != "end_of_sample"]
     sound = [f"{c.title} (p-value {_p(c.result)})" for c in rejecting if c.result and not c.reason]
     if sound:
         yield (
@@ -148,6 +170,14 @@ def _with_periods_back(findings: "Findings") -> Iterator[str]:
             f"The conclusion depends on leaving out {listed(back.periods)}. With those rows, "
             f"{'a' if back.changed else 'no'} change is found (p-value "
             f"{format_pvalue(back.pvalue)})."
+        )
+
+
+def _published(findings: "Findings") -> Iterator[str]:
+    if differing := sum(not row.equal_as_printed for row in findings.published):
+        yield (
+            f"Of {counted(len(findings.published), 'published figure')} that the study lists, this "
+            f"run does not give {differing} to the printed digits."
         )
 
 
@@ -186,31 +216,25 @@ def _next_steps(findings: "Findings") -> Iterator[str]:
             yield f"Ask whether anything is known to have happened around {listed(dates, most=4)}."
     elif not wanders:
         yield from _after_no_change(findings)
+    if "seasons" in findings.diagnostics.flags():
+        yield "Add the seasonal cycle to the formula, so that the other tests can count too."
     if held and held.pvalue <= conclusion.level:
-        yield "Look into the held-out times before the model is used to predict."
+        yield "Look into the rows of the backtest before the model is used to predict."
 
 
 def _after_no_change(findings: "Findings") -> Iterator[str]:
-    level, verdict = findings.conclusion.level, findings.verdict
+    verdict = findings.verdict
     if "autocorrelation" in findings.diagnostics.flags():
         yield (
-            "The errors are autocorrelated, which hides changes from the tests. Add the previous "
-            "value of the response, or a missing regressor, and test that model too."
+            "The errors run in long swings, which are hard to tell from real changes. Add the "
+            "response's previous value, or a missing regressor, and test that model too."
         )
     if verdict and any(verdict.detectable.values()):
         yield (
             "Judge whether a shift smaller than the one stated above would matter. If it would, "
             "this sample cannot vouch for the model."
         )
-    if leads := [test for test in findings.tests if _is_a_lead(test, level)]:
-        titles = listed(METHODS[test.method].title for test in leads)
-        yield f"Look at the paths of the tests with a small p-value ({titles}) for a date."
     yield "Test again at the next review, when there are more rows."
-
-
-def _is_a_lead(test: Outcome, level: float) -> bool:
-    shown = test.role in (COUNTED, SET_ASIDE) and test.method != BREAK_SCAN.name
-    return bool(shown and test.result and test.result.pvalue <= level)
 
 
 def _dates(findings: "Findings") -> list[str]:

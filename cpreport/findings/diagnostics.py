@@ -155,8 +155,8 @@ def _autocorrelation(n: int, acf: Floats) -> Diagnostic:
         "p < 0.05, and the largest reaches 0.1 or their sum 0.05, in size",
         pvalue < 0.05 and large,
         "the residuals are autocorrelated",
-        f"p {format_pvalue(pvalue)}; largest {acf[np.abs(acf[:lags]).argmax()]:.2f}; "
-        f"sum {acf[:lags].sum():.2f}",
+        f"p {format_pvalue(pvalue)}; largest autocorrelation "
+        f"{acf[np.abs(acf[:lags]).argmax()]:.2f}; sum of all {acf[:lags].sum():.2f}",
     )
 
 
@@ -175,7 +175,7 @@ def _unit_root(residuals: Floats, point: float) -> Diagnostic:
         f"the statistic is above {point}, and the autocorrelation above 0.8",
         statistic > point and rho > 0.8,
         "the residuals wander as a random walk does",
-        f"statistic {statistic:.2f}; autocorrelation at lag 1 {rho:.2f}",
+        f"statistic {statistic:.2f}; lag-1 autocorrelation {rho:.2f}",
     )
 
 
@@ -224,7 +224,7 @@ def _of_regressors(sample: Sample, basis: Basis, residuals: Floats) -> list[Diag
     columns = sample.regressors[:, sample.varying]
     columns = (columns - columns.mean(axis=0)) / columns.std(axis=0)
     persistence = np.array([ar1_coefficient(column) for column in columns.T])
-    drifting, measured = [], f"largest autocorrelation at lag 1 {persistence.max():.2f}"
+    drifting, measured = [], f"largest lag-1 autocorrelation {persistence.max():.2f}"
     for j, column, rho in zip(sample.varying, columns.T, persistence, strict=True):
         if rho > 0.9:
             statistic = None if np.diff(column).min() >= 0 else _dickey_fuller(column)

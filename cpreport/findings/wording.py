@@ -52,7 +52,7 @@ def statements(
     cautions = [warning for warning in warnings if warning not in sample.record.notices]
     return [
         _evidence(decision),
-        *(_sizes(sample, decision, breaks) if decision.changed else _candidate(breaks)),
+        *(sizes(sample, decision, breaks) if decision.changed else _candidate(breaks)),
         *_sharpness(sample, decision, sharp_pvalue),
         *_wandering(sample, decision),
         *_what_could_be_found(sample, detectable, decision.borderline),
@@ -94,7 +94,7 @@ def _evidence(decision: Decision) -> str:
     return f"{sentence(name_of(decision.strongest.method))} finds a change {at}."
 
 
-def _sizes(sample: Sample, decision: Decision, breaks: Breaks) -> Iterator[str]:
+def sizes(sample: Sample, decision: Decision, breaks: Breaks) -> Iterator[str]:
     share = f"{100 * breaks.settings['confidence'].value:g}%"
     for k, change in enumerate(breaks.changes[:_MOST_DATES]):
         before, after = (segment.coefficients for segment in breaks.segments[k : k + 2])
@@ -185,7 +185,7 @@ def _what_could_be_found(
         if regression and regression.glm
         else ("", "identity")
     )
-    sizes = [
+    amounts = [
         (
             f"{format_size(100 * math.expm1(min(s, 30)), digits=2)}%"
             if ratio
@@ -199,13 +199,13 @@ def _what_could_be_found(
     what = f"rise in the {ratio} of {sample.response_name}" if ratio else f"shift in {what}"
     caution = "Finding no change does not show that there was none."
     caution = "A small change is hard to establish." if borderline else caution
-    if not sizes:
+    if not amounts:
         yield f"{caution} No size of lasting shift can be given that this sample would show."
         return
     given = ", for the same regressors," if whole(sample).varying else ""
     yield (
         f"{caution} Four times in five, this sample would show a lasting "
-        f"{what}{given} of about {', or '.join(sizes)}."
+        f"{what}{given} of about {', or '.join(amounts)}."
     )
 
 

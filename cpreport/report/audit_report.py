@@ -1,5 +1,6 @@
 """The report on one data set."""
 
+import re
 import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -99,6 +100,7 @@ def audit_source(findings: Findings, cover: Cover, formats: Sequence[str]) -> di
         "r_scan_draws": MOST_FOR_THE_SCAN[0],
         "fits_one_page": fits_one_page(findings, [cover.notes, cover.identity, cover.author]),
         "named_notes": named_notes(findings.named_checks, findings.sample.record.notices),
+        "r_in_part": any(re.search("first [\\d,]+ rows|one row in", c.case) for c in comparisons),
         "in_words": role_in_words,
         "r_passes": passes_by_author(comparisons),
         "methods": METHODS,

@@ -20,7 +20,7 @@ _MEANINGS = {
     "bandwidth": "how far the smoothing reaches",
     "block": "rows that the bootstrap keeps together",
     "center": "whether the path is forced to end at zero",
-    "coefficient": "which coefficients are tested",
+    "coefficient": "one coefficient to test; none means all together",
     "confidence": "the coverage of the intervals",
     "continuous": "the trend that bends without a jump",
     "covariance": "what the errors may be: iid, robust or hac (see the glossary)",
@@ -83,7 +83,7 @@ def _paths(findings: Findings, level: float) -> Figure:
     caption = (
         "The path of each test: its evidence of a change at each time. A dashed line is its "
         f"{level:.0%} critical value, if the test has one for its path. A dotted line marks the "
-        "date that a test with a small p-value points to."
+        "date at which a test with a small p-value peaks, or the monitor raises its alarm."
     )
     if any(result.method == GLOBAL_STABILITY.name for _, result in ran):
         caption += (

@@ -86,7 +86,7 @@ def with_references(source: str) -> str:
 
     links = " · ".join(f"[{title}](#{label})" for title, label, _ in headings)
     outline = _raw(
-        typst="#block(height: auto, text(size: 8.5pt, context {\n"
+        typst="#block(breakable: false, text(size: 8.5pt, context {\n"
         "  let rows = calc.ceil(query(heading.where(level: 1)).len() / 2)\n"
         "  block(height: rows * 1.38em, columns(2, outline(title: none, depth: 1)))\n}))"
     )

@@ -62,7 +62,8 @@ def test_a_folder_of_an_earlier_release_passes_but_not_in_full(cli):
     code, out, _ = cli("verify", folder, "--r", "off")
     assert (code, "Verified" in out) == (0, False), out
     assert "the conclusion and the figures in report.html" in out
-    assert out.splitlines()[-1].startswith("No difference found, but not checked: the versions")
+    assert out.splitlines()[-1].startswith("No difference found, but not checked: the ")
+    assert "the versions that it names" in out.splitlines()[-1]
     assert cli("verify", folder, "--r", "off", "--strict")[0] == 1
 
 

@@ -65,11 +65,11 @@ def test_an_edit_is_found_even_if_its_hash_is_mended(cli, moved, name, old, new,
 
 def test_an_edited_or_missing_file(cli, moved):
     edit(moved, "report.html", "</body>", "x</body>")
-    (moved / "figures/data.svg").unlink()
+    (moved / "figures/verdict.svg").unlink()
     code, out, _ = cli("verify", moved)
     assert code == 1
     assert "report.html has changed" in out
-    assert "figures/data.svg is missing" in out
+    assert "figures/verdict.svg is missing" in out
 
 
 @pytest.mark.parametrize("way", ["path", "link", "manifest"])

@@ -65,7 +65,14 @@ def test_a_terminal_gets_a_bar_and_ctrl_c_stops_cleanly(tmp_path):
     ]
     environment = os.environ | {"TERM": "xterm"}
     with subprocess.Popen(
-        command, cwd=tmp_path, stderr=theirs, env=environment, start_new_session=True
+        command,
+        cwd=tmp_path,
+        stderr=theirs,
+        env=environment,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(
+            signal.SIGINT, signal.SIG_DFL
+        ),  # a background job's is off
     ) as child:
         screen, deadline = b"", time.monotonic() + 120
         while b"Simulating" not in screen and time.monotonic() < deadline:

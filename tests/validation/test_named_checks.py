@@ -1,4 +1,5 @@
 import pytest
+from cpreport.validation import named_breaks, named_fits, named_tests
 
 from cpreport.fit import gls, partial_change
 from cpreport.limits.recursive import SquaresBoundary
@@ -6,7 +7,6 @@ from cpreport.limits.several_breaks import Tabled
 from cpreport.limits.simulated import MovingSum
 from cpreport.methods.breaks import segments
 from cpreport.methods.named import end_of_sample, fluctuation, variance
-from cpreport.validation import named_breaks, named_fits, named_tests
 
 SLIP = 1 + 1e-5
 

@@ -5,6 +5,14 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from cpreport.validation import studies
+from cpreport.validation.casebook import CASEBOOK, answer, outcome
+from cpreport.validation.cases import cases
+from cpreport.validation.cells import cells
+from cpreport.validation.datasets import REAL, real
+from cpreport.validation.equations import TRACES
+from cpreport.validation.own_code import reference_rows
+from cpreport.validation.studies_page import page as sizes_page
 from made_up import CLIPPED_TABLES, ROOT
 
 from cpreport.fit import smoother
@@ -15,14 +23,6 @@ from cpreport.methods.registry import MAIN
 from cpreport.methods.result import Change
 from cpreport.methods.scan.stable import Stable
 from cpreport.methods.stability.windows import WindowFits
-from cpreport.validation import studies
-from cpreport.validation.casebook import CASEBOOK, answer, outcome
-from cpreport.validation.cases import cases
-from cpreport.validation.cells import cells
-from cpreport.validation.datasets import REAL, real
-from cpreport.validation.equations import TRACES
-from cpreport.validation.own_code import reference_rows
-from cpreport.validation.studies_page import page as sizes_page
 
 SLIP = 1 + 1e-5
 

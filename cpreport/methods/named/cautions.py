@@ -11,7 +11,7 @@ from cpreport.fit.long_run import ar1_coefficient, autocovariances
 from cpreport.fit.splits import residuals_apart, split_gains
 from cpreport.support.arrays import Floats, first_maximum
 
-_INSTEAD = "The verdict allows for that."
+_INSTEAD = "The break scan does not have this weakness."
 _ROBUST = "Its robust form (robust=True) allows for that."
 
 
