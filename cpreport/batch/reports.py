@@ -109,7 +109,7 @@ def _report(task: tuple[Series, Output]) -> Contents | Failure:
             of_rows = {"start", "end", "missing", "calendar", "not_na"}
             cleared = dict.fromkeys(DataSection.model_fields.keys() - of_rows)
             study = study.changed({**cleared, **kept, "time": time})
-        dossier = Dossier.of(study, table, output.r, series.styling)
+        dossier = Dossier.of(study, table, output.r, series.styling, output.formats)
         return dossier.folder(output.formats, output.engine)
     except InputError as error:  # one series must not stop the rest
         return Failure.of(error)

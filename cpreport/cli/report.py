@@ -93,7 +93,7 @@ def report(
     engine = find_engine(engine).name
     study, folder = study_from(source, entries, reading)
     with showing_stages():
-        found = run_study(study, folder, r)
+        found = run_study(study, folder, r, chosen)
         path = found.write(out, formats=chosen, engine=engine, copy_data=copy_data)
     say_how_read(found._findings.sample)
     results = found.to_dict()

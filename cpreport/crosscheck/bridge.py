@@ -75,6 +75,12 @@ class RSession:
             raise NotRun(self._problem or f"R stopped with an error: {' '.join(value.split())}")
         return dict(value)
 
+    def interrupt(self) -> None:
+        """From another thread: end the call under way, and refuse further ones."""
+        self._problem = self._problem or "R was interrupted."
+        if child := self._child:
+            child.kill()
+
     def _start(self) -> None:
         if not has_r():
             self._problem = (

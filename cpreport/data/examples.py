@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+from importlib import metadata
 from pathlib import Path
 
 import numpy as np
@@ -51,14 +52,18 @@ def load_example(name: str) -> pd.DataFrame:
     checks.one_of("The example", name, CREDITS)
     if name == "hong-kong":
         return _hong_kong(_hong_kong_path())
-    from statsmodels import datasets
-
     if name == "nile":
-        return datasets.nile.load_pandas().data.astype(int)
-    frame = datasets.macrodata.load_pandas().data
+        return _shipped("nile").astype(int)
+    frame = _shipped("macrodata").astype(float)
     year, quarter = (frame.pop(part).astype(int).astype(str) for part in ("year", "quarter"))
     frame.insert(0, "quarter", pd.PeriodIndex(year + "Q" + quarter, freq="Q"))
     return frame
+
+
+def _shipped(name: str) -> pd.DataFrame:
+    """One of statsmodels' tables, without the time that importing it takes."""
+    file = f"statsmodels/datasets/{name}/{name}.csv"
+    return pd.read_csv(str(metadata.distribution("statsmodels").locate_file(file)))
 
 
 def _hong_kong_path() -> Path:

@@ -10,6 +10,7 @@ from typing import Any
 from cpreport.data.expression import FormulaText, Node
 from cpreport.support.errors import InputError, quoted
 
+_PLAIN_SUM = re.compile(r"([01]|[A-Za-z_]\w*)( *\+ *[A-Za-z_]\w*)*", re.ASCII)
 _MAX_EXPANSION = 20_000
 
 
@@ -92,13 +93,21 @@ def parse_formula(text: str) -> Formula:
     return Formula(text, left[0][0], right)
 
 
-def _terms(source: FormulaText, side: str) -> tuple[tuple[Factor, ...], ...]:
+def _expanded(source: FormulaText, side: str) -> list[list[str]]:
+    """The factors of each term. A plain sum of names is spared formulaic's slow import."""
+    if not _PLAIN_SUM.fullmatch(side):
+        return _by_formulaic(source, side)
+    parts = [part.strip() for part in side.split("+")]
+    return [[part] for part in dict.fromkeys(parts[1:] if parts[0] == "0" else ["1", *parts])]
+
+
+def _by_formulaic(source: FormulaText, side: str) -> list[list[str]]:
     from formulaic import Formula as Expansion
     from formulaic.parser import DefaultFormulaParser
 
     try:
         _bound_expansion(DefaultFormulaParser().get_ast(side))
-        expanded = [[factor.expr for factor in term.factors] for term in Expansion(side)]
+        return [[factor.expr for factor in term.factors] for term in Expansion(side)]
     except InputError:
         raise
     except Exception as error:  # formulaic lets several kinds of error through
@@ -108,9 +117,12 @@ def _terms(source: FormulaText, side: str) -> tuple[tuple[Factor, ...], ...]:
             f"({source.restore(reason)}). Write terms as in 'y ~ a + log(b) + a:c', arithmetic "
             "inside I(), and an unusual column name in `backticks`."
         ) from None
+
+
+def _terms(source: FormulaText, side: str) -> tuple[tuple[Factor, ...], ...]:
     terms = tuple(
         tuple(Factor(source.restore(part), source.parse(part)) for part in term if part != "1")
-        for term in expanded
+        for term in _expanded(source, side)
     )
     for factor in (factor for term in terms for factor in term):
         if not factor.node.reads() and not factor.node.uses("trend", "season"):

@@ -7,6 +7,7 @@ from typing import Any
 
 from cpreport.data.formula import spelled
 from cpreport.data.sample import Sample
+from cpreport.findings.budget import Budget
 from cpreport.findings.plan import Plan
 from cpreport.methods.entry import Method
 from cpreport.methods.registry import GRADIENT_CUSUM, MAIN, SQ
@@ -17,7 +18,6 @@ from cpreport.support.errors import NotApplicable
 COUNTED, SET_ASIDE, CONTEXT, NOT_RUN = "counted", "set aside", "context", "not run"
 _ONLY_CONTEXT = "A shifted mean is no evidence that the relationship changed."
 LEFT_OUT = "The study file leaves this test out."
-_TIME_LIMIT = 120  # seconds that a test may roughly cost, unless the study asks for it by name
 
 
 @dataclass(frozen=True)
@@ -71,11 +71,13 @@ def run_outcome(
         return Outcome(method.name, CONTEXT, _ONLY_CONTEXT)
     if plan.tests.get(method.name) is False:
         return Outcome(method.name, NOT_RUN, LEFT_OUT)
-    if method.name not in plan.tests and (seconds := method.seconds(sample)) > _TIME_LIMIT:
+    budget, seconds = Budget.of(sample, plan), method.seconds(sample)
+    if method.name not in plan.tests and seconds > budget.seconds:
+        cost = f"{seconds / 60:.0f} minutes" if seconds > 120 else f"{seconds:.0f} seconds"
         return Outcome(
             method.name,
             NOT_RUN,
-            f"On this many rows it would take roughly {seconds / 60:.0f} minutes. "
+            f"On this many rows it would take roughly {cost}. "
             f"To run it all the same, add [tests.{method.name}] to the study file.",
         )
     options = plan.options(method) | dict(changes or {})
@@ -84,21 +86,33 @@ def run_outcome(
     except NotApplicable as reason:
         return Outcome(method.name, NOT_RUN, str(reason))
     if tested is sample:
-        others = [(sample, options | dict(change)) for change in method.companions]
-        role, why = COUNTED, ""
+        outcome = Outcome(method.name, COUNTED, "", result)
     else:
+        outcome = Outcome(method.name, CONTEXT, _ONLY_CONTEXT, result)
+    # A costly test gets its other forms later, and only if it counts.
+    is_cheap = budget.exhaustive or not method.cost
+    return with_companions(outcome, sample, plan) if in_full and is_cheap else outcome
+
+
+def with_companions(outcome: Outcome, sample: Sample, plan: Plan) -> Outcome:
+    """With the test's other forms or, if it takes one series, its results for each regressor."""
+    method, result = MAIN[outcome.method], outcome.result
+    assert result
+    options = plan.options(method)
+    if outcome.role == CONTEXT:
         columns = [(spelled(sample.names[j]), sample.design[:, j]) for j in sample.varying]
         others = [(sample.series(*column), options) for column in columns]
-        role, why = CONTEXT, _ONLY_CONTEXT
+    else:
+        forms = (options | dict(change) for change in method.companions)
+        others = [(sample, form) for form in forms if form != options]
     companions = []
-    for series, changed in others if in_full else []:
-        if series is not sample or changed != options:
-            with suppress(NotApplicable):
-                companions.append(run_test(method, series, changed, plan))
-    distinct = [
+    for series, form in others:
+        with suppress(NotApplicable):
+            companions.append(run_test(method, series, form, plan))
+    distinct = (
         other for other in companions if abs(other.statistic / result.statistic - 1) > 1e-12
-    ]
-    return Outcome(method.name, role, why, result, tuple(distinct))
+    )
+    return replace(outcome, companions=tuple(distinct))
 
 
 def run_test(method: Method, sample: Sample, options: Mapping[str, Any], plan: Plan) -> Result:
@@ -121,11 +135,14 @@ def quantile_options(plan: Plan) -> dict[str, Any]:
 
 
 def run_quantiles(sample: Sample, plan: Plan) -> QuantileOutcome | None:
-    if not plan.quantiles or plan.tests.get(GRADIENT_CUSUM.name) is False:
+    budget, is_wanted = Budget.of(sample, plan), plan.tests.get(GRADIENT_CUSUM.name) is not False
+    if not (plan.quantiles and is_wanted and budget.tests_quantiles):
         return None
     regression = regression_of(sample)
     sample = regression.sample if regression and regression.loss else sample
     options = quantile_options(plan)
+    if budget.quantile_draws:
+        options["n_resamples"] = budget.quantile_draws
     rule = {key: options[key] for key in options.keys() & {"zero_residuals"}}
     try:
         return QuantileOutcome(

@@ -11,6 +11,7 @@ from typing import Any
 from cpreport.data.sample import Sample
 from cpreport.findings.assumptions import with_assumptions
 from cpreport.findings.battery import COUNTED, SET_ASIDE, Outcome, run_outcome, run_test
+from cpreport.findings.budget import seconds_in_a_verdict
 from cpreport.findings.diagnostics import Diagnostics, diagnose_after
 from cpreport.findings.plan import Plan
 from cpreport.methods.breaks import by_scan
@@ -33,9 +34,6 @@ SHARES = {
 OWN_LOSS_SHARE = 0.3  # of the gradient CUSUM, if the user chose a loss that the scan does not test
 _LEAST_SCAN_SHARE = 0.5
 _LEAST_PVALUE = 1 / 2000  # that a paper's bootstrap gives with its usual draws
-#: What a test may cost, as estimated from the sample's size and never read from the clock: so much
-#: a row, within these bounds. A test whose cost grows as n² would make the verdict's grow so too.
-_SECONDS_A_ROW, _SECONDS = 2e-4, (0.5, 4)
 
 
 @dataclass(frozen=True)
@@ -128,8 +126,7 @@ def _obstacle(method: Method, sample: Sample, plan: Plan) -> str:
     """Why a test cannot count, whatever the residuals show."""
     if plan.options(BREAK_SCAN).get("fixed"):
         return "It cannot hold coefficients fixed."
-    allowed = min(max(_SECONDS_A_ROW * sample.nobs, _SECONDS[0]), _SECONDS[1])
-    if method.name not in plan.tests and method.seconds(sample) > allowed:
+    if method.name not in plan.tests and method.seconds(sample) > seconds_in_a_verdict(sample):
         return (
             "On this many rows it is too slow for the verdict. "
             f"To count it all the same, add [tests.{method.name}] to a study file."

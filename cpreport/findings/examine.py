@@ -1,6 +1,7 @@
 """A Sample in, Findings out."""
 
 from collections.abc import Sequence
+from concurrent.futures import Future
 from dataclasses import dataclass
 from functools import partial
 
@@ -15,7 +16,9 @@ from cpreport.findings.battery import (
     rejecting,
     run_main_tests,
     run_quantiles,
+    with_companions,
 )
+from cpreport.findings.budget import Budget
 from cpreport.findings.calibration import Calibration, calibrate
 from cpreport.findings.conclusion import Conclusion
 from cpreport.findings.dating import Dating, classical_tests, date_breaks
@@ -27,10 +30,11 @@ from cpreport.findings.plan import Plan
 from cpreport.findings.published import Beside, beside_published
 from cpreport.findings.requested import Backtest, Exclusion, at_event, backtest, with_periods_back
 from cpreport.findings.verdict import Verdict
-from cpreport.findings.with_r import Crosscheck, compare_with_r
-from cpreport.methods.registry import BREAK_SCAN
+from cpreport.findings.with_r import ComparisonInR, Crosscheck
+from cpreport.methods.registry import BREAK_SCAN, METHODS
 from cpreport.methods.result import Result
 from cpreport.support.progress import stage
+from cpreport.support.sharing import sharing
 from cpreport.support.threads import serial_blas
 
 
@@ -46,7 +50,6 @@ class Findings:
     breaks: Dating
     sensitivity: tuple[sensitivity.Variant, ...]
     calibration: Calibration | None
-    crosscheck: Crosscheck
     published: tuple[Beside, ...]
     verdict: Verdict | None  # None for a study of format 1
     model: ModelSummary
@@ -54,6 +57,17 @@ class Findings:
     events: tuple[Result, ...]
     holdout: Backtest | None
     excluded: Exclusion | None
+    left_out: tuple[str, ...]
+    from_r: Crosscheck | Future[Crosscheck]
+
+    @property
+    def crosscheck(self) -> Crosscheck:
+        """It waits for R, if that is still at work."""
+        if not isinstance(self.from_r, Future):
+            return self.from_r
+        if not self.from_r.done():
+            stage("Waiting for R")
+        return self.from_r.result()
 
     @property
     def advice(self) -> Advice:
@@ -65,8 +79,14 @@ class Findings:
 
 
 @serial_blas()
-def examine(sample: Sample, plan: Plan, complete: Sample | None = None) -> Findings:
-    """``complete`` is the sample with the periods that the plan leaves out."""
+@sharing()
+def examine(
+    sample: Sample, plan: Plan, in_r: ComparisonInR, complete: Sample | None = None
+) -> Findings:
+    """``complete`` is the sample with the periods that the plan leaves out.
+
+    The comparison with R may still be under way when this returns.
+    """
     # These come first, so that a bad date or count is refused at once.
     events = tuple(at_event(sample, time) for time in plan.events)
     holdout = None if plan.holdout is None else backtest(sample, plan.holdout)
@@ -76,9 +96,11 @@ def examine(sample: Sample, plan: Plan, complete: Sample | None = None) -> Findi
         verdict, (outcomes, diagnostics) = None, holm_rule.weigh(sample, plan)
     else:
         decision = decide(sample, plan, run_main_tests(sample, plan, companions=True))
-        verdict = Verdict(sample, plan, decision)
-        outcomes, diagnostics = decision.outcomes, decision.diagnostics
+        verdict, diagnostics = Verdict(sample, plan, decision), decision.diagnostics
+        outcomes = [_in_full(outcome, sample, plan) for outcome in decision.outcomes]
+    crosscheck = in_r.begin(sample, plan, outcomes)
     changed = partial(_claims_a_change, plan)
+
     stage("Testing the quantiles, and varying the settings")
     quantiles = run_quantiles(sample, plan)
     variants = sensitivity.of_main_tests(sample, plan, outcomes, diagnostics, changed)
@@ -91,33 +113,36 @@ def examine(sample: Sample, plan: Plan, complete: Sample | None = None) -> Findi
         conclusion = holm_rule.conclude(
             sample, outcomes, diagnostics, plan.level, quantiles, variants, dating
         )
-    stage("Fitting the model, and running the named checks")
-    model, named = summarize(sample), run_named_checks(sample, plan)
-    excluded = with_periods_back(sample, complete, plan) if complete else None
     calibration = None
     if plan.calibration_runs:
         stage("Measuring false alarms")
         calibration = calibrate(sample, plan, outcomes, diagnostics, changed)
-    if plan.r != "off":
-        stage("Comparing with R")
+    stage("Fitting the model, and running the named checks")
     return Findings(
-        sample,
-        conclusion,
-        diagnostics,
-        tuple(outcomes),
-        quantiles,
-        dating,
-        tuple(variants),
-        calibration,
-        compare_with_r(sample, plan, outcomes),
-        beside_published(sample, plan),
-        verdict,
-        model,
-        named,
-        events,
-        holdout,
-        excluded,
+        sample=sample,
+        conclusion=conclusion,
+        diagnostics=diagnostics,
+        tests=tuple(outcomes),
+        quantiles=quantiles,
+        breaks=dating,
+        sensitivity=tuple(variants),
+        calibration=calibration,
+        published=beside_published(sample, plan),
+        verdict=verdict,
+        model=summarize(sample),
+        named_checks=run_named_checks(sample, plan),
+        events=events,
+        holdout=holdout,
+        excluded=with_periods_back(sample, complete, plan) if complete else None,
+        left_out=tuple(Budget.of(sample, plan).left_out(plan)),
+        from_r=crosscheck,
     )
+
+
+def _in_full(outcome: Outcome, sample: Sample, plan: Plan) -> Outcome:
+    """A costly test has waited for its other forms until it was known to count."""
+    is_due = outcome.role == COUNTED and METHODS[outcome.method].cost and not outcome.companions
+    return with_companions(outcome, sample, plan) if is_due else outcome
 
 
 def _claims_a_change(plan: Plan, outcomes: Sequence[Outcome]) -> bool:

@@ -37,6 +37,7 @@ class Plan:
     """``tests`` gives a test's options by its name, or False to leave it out.
 
     ``rule`` is the format of the study: 1 concludes by Holm's adjustment, and 2 by the verdict.
+    ``exhaustive`` does all the work that folders with results of version 2 hold.
     """
 
     seed: int = 1
@@ -50,6 +51,7 @@ class Plan:
     fixed: str | Sequence[str] | None = None
     continuous: str | None = None
     rule: int = 2
+    exhaustive: bool = False
     events: Sequence[Any] = ()
     holdout: int | None = None
     exclude: Sequence[str] = ()

@@ -10,13 +10,13 @@ import numpy as np
 from cpreport.data.sample import Sample
 from cpreport.findings.assumptions import with_assumptions
 from cpreport.findings.battery import (
-    CONTEXT,
     COUNTED,
     SET_ASIDE,
     Outcome,
     QuantileOutcome,
     quantile_options,
 )
+from cpreport.findings.budget import Budget
 from cpreport.findings.diagnostics import Diagnostics
 from cpreport.findings.plan import Plan
 from cpreport.fit.losses import ZERO_RULES
@@ -86,10 +86,11 @@ def of_main_tests(
     changed: Callable[[Sequence[Outcome]], bool],
 ) -> list[Variant]:
     """``changed`` is the rule that concludes."""
-    rows = []
-    for outcome in outcomes:
+    rows, budget = [], Budget.of(sample, plan)
+    roles = (COUNTED, SET_ASIDE) if budget.exhaustive else (COUNTED,)
+    for outcome in outcomes if budget.varies_settings else ():
         method, base = METHODS[outcome.method], outcome.result
-        if base is None or outcome.role == CONTEXT:
+        if base is None or outcome.role not in roles:
             continue
         others = [other for other in outcomes if other is not outcome]
         for name, value, factor, result in _variants(
@@ -118,7 +119,7 @@ def of_main_tests(
 
 
 def of_quantiles(sample: Sample, plan: Plan, found: QuantileOutcome | None) -> list[Variant]:
-    if found is None:
+    if found is None or not Budget.of(sample, plan).exhaustive:
         return []
     singles = list(zip(plan.quantiles, found.unscaled.components or [found.unscaled], strict=True))
     if sample.nobs > _ROWS_FOR_EVERY_QUANTILE:

@@ -1,7 +1,9 @@
 """The comparison with R on the user's own data."""
 
 from collections.abc import Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
+from typing import Self
 
 from cpreport.crosscheck.bridge import RSession
 from cpreport.crosscheck.comparison import Comparison, tally
@@ -15,6 +17,7 @@ from cpreport.methods.entry import Method
 from cpreport.methods.registry import BREAK_SCAN, GRADIENT_CUSUM, MEAN_SHIFT, METHODS
 from cpreport.methods.regression.working import Regression, regression_of, whole
 from cpreport.support.errors import InputError
+from cpreport.support.threads import serial_blas
 
 # R needs far longer than we do, and for two of the methods its time grows as n².
 MOST_DRAWS, _MOST_ROWS, _MOST_ROWS_FOR_PACKAGES = 199, 1_000, 20_000
@@ -41,23 +44,45 @@ def _leading(sample: Sample, rows: int) -> tuple[Sample, str]:
     return head, f", first {rows:,} rows"
 
 
-def compare_with_r(sample: Sample, plan: Plan, outcomes: Sequence[Outcome]) -> Crosscheck:
-    with RSession(switched_off=plan.r == "off") as r:
-        rows, regression = [], regression_of(sample)
-        for outcome in outcomes:
-            if outcome.result is not None and _has_reference(outcome.method, regression):
-                rows += _with_reference(r, METHODS[outcome.method], sample, plan)
-        if regression and regression.glm:
-            rows += _with_glm(r, regression.glm, regression.sample)
-            return Crosscheck(tally(rows), r.versions, tuple(rows))
-        sample = whole(sample)
-        part, extent = _leading(sample, _MOST_ROWS_FOR_PACKAGES)
+class ComparisonInR:
+    """R starts at once and works in a thread's care, beside the rest of a report.
+
+    Leaving the block on an error stops it.
+    """
+
+    def __init__(self, switched_off: bool) -> None:
+        self._r, self._thread = RSession(switched_off), ThreadPoolExecutor(1)
+
+    def __enter__(self) -> Self:
+        self._thread.submit(lambda: self._r.problem)
+        return self
+
+    def __exit__(self, error: object, *_: object) -> None:
+        if error:
+            self._r.interrupt()
+        self._thread.submit(self._r.__exit__)
+        self._thread.shutdown()
+
+    def begin(self, sample: Sample, plan: Plan, outcomes: Sequence[Outcome]) -> Future[Crosscheck]:
+        return self._thread.submit(_compared, self._r, sample, plan, outcomes)
+
+
+@serial_blas()
+def _compared(r: RSession, sample: Sample, plan: Plan, outcomes: Sequence[Outcome]) -> Crosscheck:
+    rows, regression = [], regression_of(sample)
+    for outcome in outcomes:
+        if outcome.result is not None and _has_reference(outcome.method, regression):
+            rows += _with_reference(r, METHODS[outcome.method], sample, plan)
+    if regression and regression.glm:
+        rows += _with_glm(r, regression.glm, regression.sample)
+    else:
+        part, extent = _leading(whole(sample), _MOST_ROWS_FOR_PACKAGES)
         design, y = part.design, part.response
         rows += against_lm(r, GRADIENT_CUSUM.name, f"Least squares{extent}", design, y)
         for tau in plan.quantiles:
             rows += against_rq(r, GRADIENT_CUSUM.name, f"Quantile fit{extent}", design, y, tau)
         rows += against_sandwich(r, MEAN_SHIFT.name, f"Response{extent}", y)
-        return Crosscheck(tally(rows), r.versions, tuple(rows))
+    return Crosscheck(tally(rows), r.versions, tuple(rows))
 
 
 def _has_reference(method: str, regression: Regression | None) -> bool:
@@ -77,7 +102,7 @@ def _with_reference(r: RSession, method: Method, sample: Sample, plan: Plan) -> 
     draws, rows = MOST_FOR_THE_SCAN if method is BREAK_SCAN else (MOST_DRAWS, _MOST_ROWS)
     part, extent = _leading(subject(method, sample), rows)
     options = plan.options(method)
-    for name in ("coefficient", "max_windows", *["history_end", "block"] * bool(extent)):
+    for name in ("coefficient", "max_windows", *(["history_end", "block"] if extent else [])):
         options.pop(name, None)  # R gives every coefficient, and takes every window
     if extent and options.get("min_size", 0) >= 1:
         options["min_size"] /= sample.nobs

@@ -5,7 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpreport.support.arrays import Floats
-from cpreport.support.threads import compiled
+from cpreport.support.threads import compiled, compiled_loosely, in_threads
+
+_ROWS_FOR_THREADS = 20_000
+
+
+def side_by_side(design: Floats, response: Floats) -> Floats:
+    """The columns that :func:`deviances` takes."""
+    return np.ascontiguousarray(np.column_stack([design, response]))
 
 
 @dataclass(frozen=True)
@@ -45,16 +52,21 @@ class Whitener:
 
 
 def deviances(
-    rho: Floats, theta: Floats, design: Floats, response: Floats, weights: Floats, restricted: bool
+    rho: Floats, theta: Floats, columns: Floats, weights: Floats, restricted: bool
 ) -> Floats:
     """For each noise, −2 log likelihood of the regression, up to a constant.
 
-    The design has full rank. The ``restricted`` likelihood allows for the fitted coefficients.
+    ``columns`` are a design of full rank, and then the response. The ``restricted`` likelihood
+    allows for the fitted coefficients.
     """
-    n, p = design.shape
+    n, p = len(columns), columns.shape[1] - 1
     grams, log_determinants = np.zeros((len(rho), p + 1, p + 1)), np.zeros(len(rho))
-    columns = np.ascontiguousarray(np.column_stack([design, response]))
-    _grams(columns, rho, theta, weights, grams, log_determinants)
+
+    def fill(part: slice) -> None:
+        _grams(columns, rho[part], theta[part], weights, grams[part], log_determinants[part])
+
+    step = 1 if n > _ROWS_FOR_THREADS else max(len(rho), 1)
+    in_threads(fill, [slice(g, g + step) for g in range(0, len(rho), step)], "Fitting the noise")
     grams[:, range(p + 1), range(p + 1)] *= 1 + 1e-13  # an exact fit still has a logarithm
     pivots = 2 * np.log(np.diagonal(np.linalg.cholesky(grams), axis1=1, axis2=2))
     if restricted:
@@ -62,29 +74,47 @@ def deviances(
     return n * pivots[:, -1] + log_determinants
 
 
-@compiled
+@compiled_loosely
 def _grams(
     columns: Floats, rho: Floats, theta: Floats, weights: Floats, grams: Floats, logs: Floats
 ) -> None:
-    """The lower triangles of the whitened columns' moments, without keeping those columns."""
+    """The lower triangles of the whitened columns' moments, without keeping those columns.
+
+    A tile of rows is whitened, and then its products are summed in vector instructions.
+    """
     n, width = columns.shape
-    last = np.empty(width)
+    last, tile = np.empty(width), np.empty((width, 256))
+    carries, scales = np.empty(256), np.empty(256)
     for g in range(len(rho)):
         variance = (1 + 2 * rho[g] * theta[g] + theta[g] ** 2) / (1 - rho[g] ** 2)
-        carry = 0.0
-        for t in range(n):
-            if t and variance != 1:
-                logs[g] += np.log(variance)
-            if t:
-                carry = theta[g] / variance
-                variance = 1 + theta[g] * (theta[g] - carry)
-            share = weights[t] ** 2 / variance
+        carry, scale, settled = 0.0, 1 / np.sqrt(variance), False
+        logs[g] = np.log(variance)
+        for a in range(width):
+            last[a] = columns[0, a]
+            for b in range(a + 1):
+                grams[g, a, b] = weights[0] ** 2 / variance * last[a] * last[b]
+        for first in range(1, n, 256):
+            size = min(256, n - first)
+            for k in range(size):
+                if not settled:  # the variance falls to one, and stays there
+                    carry, settled = theta[g] / variance, variance <= 1 + 1e-15
+                    variance = 1 + theta[g] * (theta[g] - carry)
+                    scale = 1 / np.sqrt(variance)
+                    logs[g] += np.log(variance)
+                carries[k], scales[k] = carry, scale * weights[np.uint64(first + k)]
             for a in range(width):
-                before = rho[g] * columns[t - 1, a] + carry * last[a] if t else 0.0
-                last[a] = columns[t, a] - before
+                value, share, before = last[a], rho[g], columns[first - 1, a]
+                for k in range(size):
+                    now = columns[np.uint64(first + k), a]
+                    value = (now - share * before) - carries[k] * value
+                    tile[a, k], before = scales[k] * value, now
+                last[a] = value
+            for a in range(width):
                 for b in range(a + 1):
-                    grams[g, a, b] += share * last[a] * last[b]
-        logs[g] += np.log(variance)
+                    total = 0.0
+                    for k in range(size):
+                        total += tile[a, k] * tile[b, k]
+                    grams[g, a, b] += total
 
 
 @compiled

@@ -7,6 +7,8 @@ import numpy as np
 from cpreport.support.arrays import Floats, triangle_of
 from cpreport.support.errors import InputError
 
+_TALL = 20_000
+
 
 @dataclass(frozen=True)
 class Basis:
@@ -19,6 +21,9 @@ class Basis:
     @classmethod
     def of(cls, design: Floats) -> "Basis":
         n, p = design.shape
+        if n > _TALL and (root := _by_moments(design)) is not None:
+            inverse = np.linalg.inv(root)
+            return cls(design @ inverse, root, inverse)
         shear = np.eye(p)
         if p > 1 and design[0, 0] != 0 and np.ptp(design[:, 0]) == 0:
             # Centring first keeps the digits of a regressor whose level dwarfs its spread.
@@ -49,6 +54,32 @@ class Basis:
         """X (X'X/n)^(-1/2) with the symmetric root."""
         left, _, right = np.linalg.svd(self.root)
         return self.whitened @ (left @ right)
+
+
+def _by_moments(design: Floats) -> Floats | None:
+    """R from X'X, which is quicker than QR. None unless that loses at most two digits."""
+    moments = design.T @ design / len(design)
+    sizes = np.sqrt(np.diag(moments))
+    if not (np.isfinite(moments).all() and sizes.all()):
+        return None
+    is_sound = np.linalg.eigvalsh(moments / np.outer(sizes, sizes))[0] > 0.01
+    return np.linalg.cholesky(moments).T.copy() if is_sound else None
+
+
+def orthonormal(columns: Floats) -> Floats:
+    """Q of the QR factorization, for columns of full rank or each matrix in a stack.
+
+    For very tall ones, two Cholesky steps are as exact, several times quicker, and need less room.
+    """
+    if columns.shape[-2] <= _TALL:
+        return np.linalg.qr(columns)[0]
+    try:
+        for _ in range(2):
+            lower = np.linalg.cholesky(columns.swapaxes(-1, -2) @ columns)
+            columns = columns @ np.linalg.inv(lower).swapaxes(-1, -2)
+    except np.linalg.LinAlgError:
+        return np.linalg.qr(columns)[0]
+    return columns
 
 
 def span(columns: Floats) -> Floats:

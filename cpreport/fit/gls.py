@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from cpreport.fit.arma import Whitener, deviances
+from cpreport.fit.arma import Whitener, deviances, side_by_side
 from cpreport.fit.basis import Basis
 from cpreport.support.arrays import Floats
 
@@ -45,11 +45,11 @@ def _noise(design: Floats, residuals: Floats, errors: str) -> tuple[float, float
     if errors == "iid":
         return 0.0, 0.0
     free, ones = 2 if errors == "arma" else 1, np.ones(len(residuals))
-    scaled = residuals / residuals.std()
+    columns = side_by_side(design, residuals / residuals.std())
 
     def deviance(points: Floats) -> Floats:
         rho, theta = np.pad(np.atleast_2d(points), ((0, 0), (0, 2 - free))).T.copy()
-        return deviances(rho, theta, design, scaled, ones, restricted=True)
+        return deviances(rho, theta, columns, ones, restricted=True)
 
     grid = np.array(list(product(np.linspace(-0.95, 0.95, 11), repeat=free)))
     start = grid[np.argmin(deviance(grid))]

@@ -12,6 +12,7 @@ from cpreport.fit.quantile import fit_quantile
 from cpreport.support import checks
 from cpreport.support.arrays import Floats
 from cpreport.support.errors import InputError, quoted
+from cpreport.support.sharing import shelf
 
 ZERO_RULES = ("rank", "negative", "positive")
 
@@ -49,6 +50,14 @@ class Loss(ABC):
 
     def fit(self, design: Floats, response: Floats) -> Fit:
         """Minimize the summed loss of ``response − design @ coefficients``."""
+        # The arrays stay on the shelf with their fit, so that no others take their ids.
+        key, cells = (self, id(design), id(response)), design.size + 2 * len(response)
+        kept = shelf("fits").get(
+            key, cells, lambda: (self._fit(design, response), design, response)
+        )
+        return kept[0]
+
+    def _fit(self, design: Floats, response: Floats) -> Fit:
         basis = Basis.of(design)
         start, residuals = basis.project(response)
         step, residuals, scores, loss = self._refine(basis.whitened, residuals, response)
@@ -107,8 +116,9 @@ class Quantile(Loss):
     def _refine(
         self, design: Floats, residuals: Floats, response: Floats
     ) -> tuple[Floats, Floats, Floats, Loss]:
-        sizes = np.abs(response)
-        noise = 32 * np.finfo(float).eps * (sizes + sizes.mean())
+        noise = np.abs(response)
+        noise += noise.mean()
+        noise *= 32 * np.finfo(float).eps
         return *fit_quantile(design, residuals, self.tau, noise), self
 
 

@@ -39,8 +39,8 @@ def fit_quantile(
 
 def unique_optimum(design: Floats, scores: Floats, tau: float) -> bool:
     """Whether the rows with a score inside its bounds, which every optimum fits, pin the fit."""
-    inside = _inside(scores, tau)
-    return bool(inside.any() and np.linalg.matrix_rank(design[inside]) == design.shape[1])
+    inside = np.flatnonzero(_inside(scores, tau))
+    return bool(len(inside) and np.linalg.matrix_rank(design[inside]) == design.shape[1])
 
 
 def _inside(scores: Floats, tau: float) -> Mask:
@@ -66,10 +66,11 @@ def rank_scores(design: Floats, residuals: Floats, tau: float) -> Floats:
     They have the form clip(x'λ), and λ solves p equations.
     """
     zero = residuals == 0
-    scores = np.where(zero, 0.0, tau - (residuals < 0))
+    scores = np.subtract(tau, residuals < 0)
+    scores[zero] = 0
     if not zero.any():
         return scores
-    tied, owed = design[zero], -(design.T @ scores)
+    tied, owed = design[np.flatnonzero(zero)], -(scores @ design)
     free = np.linalg.lstsq(tied.T, owed)[0]
     if free.min() < tau - 1 - _AT_BOUND or free.max() > tau + _AT_BOUND:
         multiplier = solve_scores(
@@ -129,6 +130,28 @@ def _dual_program(design: Floats, response: Floats, tau: float, settled: Floats)
     return np.asarray(coefficients)
 
 
+def _in_a_band(design: Floats, response: Floats, tau: float, settled: Floats) -> Floats | None:
+    """As :func:`_dual_program`, but Newton's steps come first, and leave it only the nearest rows.
+
+    If a sign that was fixed proves wrong, it gets all the rows after all.
+    """
+    count = 40 * design.shape[1]
+    if len(design) > 4 * count:
+        residuals = response
+        for share in (0.5, 0.25, 0.25, 0.12, 0.12):
+            width = np.quantile(np.abs(residuals), share)
+            near = design[np.abs(residuals) <= width]
+            slope = settled + (tau - (residuals < 0)) @ design
+            residuals = residuals - design @ np.linalg.lstsq(near.T @ near, 2 * width * slope)[0]
+        rows = np.argpartition(np.abs(residuals), count)[:count]
+        signs = tau - (residuals < 0)
+        signs[rows] = 0
+        step = _dual_program(design[rows], response[rows], tau, settled + signs @ design)
+        if step is not None and (signs * (response - design @ step) >= 0).all():
+            return step
+    return _dual_program(design, response, tau, settled)
+
+
 def _preprocessed(design: Floats, response: Floats, tau: float) -> Floats:
     """Portnoy and Koenker (1997): fix the signs of rows far from a pilot fit, and solve the rest.
 
@@ -137,10 +160,11 @@ def _preprocessed(design: Floats, response: Floats, tau: float) -> Floats:
     """
     n, p = design.shape
     pilot_rows = n // 6  # more than the paper takes, since the pilot is itself preprocessed
-    picked = np.sort(np.random.default_rng(0).choice(n, pilot_rows, replace=False))
-    pilot = solve_quantile(design[picked], response[picked], tau)
+    picked = 6 * np.arange(pilot_rows) + np.random.default_rng(0).integers(6, size=pilot_rows)
+    pilot = solve_quantile(design.take(picked, axis=0), response[picked], tau)
     residuals = response - design @ pilot
-    distance = residuals / np.maximum(row_norms(design), 1e-100)
+    distance = row_norms(design)
+    np.divide(residuals, np.maximum(distance, 1e-100, out=distance), out=distance)
     slack = 1e-12 * _typical(residuals)
     half_width = 1.5 * np.sqrt(p * tau * (1 - tau) / pilot_rows) + 100 / n
     wrong: Mask = np.zeros(n, dtype=bool)
@@ -148,12 +172,16 @@ def _preprocessed(design: Floats, response: Floats, tau: float) -> Floats:
         shares = np.clip([tau - half_width, tau + half_width], 0, 1)
         low, high = np.quantile(distance[picked], shares)
         near = wrong | ((distance >= low) & (distance <= high)) | (half_width >= 1)
-        signs = np.where(near, 0.0, np.where(distance > high, tau, tau - 1))
-        step = _dual_program(design[near], residuals[near], tau, design.T @ signs)
+        rows, signs = np.flatnonzero(near), np.subtract(tau, distance <= high)
+        signs[rows] = 0
+        step = _in_a_band(design[rows], residuals[rows], tau, signs @ design)
         if near.all():
             return pilot + _required(step)
         if step is not None:
-            misplaced = signs * (residuals - design @ step) < -slack
+            left = design @ step
+            misplaced = (
+                np.multiply(signs, np.subtract(residuals, left, out=left), out=left) < -slack
+            )
             if not misplaced.any():
                 return pilot + step
             if misplaced.sum() < 0.1 * near.sum():

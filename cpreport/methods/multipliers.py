@@ -9,6 +9,7 @@ import numpy as np
 
 from cpreport.support import checks
 from cpreport.support.arrays import Floats
+from cpreport.support.sharing import shelf
 from cpreport.support.threads import in_threads
 
 KINDS = ("normal", "mammen", "rademacher")
@@ -55,14 +56,20 @@ class Multipliers:
             return stream.standard_normal(shape)
         uniform = stream.random(shape)
         if self.kind == "rademacher":
-            return np.where(uniform < 0.5, -1.0, 1.0)
+            return np.copysign(1.0, uniform - 0.5, out=uniform)
         return np.where(uniform < _GOLDEN / 5**0.5, 1 - _GOLDEN, _GOLDEN)
 
     def map(self, statistic: Callable[[Floats], Floats], done: int = 0) -> Floats:
         """``statistic`` of every draw after the first ``done``. It takes a batch, and gives a value
-        or row for each draw."""
+        or row for each draw, and must not change the batch."""
         batches = range(done // self.width, -(-self.draws // self.width))
-        values = in_threads(lambda number: statistic(self.batch(number)), batches, "Bootstrap")
+        kept = shelf("multipliers")
+
+        def of_batch(number: int) -> Floats:
+            key, cells = (self.rows, self.seed, self.kind, number), self.rows * self.width
+            return statistic(kept.get(key, cells, lambda: self.batch(number)))
+
+        values = in_threads(of_batch, batches, "Bootstrap")
         return np.concatenate(values)[done % self.width :][: self.draws - done]
 
     def first(self, draws: int) -> Floats:

@@ -16,7 +16,9 @@ _SETTINGS = {
     "font.size": 9,
     "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
     "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-3, 5),
     "axes.titlesize": 9,
+    "axes.titley": 1.0,
 }
 
 
@@ -34,15 +36,31 @@ def images(
     defaults = {k: v for k, v in matplotlib.rcParamsDefault.items() if k != "backend"}
     rows, found = -(-panels // columns), {}
     with _drawing, matplotlib.rc_context(defaults | _SETTINGS), _any_glyph():  # type: ignore[arg-type]
-        figure = matplotlib.figure.Figure(figsize=(SIZE[0], rows * height), layout="constrained")
-        grid = figure.add_gridspec(rows, columns)
-        draw(*(figure.add_subplot(grid[place]) for place in range(panels)))
+        figure = matplotlib.figure.Figure(figsize=(SIZE[0], rows * height))
+        axes = [figure.add_axes((0, 0, 1, 1)) for _ in range(panels)]
+        draw(*axes)
+        _arrange(axes, columns, height)
         for form in formats:
             image = io.BytesIO()
             quiet = {"Date": None, "Creator": None} if form == "svg" else {"Software": None}
             figure.savefig(image, format=form, dpi=160, metadata=quiet)
             found[form] = image.getvalue()
     return found
+
+
+def _arrange(axes: list[Any], columns: int, height: float) -> None:
+    """Margins in inches, by what each panel shows. Measuring its text would double the time."""
+    rows, width = -(-len(axes) // columns), SIZE[0] / columns
+    left = 0.8 if any(ax.get_ylabel() for ax in axes) else 0.5
+    for place, ax in enumerate(axes):
+        row, column = divmod(place, columns)
+        is_dated = hasattr(ax.xaxis.get_major_locator(), "maxticks")  # it may show its year below
+        bottom = 0.43 if ax.get_xlabel() else 0.34 if is_dated and ax.get_title("right") else 0.22
+        bottom = bottom if ax.xaxis.get_tick_params().get("labelbottom", True) else 0.05
+        top = 0.28 if ax.get_legend() else 0.2 if ax.get_title("right") else 0.12
+        x, y = column * width + left, (rows - 1 - row) * height + bottom
+        size = ((width - left - 0.15) / SIZE[0], (height - bottom - top) / (rows * height))
+        ax.set_position((x / SIZE[0], y / (rows * height), *size))
 
 
 def inline_picture(draw: Callable[..., Any], panels: int, height: float) -> str:

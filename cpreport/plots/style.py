@@ -38,7 +38,7 @@ def finish(ax: Any, x_label: str, y_label: str) -> None:
 
 def as_panel(ax: Any, title: str) -> None:
     """One of several small charts: a title in place of labels and a legend, and few ticks."""
-    ax.set_title(_fitted(title, 34), loc="left", parse_math=False)
+    ax.set_title(_fitted(title, 26), loc="right", pad=3, parse_math=False)
     ax.set(xlabel="", ylabel="")
     ax.spines[["top", "right"]].set_visible(False)
     ax.tick_params(labelsize=7.5)

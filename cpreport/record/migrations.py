@@ -3,7 +3,16 @@
 from typing import Any
 
 #: The sections that version 3 added. Earlier folders are verified without them.
-ADDED_IN_3 = ("identity", "advice", "model", "named_checks", "events", "holdout", "excluded")
+ADDED_IN_3 = (
+    "identity",
+    "advice",
+    "model",
+    "named_checks",
+    "events",
+    "holdout",
+    "excluded",
+    "left_out",
+)
 #: Words of a conclusion and of its table, before version 3 and since.
 _REWORDED = {
     "It is not one of the declared tests": "It is not among the tests that decide",

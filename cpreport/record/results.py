@@ -42,6 +42,7 @@ def results_data(findings: Findings, cover: Cover) -> dict[str, Any]:
             "provenance": cover.provenance,
             "data": data,
             "identity": cover,
+            "crosscheck": findings.crosscheck,
             "advice": findings.advice,
         }
     )

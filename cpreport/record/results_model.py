@@ -391,3 +391,4 @@ class Results(_Part):
     events: list[Result] = []
     holdout: Backtest | None = None
     excluded: Exclusion | None = None
+    left_out: list[str] = []

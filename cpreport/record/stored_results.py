@@ -8,7 +8,7 @@ from cpreport.record.verification import Verification
 #: Releases may reword these. The conclusion's headline and statements are not among them.
 _PROSE = {
     *("reason", "caution", "warnings", "notices", "guesses", "how", "note"),
-    *("check", "rule", "problem", "null_hypothesis", "alternative", "advice"),
+    *("check", "rule", "problem", "null_hypothesis", "alternative", "advice", "left_out"),
 }
 _STATUSES = ("pass", "fail", "not run")
 

@@ -35,9 +35,12 @@ class Rerun:
 
 
 def verify_folder(
-    folder: Path, rerun: Callable[[Mapping[str, bytes], bool], Rerun], expect: str | None = None
+    folder: Path,
+    rerun: Callable[[Mapping[str, bytes], bool, int], Rerun],
+    expect: str | None = None,
 ) -> Verification:
-    """``rerun`` gets the files that the manifest lists, and whether R is needed."""
+    """``rerun`` gets the files that the manifest lists, whether R is needed, and the results'
+    version."""
     if expect is not None and not re.fullmatch("[0-9a-f]{64}", expect.strip().lower()):
         raise InputError(
             f"--expect is {quoted(expect)}. Give all 64 characters of the fingerprint that was "
@@ -99,13 +102,13 @@ def _run_again(
     folder: Path,
     manifest: dict[str, Any],
     files: dict[str, bytes],
-    rerun: Callable[[Mapping[str, bytes], bool], Rerun],
+    rerun: Callable[[Mapping[str, bytes], bool, int], Rerun],
     found: Verification,
 ) -> None:
     stored = migrated(
         read_versioned(folder / "results.json", results.FORMAT, results.FORMAT_VERSION)
     )
-    again = rerun(files, claims_r(stored))
+    again = rerun(files, claims_r(stored), stored["format_version"])
     found.same_versions = stored["provenance"] == again.results["provenance"]
     version = stored["format_version"]
     if found.same_versions and version != results.FORMAT_VERSION:

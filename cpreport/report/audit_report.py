@@ -21,7 +21,7 @@ from cpreport.report.comparisons import (
 from cpreport.report.data_checks import data_exhibits, diagnostic_exhibits
 from cpreport.report.dates import dating_exhibits
 from cpreport.report.document import compose
-from cpreport.report.exhibits import Table
+from cpreport.report.exhibits import Figure, Table
 from cpreport.report.first_page import fits_one_page, verdict_figure
 from cpreport.report.model import model_exhibits
 from cpreport.report.named import named_exhibits, named_notes
@@ -64,21 +64,44 @@ class Cover:
         return text[:1].upper() + text[1:]
 
 
-def audit_source(findings: Findings, cover: Cover, formats: Sequence[str]) -> dict[str, bytes]:
-    """``report.qmd`` and every file that it shows."""
+#: Figures that only users' own templates show, or ours only now and then.
+_SELDOM_SHOWN = re.compile("data|segments|.*-path")
+
+
+def _exhibits(findings: Findings, source: str, sha256: str) -> list[Table | Figure]:
     regression = regression_of(findings.sample)
-    exhibits = [
+    return [
         verdict_figure(findings),
         *model_exhibits(findings),
         *requested_exhibits(findings),
         *named_exhibits(findings.named_checks, findings.conclusion.level),
-        *data_exhibits(findings, cover.source, cover.sha256),
+        *data_exhibits(findings, source, sha256),
         *diagnostic_exhibits(findings),
         *outcome_exhibits(findings),
         *dating_exhibits(findings.breaks, regression.ratio if regression else ""),
         *robustness_exhibits(findings),
-        _environment(findings, cover),
     ]
+
+
+def draw_ahead(findings: Findings, formats: Sequence[str]) -> dict[str, bytes]:
+    """The figures' files, none of which needs the comparison with R."""
+    files: dict[str, bytes] = {}
+    for exhibit in _exhibits(findings, "", ""):
+        if isinstance(exhibit, Figure) and not _SELDOM_SHOWN.fullmatch(exhibit.key):
+            files |= exhibit.files(formats)
+    return files
+
+
+def audit_source(
+    findings: Findings,
+    cover: Cover,
+    formats: Sequence[str],
+    drawn: Mapping[str, bytes] | None = None,
+) -> dict[str, bytes]:
+    """``report.qmd`` and every file that it shows. Figures that are ``drawn`` are used as they
+    are."""
+    regression = regression_of(findings.sample)
+    exhibits = [*_exhibits(findings, cover.source, cover.sha256), _environment(findings, cover)]
     comparisons = findings.crosscheck.comparisons
     if any(row.status != "not run" for row in comparisons):
         exhibits.append(comparison_table("r", "cpreport beside R on this data.", comparisons))
@@ -90,6 +113,7 @@ def audit_source(findings: Findings, cover: Cover, formats: Sequence[str]) -> di
         "tests": findings.in_report_order(),
         "provenance": {"created": cover.date, **cover.provenance},  # for users' older templates
         "regression": regression,
+        "crosscheck": findings.crosscheck,
         "advice": findings.advice,
         "identity": cover.identity,
         "running": textwrap.shorten(cover.identity or cover.title, 130, placeholder="…"),
@@ -108,7 +132,9 @@ def audit_source(findings: Findings, cover: Cover, formats: Sequence[str]) -> di
         "acf_phrase": _acf_phrase(findings.diagnostics.autocorrelations["pooled"]),
         "r_notes": comparison_notes(comparisons),
     }
-    return compose(["report.qmd.j2", "closing.qmd.j2"], context, exhibits, formats, cover.templates)
+    return compose(
+        ["report.qmd.j2", "closing.qmd.j2"], context, exhibits, formats, cover.templates, drawn
+    )
 
 
 def _acf_phrase(acf: Floats) -> str:

@@ -22,6 +22,7 @@ def compose(
     exhibits: Iterable[Table | Figure],
     formats: Sequence[str] = (),
     overrides: Mapping[str, str] | None = None,
+    drawn: Mapping[str, bytes] | None = None,
 ) -> dict[str, bytes]:
     """``report.qmd``, its styles, the tables and the figures shown, by their paths in the folder.
 
@@ -48,8 +49,7 @@ def compose(
         if isinstance(exhibit, Table):
             texts |= {f"tables/{key}.csv": exhibit.csv(), f"tables/{key}.tex": exhibit.latex()}
         elif f"figures/{key}." in source:
-            images = exhibit.images(["svg", "png"] if "docx" in formats else ["svg"])
-            files |= {f"figures/{key}.{form}": image for form, image in images.items()}
+            files |= exhibit.files(formats, drawn)
     return files | {name: text.encode() for name, text in texts.items()}
 
 

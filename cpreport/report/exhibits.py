@@ -3,7 +3,7 @@
 import csv
 import io
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -171,5 +171,13 @@ class Figure:
         attributes = f'#fig-{self.key} fig-alt="{self.alt}" width=100%'
         return Markdown(f"![{markdown(self.caption)}](figures/{self.key}.svg){{{attributes}}}")
 
-    def images(self, formats: Sequence[str]) -> dict[str, bytes]:
-        return images(self.draw, formats, self.panels, self.columns, self.height)
+    def files(
+        self, formats: Sequence[str], drawn: Mapping[str, bytes] | None = None
+    ) -> dict[str, bytes]:
+        """The images that documents in those formats need, taken from ``drawn`` if it has them."""
+        forms = ["svg", "png"] if "docx" in formats else ["svg"]
+        names = {form: f"figures/{self.key}.{form}" for form in forms}
+        if drawn and all(name in drawn for name in names.values()):
+            return {name: drawn[name] for name in names.values()}
+        found = images(self.draw, forms, self.panels, self.columns, self.height)
+        return {names[form]: image for form, image in found.items()}

@@ -55,7 +55,7 @@ def model_exhibits(findings: Findings) -> Iterator[Table | Figure]:
         caption = "The variables over time" + _of(len(shown), len(model.variables))
         draw = partial(_draw_variables, plottable(findings.sample.times), shown)
         alt = "A line chart of each variable over time."
-        yield Figure("variables", caption, alt, draw, len(shown), _columns(len(shown)), 1.15)
+        yield Figure("variables", caption, alt, draw, len(shown), _columns(len(shown)), 1.3)
     if model.rolling:
         count = min(len(model.coefficients), _MOST_PANELS)
         caption = (
@@ -65,7 +65,7 @@ def model_exhibits(findings: Findings) -> Iterator[Table | Figure]:
         )
         alt = "Each coefficient in a moving window, with its band."
         draw = partial(_draw_rolling, model)
-        yield Figure("rolling", caption, alt, draw, count, _columns(count), 1.35)
+        yield Figure("rolling", caption, alt, draw, count, _columns(count), 1.45)
 
 
 def _of(shown: int, count: int) -> str:

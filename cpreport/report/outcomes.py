@@ -91,7 +91,7 @@ def _paths(findings: Findings, level: float) -> Figure:
             "the stretch's share of the rows; about 95% should lie within the inner band."
         )
     alt = "A small chart of each test's path over time."
-    return Figure("paths", caption, alt, draw, len(ran), min(len(ran), 3) or 1, 1.35)
+    return Figure("paths", caption, alt, draw, len(ran), min(len(ran), 3) or 1, 1.45)
 
 
 def _p(result: Result) -> Any:

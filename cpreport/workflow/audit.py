@@ -114,14 +114,16 @@ class Audit:
         return Path(folder) / f"report.{chosen[0] if chosen else 'qmd'}"
 
 
-def run_study(study: Study, folder: Path, r: str = "auto") -> Audit:
+def run_study(
+    study: Study, folder: Path, r: str = "auto", formats: Sequence[str] | None = None
+) -> Audit:
     """The audit of a study whose relative paths start from ``folder``."""
     study.plan(r)  # refuse a bad option or formula before a long read
     parse_formula(study.formula)
     styling = Styling.of(study, folder)
     table = load_table(study.data, folder, study.words)
     inputs = [(folder / study.data.path).absolute()] if study.data.path else []
-    return Audit(Dossier.of(study, table, r, styling), inputs)
+    return Audit(Dossier.of(study, table, r, styling, formats), inputs)
 
 
 def audit(

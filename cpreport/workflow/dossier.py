@@ -1,16 +1,17 @@
 """A study that has been run, and the files of its report folder."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 from cpreport.data.table import Table
 from cpreport.findings.examine import Findings, examine
+from cpreport.findings.with_r import ComparisonInR
 from cpreport.record.differences import line_marks
 from cpreport.record.provenance import provenance
 from cpreport.record.results import results_data, schema_text
-from cpreport.report.audit_report import Cover, audit_source
+from cpreport.report.audit_report import Cover, audit_source, draw_ahead
 from cpreport.report.render import find_engine, render
 from cpreport.support.files import json_text
 from cpreport.support.progress import stage
@@ -28,13 +29,28 @@ class Dossier:
     styling: Styling
     findings: Findings
     cover: Cover
+    drawn: Mapping[str, bytes]
 
     @classmethod
-    def of(cls, study: Study, table: Table, r: str, styling: Styling) -> "Dossier":
-        plan = study.plan(r)
+    def of(
+        cls,
+        study: Study,
+        table: Table,
+        r: str,
+        styling: Styling,
+        formats: Sequence[str] | None = None,
+        exhaustive: bool = False,
+    ) -> "Dossier":
+        """Given the ``formats`` to come, it draws the figures while R is at work."""
+        plan = replace(study.plan(r), exhaustive=exhaustive)
         sample = sample_of(study, table)
         complete = sample_of(study.changed(exclude=None), table) if study.exclude else None
-        findings = examine(sample, plan, complete)
+        with ComparisonInR(switched_off=r == "off") as in_r:
+            findings, drawn = examine(sample, plan, in_r, complete), {}
+            if formats is not None:
+                stage("Drawing the figures")
+                drawn = draw_ahead(findings, formats)
+            findings = replace(findings, from_r=findings.crosscheck)
         cover = Cover(
             title=study.title or f"Stability of {study.formula}",
             author=study.author,
@@ -51,7 +67,7 @@ class Dossier:
             model_owner=study.model_owner or "",
             model_version="" if study.model_version is None else str(study.model_version),
         )
-        return cls(study, table, styling, findings, cover)
+        return cls(study, table, styling, findings, cover, drawn)
 
     def results(self) -> dict[str, Any]:
         return results_data(self.findings, self.cover)
@@ -61,8 +77,7 @@ class Dossier:
     ) -> tuple[dict[str, bytes], dict[str, Any]]:
         """The folder's files, and what its manifest says beside their hashes."""
         found = find_engine(engine)
-        stage("Drawing the figures")
-        files = audit_source(self.findings, self.cover, formats) | self.styling.files()
+        files = audit_source(self.findings, self.cover, formats, self.drawn) | self.styling.files()
         files |= render(files, formats, found)
         files |= self._inputs(copy_data)
         files["results.json"] = json_text(self.results()).encode()

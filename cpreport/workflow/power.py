@@ -6,9 +6,10 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
+from cpreport.plots.images import images
 from cpreport.plots.power import draw_power
 from cpreport.record.folder import check_writable, locked, write_folder
-from cpreport.report.exhibits import Figure, Table, rounded
+from cpreport.report.exhibits import Table, rounded
 from cpreport.simulate.models import MODELS, checked_model
 from cpreport.simulate.study import Rate, Scenario, run_scenarios
 from cpreport.simulate.trials import Trial
@@ -100,5 +101,5 @@ def _curves(cells: Sequence[Cell], parameters: Grid, test: str, level: float) ->
     draw = partial(
         draw_power, name=varied[0], values=parameters[varied[0]], curves=curves, level=level
     )
-    images = Figure("power", "", "", draw, height=3.8).images(["svg", "png"])
-    return {f"power.{form}": image for form, image in images.items()}
+    drawn = images(draw, ["svg", "png"], height=3.8)
+    return {f"power.{form}": image for form, image in drawn.items()}

@@ -11,13 +11,13 @@ from cpreport.crosscheck.bridge import ignoring_project_libraries
 from cpreport.crosscheck.comparison import Comparison, Tolerance
 from cpreport.data.read.reader import read_bytes, read_file
 from cpreport.findings.with_r import Crosscheck
+from cpreport.record.documents import formats_of
 from cpreport.record.manifest import inside
 from cpreport.record.verification import Verification
 from cpreport.record.verify import Rerun, verify_folder
 from cpreport.report.audit_report import audit_source
 from cpreport.support import checks
 from cpreport.support.errors import InputError, quoted
-from cpreport.support.progress import stage
 from cpreport.workflow.dossier import Dossier
 from cpreport.workflow.study import read_study
 from cpreport.workflow.styling import Styling
@@ -80,7 +80,7 @@ def _path(name: str, value: object) -> Path:
 
 
 def _rerun(
-    folder: Path, data: Path | None, r: str, files: Mapping[str, bytes], needs_r: bool
+    folder: Path, data: Path | None, r: str, files: Mapping[str, bytes], needs_r: bool, version: int
 ) -> Rerun:
     study = read_study(folder / "study.toml")
     name, options = study.data.path or "data", study.data.read_options(study.words)
@@ -96,7 +96,8 @@ def _rerun(
         )
     logo, narrative = (each and inside(folder, each) for each in (study.logo, study.narrative))
     styling = Styling.read(logo or None, None, narrative or None)
-    again = Dossier.of(study, table, r if needs_r else "off", styling)
+    r = r if needs_r else "off"
+    again = Dossier.of(study, table, r, styling, formats_of(files), exhaustive=version < 3)
     templates = [each for each in files if study.templates and each.startswith("templates/")]
     return Rerun(
         again.results(), [name, "data/.gitattributes", *templates], partial(_source, again)
@@ -110,8 +111,7 @@ def _source(again: Dossier, stored: dict[str, Any], formats: Sequence[str]) -> d
         for row in crosscheck["comparisons"]
     )
     findings = replace(
-        again.findings, crosscheck=Crosscheck(crosscheck["counts"], crosscheck["versions"], rows)
+        again.findings, from_r=Crosscheck(crosscheck["counts"], crosscheck["versions"], rows)
     )
     cover = replace(again.cover, provenance=stored["provenance"])
-    stage("Drawing the figures")
-    return audit_source(findings, cover, formats) | again.styling.files()
+    return audit_source(findings, cover, formats, again.drawn) | again.styling.files()

@@ -10,7 +10,7 @@ import pytest
 from batches import FLAGS, report_folders, statuses, summary, write_panel
 
 from cpreport.data.rows import Rows
-from cpreport.findings import examine
+from cpreport.findings import with_r
 from cpreport.workflow.dossier import Dossier
 
 
@@ -77,13 +77,13 @@ def test_a_failed_report_reaches_the_exit_code_and_leaves_no_old_one(batch, out,
 
 
 def test_a_failed_comparison_with_r_exits_1_also_when_resumed(batch, out, monkeypatch):
-    sound = examine.compare_with_r
+    sound = with_r._compared
 
     def disagreeing(*arguments):
         found = sound(*arguments)
         return replace(found, counts=found.counts | {"fail": 1})
 
-    monkeypatch.setattr(examine, "compare_with_r", disagreeing)
+    monkeypatch.setattr(with_r, "_compared", disagreeing)
     written = batch()
     monkeypatch.setattr(Dossier, "folder", raising(AssertionError("not resumed")))
     for code, _, err in written, batch():

@@ -16,8 +16,8 @@ from made_up import ROOT
 from pytest import approx
 
 import cpreport as cp
+from cpreport.report import exhibits
 from cpreport.report.audit_report import audit_source
-from cpreport.report.exhibits import Figure
 from cpreport.report.narrative import narrative_markdown
 from cpreport.report.render import find_engine, render
 
@@ -121,7 +121,7 @@ def test_what_cannot_be_done_is_refused(nile, options, words):
 def test_a_template_of_the_first_release_still_renders(okun, names, monkeypatch):
     """With each, what the study asks for is still there, and one sign-off."""
     blank = b'<svg xmlns="http://www.w3.org/2000/svg" width="70" height="30"/>'
-    monkeypatch.setattr(Figure, "images", lambda *_: {"svg": blank})
+    monkeypatch.setattr(exhibits, "images", lambda *_: {"svg": blank})
     templates = {name: OLD_TEMPLATES[name] for name in names}
     cover = replace(okun._dossier.cover, templates=templates, narrative="# Mine\n\nMy words.")
     files = audit_source(okun._findings, cover, ["pdf"])

@@ -17,7 +17,10 @@ def on_segments(
 ) -> Iterator[str]:
     for change in changes:
         if not change.informative:
-            yield f"The interval of the break {change} reaches the edge of the dates searched, and is uninformative."
+            yield (
+                f"The interval of the break {change} reaches the edge of the dates searched, and "
+                "is uninformative."
+            )
     for segment in segments:
         if any(map(math.isnan, segment.coefficients.values())):
             yield (

@@ -9,7 +9,7 @@ import numpy as np
 from cpreport.methods.multipliers import Multipliers
 from cpreport.methods.scan.families import Candidates
 from cpreport.methods.scan.model import Model
-from cpreport.methods.scan.noise import NoiseFit, fit_noise, white_noise
+from cpreport.methods.scan.noise import NoiseFit, fit_noise, noises_to_refit, white_noise
 from cpreport.methods.scan.ratios import Ratios
 from cpreport.support.arrays import Floats, Ints, first_maximum
 
@@ -38,7 +38,7 @@ class Dater:
         fit = (
             white_noise(model.n)
             if plain
-            else fit_noise(model.design, model.response, model.slowest)
+            else fit_noise(model.design, model.response, model.slowest, rough=True)
         )
         return cls(model, fit, plain, last or model.least)
 
@@ -147,7 +147,7 @@ class Dater:
     def _ratios(self, model: Model, marks: Ints, series: Floats | None = None) -> Floats:
         family = "bend" if model.bends else "all"
         ratios = Ratios(model, Candidates.of_one_family(family, marks), self.fit.weights)
-        groups = ratios.groups(self.fit.noises[: max(4, _NOISE_CELLS // model.n)])
+        groups = ratios.groups(self.fit.noises[: noises_to_refit(model.n, _NOISE_CELLS)])
         return ratios.of(model.response[:, None] if series is None else series, groups)[family]
 
 

@@ -5,8 +5,11 @@ from contextlib import suppress
 
 from cpreport.methods.breaks.likelihood import Dater
 from cpreport.methods.scan.families import FAMILIES
+from cpreport.methods.scan.noise import LONG
 from cpreport.methods.scan.run import Scan
 from cpreport.support.errors import InputError, NotApplicable
+
+_GLANCE = 39  # draws that can show a long sample to hold no further break
 
 
 def add_breaks(dater: Dater, first: Scan, level: float) -> Dater:
@@ -41,7 +44,10 @@ def _rejecting(dater: Dater, nobs: int, level: float, seed: int) -> Scan | None:
     model = dater.model
     if dater.residual_squares() > 1e-12 * model.n and 2 * model.design.shape[1] < model.n:
         with suppress(NotApplicable):
-            scan = Scan(model, nobs, seed).settle(level)
+            scan = Scan(model, nobs, seed)
+            if nobs > LONG and scan.draw(_GLANCE).pvalue > 5 * level:
+                return None
+            scan.settle(level)
             return scan if scan.pvalue <= level else None
     return None
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from cpreport.methods.multipliers import Multipliers
+from cpreport.methods.scan.noise import LONG
 from cpreport.methods.scan.run import Scan
 from cpreport.support.arrays import Floats
 
@@ -27,8 +28,10 @@ def detectable_shift(scan: Scan, share_before: float, threshold: float) -> float
     signs = Multipliers(model.n, _SERIES, scan.seed, "rademacher")
 
     def margin(size: float) -> float:
-        shifted = replace(model, response=model.response + (size - estimate) * step)
-        again = Scan(shifted, scan.nobs, scan.seed).draw(max(191, round(2 / threshold)))
+        again = scan  # in a long sample, so small a shift leaves the fitted noise as it is
+        if model.n <= LONG:
+            shifted = replace(model, response=model.response + (size - estimate) * step)
+            again = Scan(shifted, scan.nobs, scan.seed).draw(max(191, round(2 / threshold)))
         found = signs.map(lambda s: again.statistics(scan.stable.series(s) + size * step[:, None]))
         return float(np.quantile(found, 0.2) - np.quantile(again.draws, 1 - threshold))
 
@@ -49,7 +52,7 @@ def _fitted_shift(scan: Scan, step: Floats) -> tuple[float, float]:
     """The generalized least-squares estimate and its standard error."""
     model, fit = scan.model, scan.stable.fit
     columns = np.column_stack([model.design, step, model.response])
-    whitened = fit.noises[:1].whitener(model.n).whiten(columns, fit.weights)[0]
+    whitened = fit.whitener.whiten(columns, fit.weights)[0]
     root = np.asarray(np.linalg.qr(whitened, mode="r"))
     own = float(root[-2, -2])
     if abs(own) <= 1e-7 * np.linalg.norm(root[:, -2]):

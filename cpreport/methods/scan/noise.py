@@ -2,13 +2,16 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 
 import numpy as np
 
-from cpreport.fit.arma import Whitener, deviances
+from cpreport.fit.arma import Whitener, deviances, side_by_side
+from cpreport.fit.basis import orthonormal
 from cpreport.support.arrays import Floats, Ints
 
+LONG = 50_000  # rows beyond which the scan saves work that hardly bears on its result
 _MA_PENALTY = 1.5  # on the deviance, for θ ≠ 0
 _WILD = 4.0  # a shock past this many local standard deviations counts as if it were that size
 _SLOWEST = 0.84  # a little past 0.8, so that noise at 0.8 is not on the edge of what can be fitted
@@ -50,10 +53,13 @@ class Noises:
     def whitener(self, n: int) -> Whitener:
         return Whitener.of(self.rho, self.theta, n)
 
-    def deviances(
-        self, design: Floats, response: Floats, weights: Floats, restricted: bool = True
-    ) -> Floats:
-        return self.penalty + deviances(self.rho, self.theta, design, response, weights, restricted)
+    def deviances(self, columns: Floats, weights: Floats, restricted: bool = True) -> Floats:
+        return self.penalty + deviances(self.rho, self.theta, columns, weights, restricted)
+
+
+def noises_to_refit(n: int, cells: int) -> int:
+    """How many of the best noises each bootstrap draw, and each trial date, chooses among."""
+    return max(cells // n, 4 if n <= 250_000 else 2)
 
 
 def slowest_level(n: int, wandering: bool) -> float:
@@ -77,9 +83,14 @@ class NoiseFit:
     spread: Floats
     weights: Floats
 
+    @cached_property
+    def whitener(self) -> Whitener:
+        """Of the best noise."""
+        return self.noises[:1].whitener(len(self.shocks))
+
     def colour(self, shocks: Floats) -> Floats:
         """The best noise, driven by each column of shocks."""
-        return self.noises[:1].whitener(len(shocks)).colour(shocks)
+        return self.whitener.colour(shocks)
 
 
 def white_noise(n: int) -> NoiseFit:
@@ -88,40 +99,48 @@ def white_noise(n: int) -> NoiseFit:
 
 
 def fit_noise(
-    design: Floats, response: Floats, slowest: float, weights: Floats | None = None
+    design: Floats,
+    response: Floats,
+    slowest: float,
+    weights: Floats | None = None,
+    rough: bool = False,
 ) -> NoiseFit:
     """By restricted likelihood, twice over: the second time with the weights of the first.
 
     The weights depend on the shocks' sizes alone, so they stay valid when signs are flipped.
+    A ``rough`` fit of a long sample keeps to the grid, which serves for seasons and dates.
     """
-    n = len(response)
+    n, columns = len(response), side_by_side(design, response)
     grid = [(rho, theta) for rho, theta in _GRID if theta >= 0 or rho <= slowest]
     weights = np.ones(n) if weights is None else weights
     for last in (False, True):
         noises = Noises.of(grid)
-        fits = noises.deviances(design, response, weights)
-        if last and n > 150:
-            noises = Noises.of(grid + _finer(noises, fits, design, response, weights, slowest))
-            fits = np.append(fits, noises[len(grid) :].deviances(design, response, weights))
+        fits = noises.deviances(columns, weights)
+        if last and n > 150 and not (rough and n > LONG):
+            noises = Noises.of(grid + _finer(noises, fits, columns, weights, slowest))
+            fits = np.append(fits, noises[len(grid) :].deviances(columns, weights))
         order = np.argsort(fits, kind="stable")
-        shocks = _shocks(noises[order[:1]], design, response, weights)
+        shocks = _shocks(noises[order[:1]], columns, weights)
         spread = _local_spread(shocks)
         weights = 1 / np.maximum(spread, np.abs(shocks) / _WILD)
     return NoiseFit(noises[order], fits[order] - fits.min(), shocks, spread, weights)
 
 
 def _finer(
-    grid: Noises, fits: Floats, design: Floats, response: Floats, weights: Floats, slowest: float
+    grid: Noises, fits: Floats, columns: Floats, weights: Floats, slowest: float
 ) -> list[tuple[float, float]]:
     """The grid is too coarse for long samples. Descend from its best noise for each sign of θ,
     in ever shorter steps, and give the last place with its neighbours."""
-    n, found = len(response), []
+    n, found = len(columns), []
+    known: dict[tuple[float, float], float] = {}
     for sign in (-1, 0, 1):
         start = int(np.argmin(np.where(np.sign(grid.theta) == sign, fits, np.inf)))
         place, step = (float(grid.rho[start]), float(grid.theta[start])), 0.12
         for _ in range(60):
             near = _neighbours(place, step, n, slowest)
-            best = int(np.argmin(Noises.of(near).deviances(design, response, weights)))
+            if new := list(dict.fromkeys(pair for pair in near if pair not in known)):
+                known.update(zip(new, Noises.of(new).deviances(columns, weights), strict=True))
+            best = int(np.argmin([known[pair] for pair in near]))
             if best == 0 and step < 2.5 / math.sqrt(n):
                 break
             place, step = near[best], step if best else step / 2
@@ -150,9 +169,9 @@ def _neighbours(
     return near
 
 
-def _shocks(noise: Noises, design: Floats, response: Floats, weights: Floats) -> Floats:
-    whitened = noise.whitener(len(response)).whiten(np.column_stack([design, response]), weights)[0]
-    basis = np.linalg.qr(whitened[:, :-1])[0]
+def _shocks(noise: Noises, columns: Floats, weights: Floats) -> Floats:
+    whitened = noise.whitener(len(columns)).whiten(columns, weights)[0]
+    basis = orthonormal(whitened[:, :-1])
     residuals = whitened[:, -1] - basis @ (basis.T @ whitened[:, -1])
     leverage = np.einsum("ij,ij->i", basis, basis)
     return residuals / weights / np.sqrt(np.maximum(1 - leverage, 0.05))

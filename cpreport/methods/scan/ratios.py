@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cpreport.fit.basis import orthonormal
 from cpreport.methods.scan import recursions
 from cpreport.methods.scan.families import MOST_SHIFTS, Candidates
 from cpreport.methods.scan.model import LEVEL, RAMP, Model
-from cpreport.methods.scan.noise import Noises
+from cpreport.methods.scan.noise import LONG, Noises
 from cpreport.support.arrays import Floats, Ints
 
 _CELLS = 4_000_000  # in the whitened arrays of one group of noises
@@ -60,28 +61,32 @@ class Ratios:
         n, m = model.columns.shape
         size = max(1, _CELLS // (n * (m + model.design.shape[1]) + len(marks) * m * m))
         for start in range(0, len(noises), size):
-            some = noises[start : start + size]
-            whitener = some.whitener(n)
-            scale = self.weights / whitener.spread
-            whitened = whitener.whiten(np.hstack([model.columns, model.design]), self.weights)
-            whitened[:, :, m:] = basis = np.linalg.qr(whitened[:, :, m:])[0]
-            moments = np.empty((len(some), len(marks), m, m))
-            shifts = np.empty((len(some), *[len(marks) * self.found.has_shifts] * 2))
-            for g in range(len(some)):
-                recursions.cut_moments(
-                    model.columns,
-                    *(whitened[g], whitener.carry[g], scale[g], marks, moments[g], shifts[g]),
-                )
-            loadings = [self._loadings(family, moments, shifts) for family in self.found.places]
-            yield Group(
-                some.rho,
-                whitener.carry,
-                scale,
-                np.ascontiguousarray(basis),
-                np.exp((whitener.log_determinant + some.penalty) / n),
-                np.hstack([own.reshape(len(some), -1) for own in loadings]).copy(),
-                shifts,
+            yield self._group(noises[start : start + size])
+
+    def _group(self, some: Noises) -> Group:
+        model, marks = self.model, self.found.marks
+        n, m = model.columns.shape
+        whitener = some.whitener(n)
+        scale = self.weights / whitener.spread
+        whitened = whitener.whiten(np.hstack([model.columns, model.design]), self.weights)
+        whitened[:, :, m:] = basis = orthonormal(whitened[:, :, m:])
+        moments = np.empty((len(some), len(marks), m, m))
+        shifts = np.empty((len(some), *[len(marks) * self.found.has_shifts] * 2))
+        for g in range(len(some)):
+            recursions.cut_moments(
+                model.columns,
+                *(whitened[g], whitener.carry[g], scale[g], marks, moments[g], shifts[g]),
             )
+        loadings = [self._loadings(family, moments, shifts) for family in self.found.places]
+        return Group(
+            some.rho,
+            whitener.carry,
+            scale,
+            np.ascontiguousarray(basis),
+            np.exp((whitener.log_determinant + some.penalty) / n),
+            np.hstack([own.reshape(len(some), -1) for own in loadings]).copy(),
+            shifts,
+        )
 
     def _loadings(self, family: str, moments: Floats, shifts: Floats) -> Floats:
         """Contrasts of the scores that are uncorrelated and have variance one."""
@@ -108,9 +113,11 @@ class Ratios:
         several = np.full((MOST_SHIFTS, draws), np.inf)
         shocks, squares = np.empty(series.shape), np.empty(draws)
         scores = np.empty((len(found.marks), model.columns.shape[1], draws))
+        is_narrow = model.n > LONG and draws < 16
+        cut_scores = recursions.cut_scores_of_few if is_narrow else recursions.cut_scores
         for group in groups:
             for g, factor in enumerate(group.factor):
-                recursions.cut_scores(
+                cut_scores(
                     *(series, model.columns, group.basis[g], group.rho[g], group.carry[g]),
                     *(group.scale[g], found.marks, shocks, squares, scores),
                 )

@@ -5,6 +5,8 @@ whitened plus an echo of the cut, which dies away by −``carry`` a row. So sums
 backwards give the moments and the scores of every mark at once. The innermost loops run over draws.
 """
 
+from itertools import pairwise
+
 import numpy as np
 
 from cpreport.support.arrays import Floats, Ints, Mask
@@ -132,6 +134,46 @@ def cut_scores(
                 for d in range(draws):
                     scores[k, j, d] = sums[j, d]
             k -= 1
+
+
+def cut_scores_of_few(
+    series: Floats,
+    columns: Floats,
+    basis: Floats,
+    rho: float,
+    carry: Floats,
+    scale: Floats,
+    marks: Ints,
+    shocks: Floats,
+    squares: Floats,
+    scores: Floats,
+) -> None:
+    """The same for a few long series, where loops over draws would be too short to pay."""
+    whitened = shocks.reshape(shocks.shape[::-1])
+    _forward(series, rho, carry, scale, whitened)
+    whitened -= (whitened @ basis) @ basis.T
+    squares[:] = np.einsum("dt,dt->d", whitened, whitened)
+    _backward(rho, carry, scale, whitened)
+    parts = [whitened[:, i:j] @ columns[i:j] for i, j in pairwise([*marks, len(series)])]
+    scores[:] = np.cumsum(parts[::-1], axis=0)[::-1].swapaxes(1, 2)
+
+
+@compiled_loosely
+def _forward(series: Floats, rho: float, carry: Floats, scale: Floats, whitened: Floats) -> None:
+    for d in range(series.shape[1]):
+        last = before = 0.0
+        for t in range(len(series)):
+            last, before = series[t, d] - rho * before - carry[t] * last, series[t, d]
+            whitened[d, t] = scale[t] * last
+
+
+@compiled_loosely
+def _backward(rho: float, carry: Floats, scale: Floats, whitened: Floats) -> None:
+    for d in range(len(whitened)):
+        last = echo = 0.0
+        for t in range(len(scale) - 1, -1, -1):
+            now = scale[t] * whitened[d, t] - echo * last
+            whitened[d, t], last, echo = now - rho * last, now, carry[t]
 
 
 @compiled_loosely

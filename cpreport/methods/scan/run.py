@@ -8,6 +8,7 @@ import numpy as np
 from cpreport.methods.multipliers import Multipliers
 from cpreport.methods.scan.families import FAMILIES, candidates
 from cpreport.methods.scan.model import Model
+from cpreport.methods.scan.noise import LONG, Noises, noises_to_refit
 from cpreport.methods.scan.ratios import Ratios
 from cpreport.methods.scan.stable import Stable
 from cpreport.methods.settling import draw_counts, is_settled
@@ -16,6 +17,7 @@ from cpreport.support.errors import NotApplicable
 
 _PLAUSIBLE = 100  # a noise whose deviance lies this far above the best wins in no draw
 _NOISE_CELLS = 200_000
+_FEW = (0, 0.45, 0.8, 0.94)
 
 
 class Scan:
@@ -32,9 +34,9 @@ class Scan:
             raise NotApplicable("No stretch is long enough to hold a change. Lower min_size.")
         fit = self.stable.fit
         self._ratios = Ratios(model, self.candidates, fit.weights)
-        plausible = min(int((fit.gaps <= _PLAUSIBLE).sum()), max(4, _NOISE_CELLS // model.n))
+        plausible = min(int((fit.gaps <= _PLAUSIBLE).sum()), noises_to_refit(model.n, _NOISE_CELLS))
         self._groups = list(self._ratios.groups(fit.noises[:plausible]))
-        others = self._ratios.groups(fit.noises[plausible:])
+        others = self._ratios.groups(_further(fit.noises[plausible:], model.n))
         found = self._ratios.of(model.response[:, None], chain(self._groups, others))
         self.ratios = {family: own[:, 0] for family, own in found.items()}
         self._evidence = _averaged(found)
@@ -43,7 +45,8 @@ class Scan:
         """Flip the signs of the shocks, colour them again, and repeat the whole search."""
 
         def evidence(signs: Floats) -> Floats:
-            series = self.stable.series(signs[self.model.rows])
+            kept = signs if self.model.n == self.nobs else signs.take(self.model.rows, axis=0)
+            series = self.stable.series(kept)
             return _averaged(self._ratios.of(series, self._groups))
 
         done = len(self._evidence) - 1
@@ -90,6 +93,14 @@ class Scan:
             return float(self.ratios[family].max()) - (sizes + dates) * math.log(self.model.n)
 
         return max([f for f in self.ratios if f != apart_from] or self.ratios, key=criterion)
+
+
+def _further(noises: Noises, n: int) -> Noises:
+    """The noises that may fit once a large change is taken out. A long sample tries only a few:
+    that can only lower the observed ratios, and a change so large is found all the same."""
+    if n <= LONG:
+        return noises
+    return noises[np.flatnonzero((noises.theta == 0) & np.isin(noises.rho, _FEW))]
 
 
 def _averaged(ratios: dict[str, Floats]) -> Floats:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpreport.data.spacing import Spacing
-from cpreport.fit.basis import span
+from cpreport.fit.basis import orthonormal, span
 from cpreport.methods.scan.noise import NoiseFit, fit_noise
 from cpreport.support.arrays import Floats, Ints
 
@@ -63,7 +63,7 @@ def find_seasons(
     columns: Floats = np.zeros((len(response), 0))
     while options:
         design = span(np.hstack([basis, root[:, None] * columns]))
-        test = _FTest(design, response, fit_noise(design, response, slowest))
+        test = _FTest(design, response, fit_noise(design, response, slowest, rough=True))
         pvalues = [test.pvalue(root[:, None] * _waves(steps, *option)) for option in options]
         if min(pvalues) > _LEVEL:
             break
@@ -85,8 +85,8 @@ class _FTest:
     """Of further regressors, under a fitted noise."""
 
     def __init__(self, design: Floats, response: Floats, fit: NoiseFit) -> None:
-        self.whitener, self.weights = fit.noises[:1].whitener(len(response)), fit.weights
-        self.basis = np.linalg.qr(self.whitener.whiten(design, self.weights)[0])[0]
+        self.whitener, self.weights = fit.whitener, fit.weights
+        self.basis = orthonormal(self.whitener.whiten(design, self.weights)[0])
         self.residuals = self._unexplained(response[:, None])[:, 0]
 
     def _unexplained(self, columns: Floats) -> Floats:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cpreport.fit.arma import side_by_side
 from cpreport.fit.basis import span
 from cpreport.methods.scan.families import FEWEST_LATE, largest_shocks
 from cpreport.methods.scan.model import Model
@@ -34,9 +35,9 @@ class Stable:
 
     def series(self, signs: Floats) -> Floats:
         """A series for each column of signs."""
-        fresh, lag = self.fit.shocks.copy(), self.lag
         if not self.echo:
-            return self.fit.colour(fresh[:, None] * signs)
+            return self.fit.colour(self.fit.shocks[:, None] * signs)
+        fresh, lag = self.fit.shocks.copy(), self.lag
         fresh[lag:] -= self.echo * self.fit.shocks[:-lag]
         shocks = fresh[:, None] * signs
         _echo(shocks, lag, self.echo)
@@ -88,8 +89,8 @@ def _without_jumps(model: Model, fit: NoiseFit) -> NoiseFit | None:
         stepped = span(np.hstack([model.design, model.steps(jumps)]))
         full, ignored = fit.weights.copy(), fit.weights.copy()
         full[jumps], ignored[jumps] = 1 / fit.spread[jumps], 1e-4 / fit.spread[jumps]
-        as_steps = fit.noises.deviances(stepped, model.response, full, restricted=False)
-        as_shocks = fit.noises.deviances(model.design, model.response, ignored, restricted=False)
+        as_steps = fit.noises.deviances(side_by_side(stepped, model.response), full, False)
+        as_shocks = fit.noises.deviances(side_by_side(model.design, model.response), ignored, False)
         if as_steps.min() < as_shocks.min():
             return fit_noise(stepped, model.response, model.slowest, full)
     return None

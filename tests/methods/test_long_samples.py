@@ -1,0 +1,67 @@
+"""The short cuts that long samples take give what the plain ways give."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pytest import approx
+
+import cpreport as cp
+from cpreport.data import formula
+from cpreport.fit import quantile
+from cpreport.fit.basis import Basis, orthonormal
+from cpreport.methods.scan import recursions
+
+
+def test_the_scores_of_a_few_series_are_those_of_many():
+    rng, n = np.random.default_rng(0), 300
+    series, columns = rng.standard_normal((n, 2)), rng.standard_normal((n, 3))
+    basis, marks = np.linalg.qr(rng.standard_normal((n, 4)))[0].copy(), np.array([0, 40, 250])
+    noise = (0.6, np.append(0, np.full(n - 1, 0.3)), rng.uniform(0.5, 2, n))
+    found = []
+    for loop in (recursions.cut_scores, recursions.cut_scores_of_few):
+        squares, scores = np.empty(2), np.empty((3, 3, 2))
+        loop(series, columns, basis, *noise, marks, np.empty((n, 2)), squares, scores)
+        found.append(np.append(squares, scores))
+    assert found[1] == approx(found[0], rel=1e-10)
+
+
+@pytest.mark.parametrize("level", [0, 1e6])
+def test_tall_bases_are_orthonormal(level):
+    design = np.random.default_rng(1).standard_normal((30_000, 3)) + level
+    design[:, 0] = 1
+    for basis in (Basis.of(design).whitened / 30_000**0.5, orthonormal(design)):
+        assert basis.T @ basis == approx(np.eye(3), abs=1e-12)
+        assert basis @ (basis.T @ design) == approx(design, rel=1e-8, abs=1e-8)
+
+
+@pytest.mark.parametrize("tau", [0.03, 0.5])
+@pytest.mark.parametrize("rounded", [False, True])
+def test_a_preprocessed_quantile_fit_has_the_least_loss(tau, rounded):
+    rng = np.random.default_rng(2)
+    design = np.column_stack([np.ones(20_000), rng.standard_normal((20_000, 2))])
+    y = design.sum(axis=1) + rng.standard_t(2, 20_000)
+    y = y.round() if rounded else y
+    plain = quantile._dual_program(design, y, tau, np.zeros(3))
+    quick = quantile.solve_quantile(design, y, tau)
+    losses = [quantile.check_loss(y - design @ b, tau) for b in (plain, quick)]
+    assert losses[1] == approx(losses[0], rel=1e-11)
+
+
+@given(
+    st.sampled_from(["0", "1", "a"]), st.lists(st.sampled_from(["a", "b_1", "C", "in"]), max_size=4)
+)
+def test_a_plain_sum_is_expanded_as_formulaic_does(first, names):
+    side = " + ".join([first, *names])
+    source = formula.FormulaText(f"y ~ {side}")
+    assert formula._expanded(source, side) == formula._by_formulaic(source, side)
+
+
+def test_a_long_report_says_what_it_left_out():
+    frame = cp.simulate_data("linear", n=21_000, regressors=2, delta=0.3, rng=1)
+    found = cp.audit(frame.attrs["formula"], frame, r="off", quantiles=[0.5])
+    results = found.to_dict()
+    assert found.changed and abs(found.change.index - 10_500) < 200
+    assert results["sensitivity"] == [] and "no test is run again" in results["left_out"][0]
+    assert results["quantiles"]["unscaled"]["settings"]["n_resamples"]["value"] == 499
+    assert "marked_cusum" not in found.results
