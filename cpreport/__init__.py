@@ -20,7 +20,7 @@ _HOMES = {
     "Quantile": "fit.losses",
     "QuantileMonitor": "methods.monitor.monitor",
     "Result": "methods.result",
-    "audit": "workflow.audit",
+    "audit": "study.audit",
     "bai_perron": "methods.named.bai_perron",
     "break_scan": "methods.scan.scan",
     "chow_test": "methods.classical",
@@ -46,7 +46,7 @@ _HOMES = {
     "sq_test": "methods.gradient.sq",
     "sup_f": "methods.classical",
     "verdict": "findings.verdict",
-    "verify": "workflow.rerun",
+    "verify": "study.rerun",
 }
 __all__ = sorted(_HOMES)
 
@@ -85,9 +85,9 @@ if TYPE_CHECKING:
     from cpreport.methods.scan.scan import break_scan as break_scan
     from cpreport.methods.stability.global_stability import global_stability as global_stability
     from cpreport.simulate.models import simulate_data as simulate_data
+    from cpreport.study.audit import audit as audit
+    from cpreport.study.rerun import verify as verify
     from cpreport.support.errors import InputError as InputError
-    from cpreport.workflow.audit import audit as audit
-    from cpreport.workflow.rerun import verify as verify
 
 
 def __getattr__(name: str) -> Any:

@@ -13,7 +13,7 @@ from pytest import approx
 import cpreport as cp
 from cpreport.cli.main import app
 from cpreport.record.results import schema_text
-from cpreport.workflow.study import read_study
+from cpreport.study.file import read_study
 
 FIXTURES = ROOT / "tests/fixtures"
 

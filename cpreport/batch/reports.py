@@ -20,6 +20,9 @@ from cpreport.record.folder import (
     write_folder,
 )
 from cpreport.report.render import find_engine
+from cpreport.study.file import DataSection
+from cpreport.study.run import StudyRun
+from cpreport.study.sources import stored
 from cpreport.support import checks
 from cpreport.support.errors import InputError, listed, quoted
 from cpreport.support.failures import Failure
@@ -27,9 +30,6 @@ from cpreport.support.files import os_errors
 from cpreport.support.progress import track
 from cpreport.support.tasks import Workers, digest
 from cpreport.support.versions import versions
-from cpreport.workflow.dossier import Dossier
-from cpreport.workflow.sources import stored
-from cpreport.workflow.study import DataSection
 
 Contents = tuple[dict[str, bytes], dict[str, Any]]  # a folder's files, and its manifest's entries
 
@@ -109,8 +109,8 @@ def _report(task: tuple[Series, Output]) -> Contents | Failure:
             of_rows = {"start", "end", "missing", "calendar", "not_na"}
             cleared = dict.fromkeys(DataSection.model_fields.keys() - of_rows)
             study = study.changed({**cleared, **kept, "time": time})
-        dossier = Dossier.of(study, table, output.r, series.styling, output.formats)
-        return dossier.folder(output.formats, output.engine)
+        run = StudyRun.of(study, table, output.r, series.styling, output.formats)
+        return run.folder(output.formats, output.engine)
     except InputError as error:  # one series must not stop the rest
         return Failure.of(error)
 

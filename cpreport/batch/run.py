@@ -11,11 +11,11 @@ from cpreport.findings.screening import benjamini_hochberg, draws_needed, screen
 from cpreport.record.folder import check_writable, locked, write_folder
 from cpreport.report.batch_index import Line, index_source
 from cpreport.report.render import find_engine, render
+from cpreport.study.sources import sample_of
 from cpreport.support.failures import Failure, is_bad_input
 from cpreport.support.parts import resumed
 from cpreport.support.release import release
 from cpreport.support.tasks import Workers, digest
-from cpreport.workflow.sources import sample_of
 
 
 def run_batch(

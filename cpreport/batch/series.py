@@ -14,12 +14,12 @@ from cpreport.data.axis import are_row_numbers, read_axis, time_candidates
 from cpreport.data.design import as_labels
 from cpreport.data.formula import parse_formula, spelled
 from cpreport.data.table import Table, as_numbers, find_column, folded
+from cpreport.study.file import Study, read_study
+from cpreport.study.sources import load_table
+from cpreport.study.styling import Styling
 from cpreport.support.errors import InputError, quoted
 from cpreport.support.failures import Failure, is_bad_input
 from cpreport.support.tasks import digest
-from cpreport.workflow.sources import load_table
-from cpreport.workflow.study import Study, read_study
-from cpreport.workflow.styling import Styling
 
 RESPONSE = "{response}"
 

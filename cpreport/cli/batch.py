@@ -12,10 +12,10 @@ from cpreport.cli.options import (
     Out,
     Scheduler,
     WorkerCount,
+    WorkerWait,
     with_options,
 )
 from cpreport.cli.report import STUDY_OPTIONS, study_from, with_absolute_paths
-from cpreport.cli.simulate import WorkerWait
 from cpreport.cli.terminal import CHECK_FAILED, say, show
 from cpreport.support import checks
 from cpreport.support.errors import InputError

@@ -19,7 +19,7 @@ def check(
 ) -> None:
     """Give the verdict alone. It exits with 3 if it claims a change."""
     from cpreport.findings.verdict import reach_verdict
-    from cpreport.workflow.sources import load_sample
+    from cpreport.study.sources import load_sample
 
     study, folder = study_from(source, entries, reading)
     if study.format_version == 1:

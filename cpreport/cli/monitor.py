@@ -35,8 +35,8 @@ def monitor(
     json: Json = False,
 ) -> None:
     """Watch new rows for a change. Exits with 3 once an alarm is raised."""
-    from cpreport.workflow.study import data_section
-    from cpreport.workflow.watch import watch
+    from cpreport.cli.watch import watch
+    from cpreport.study.file import data_section
 
     section = data_section({"path": data, **reading})
     starts = assignments("--start", start)

@@ -26,6 +26,7 @@ Formats = Annotated[
 Engine = Annotated[str, typer.Option(help="auto, quarto or pandoc.")]
 WorkerCount = Annotated[int | None, typer.Option(help="Processes. Default: one for each core.")]
 Scheduler = Annotated[str | None, typer.Option(help="A Dask scheduler, as tcp://host:port.")]
+WorkerWait = Annotated[int, typer.Option(help="Seconds to wait while Dask has no workers.")]
 UseR = Annotated[str, typer.Option("--r", help="Compare with R: auto, require or off.")]
 
 #: The keys of a study file's [data] section, as flags.
@@ -103,8 +104,8 @@ def load_sample(
     data: str, formula: str, reading: dict[str, Any], model: dict[str, Any]
 ) -> "Sample":
     """The sample that a command's arguments describe."""
-    from cpreport.workflow.sources import load_sample
-    from cpreport.workflow.study import study_of
+    from cpreport.study.file import study_of
+    from cpreport.study.sources import load_sample
 
     return load_sample(
         study_of({"formula": formula, **model, "data": {"path": data, **reading}}), Path()

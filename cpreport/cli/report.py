@@ -14,7 +14,7 @@ from cpreport.report.escape import one_line
 from cpreport.support.errors import InputError
 
 if TYPE_CHECKING:
-    from cpreport.workflow.study import Study
+    from cpreport.study.file import Study
 
 #: The top-level keys of a study file, as flags: those that bear on the verdict, and all.
 RULE_OPTIONS = (
@@ -62,7 +62,7 @@ def study_from(
     source: str, entries: dict[str, Any], reading: dict[str, Any]
 ) -> tuple["Study", Path]:
     """A study file with the flags laid over it, or a table with the flags; and its folder."""
-    from cpreport.workflow.study import read_study, study_of
+    from cpreport.study.file import read_study, study_of
 
     entries = with_absolute_paths(entries)
     if source.lower().endswith(".toml"):
@@ -86,7 +86,7 @@ def report(
     """Run every test that applies, and write a report folder."""
     from cpreport.record.folder import check_writable
     from cpreport.report.render import checked_formats, find_engine
-    from cpreport.workflow.audit import run_study
+    from cpreport.study.audit import run_study
 
     chosen = checked_formats(formats or "html")
     check_writable(out, "report")
@@ -127,7 +127,7 @@ def verify(
     ] = None,
 ) -> None:
     """Check a report folder's hashes, run its study again, and name whatever differs."""
-    from cpreport.workflow import rerun
+    from cpreport.study import rerun
 
     with showing_stages():
         found = rerun.verify(folder, data=data, r=r, strict=strict, expect=expect)

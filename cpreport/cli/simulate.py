@@ -5,12 +5,10 @@ from typing import Annotated
 
 import typer
 
-from cpreport.cli.options import Out, Scheduler, Seed, WorkerCount, value_lists
+from cpreport.cli.options import Out, Scheduler, Seed, WorkerCount, WorkerWait, value_lists
 from cpreport.cli.terminal import CHECK_FAILED, say, show
 from cpreport.support.errors import InputError
 from cpreport.support.failures import Unfinished
-
-WorkerWait = Annotated[int, typer.Option(help="Seconds to wait while Dask has no workers.")]
 
 
 def simulate(
@@ -43,9 +41,9 @@ def simulate(
     worker_wait: WorkerWait = 60,
 ) -> None:
     """Measure size and power on the papers' models. Run it again to resume."""
+    from cpreport.cli.power import model_table, power_study
     from cpreport.record.folder import check_writable, locked
     from cpreport.support.tasks import Workers
-    from cpreport.workflow.power import model_table, power_study
 
     if [bool(model), bool(paper), listing].count(True) != 1:
         raise InputError("Give one of a model, --paper and --list.")

@@ -26,7 +26,7 @@ def tables(
     form: Annotated[str, typer.Option("--format", help="text, csv, json or latex.")] = "text",
 ) -> None:
     """Print critical values or p-values of the limit laws. Options may be repeated."""
-    from cpreport.workflow.limit_tables import limit_table
+    from cpreport.cli.limit_tables import limit_table
 
     checks.one_of("format", form, ("text", "csv", "json", "latex"))
     table = limit_table(

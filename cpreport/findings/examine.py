@@ -27,7 +27,7 @@ from cpreport.findings.diagnostics import Diagnostics
 from cpreport.findings.model_summary import ModelSummary, summarize
 from cpreport.findings.named_checks import NamedCheck, run_named_checks
 from cpreport.findings.plan import Plan
-from cpreport.findings.published import Beside, beside_published
+from cpreport.findings.published import PublishedComparison, beside_published
 from cpreport.findings.requested import Backtest, Exclusion, at_event, backtest, with_periods_back
 from cpreport.findings.verdict import Verdict
 from cpreport.findings.with_r import ComparisonInR, Crosscheck
@@ -50,7 +50,7 @@ class Findings:
     breaks: Dating
     sensitivity: tuple[sensitivity.Variant, ...]
     calibration: Calibration | None
-    published: tuple[Beside, ...]
+    published: tuple[PublishedComparison, ...]
     verdict: Verdict | None  # None for a study of format 1
     model: ModelSummary
     named_checks: tuple[NamedCheck, ...]
@@ -93,7 +93,7 @@ def examine(
     stage("Running the tests")
     outcomes: Sequence[Outcome]
     if plan.rule == 1:
-        verdict, (outcomes, diagnostics) = None, holm_rule.weigh(sample, plan)
+        verdict, (outcomes, diagnostics) = None, holm_rule.decide(sample, plan)
     else:
         decision = decide(sample, plan, run_main_tests(sample, plan, companions=True))
         verdict, diagnostics = Verdict(sample, plan, decision), decision.diagnostics

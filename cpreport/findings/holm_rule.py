@@ -47,7 +47,9 @@ def holm(pvalues: list[float]) -> list[float]:
     return np.minimum(steps, 1)[np.argsort(order)].tolist()
 
 
-def weigh(sample: Sample, plan: Plan, companions: bool = True) -> tuple[list[Outcome], Diagnostics]:
+def decide(
+    sample: Sample, plan: Plan, companions: bool = True
+) -> tuple[list[Outcome], Diagnostics]:
     """The main tests, each with its role and adjusted p-value: all that the decision needs."""
     outcomes = run_main_tests(sample, plan, companions)
     if all(outcome.role != COUNTED for outcome in outcomes):

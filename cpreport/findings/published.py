@@ -13,7 +13,7 @@ from cpreport.support.errors import NotApplicable
 
 
 @dataclass(frozen=True)
-class Beside:
+class PublishedComparison:
     """``ours`` is None where the test could not run."""
 
     claim: Claim
@@ -21,7 +21,7 @@ class Beside:
     equal_as_printed: bool
 
 
-def beside_published(sample: Sample, plan: Plan) -> tuple[Beside, ...]:
+def beside_published(sample: Sample, plan: Plan) -> tuple[PublishedComparison, ...]:
     rows = []
     results: dict[str, Result] = {}  # several figures often come from one run
     for claim in plan.published:
@@ -34,7 +34,7 @@ def beside_published(sample: Sample, plan: Plan) -> tuple[Beside, ...]:
             ours = _quantity(results[run], claim.quantity)
         except NotApplicable:
             ours = None
-        rows.append(Beside(claim, ours, equal_as_printed(ours, claim.value)))
+        rows.append(PublishedComparison(claim, ours, equal_as_printed(ours, claim.value)))
     return tuple(rows)
 
 

@@ -48,7 +48,7 @@ def screen(sample: Sample, plan: Plan, draws: int = 0) -> dict[str, Any]:
     """
     if plan.rule == 1:
         outcomes = holm_rule.with_adjustment(
-            _refined(holm_rule.weigh(sample, plan, companions=False)[0], sample, plan, draws)
+            _refined(holm_rule.decide(sample, plan, companions=False)[0], sample, plan, draws)
         )
     else:
         decision = decide(sample, plan)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from cpreport.crosscheck.comparison import Comparison
-from cpreport.findings.published import Beside
+from cpreport.findings.published import PublishedComparison
 from cpreport.methods.registry import METHODS
 from cpreport.report.exhibits import Shown, Table, rounded
 from cpreport.support.numbers import format_setting
@@ -48,7 +48,7 @@ def comparison_notes(rows: Sequence[Comparison]) -> list[str]:
     ]
 
 
-def published_table(rows: Sequence[Beside]) -> Table:
+def published_table(rows: Sequence[PublishedComparison]) -> Table:
     cells = []
     for row in rows:
         claim = row.claim

@@ -1,7 +1,7 @@
 # Finding Python, starting it, and calling it.
 
 session <- new.env(parent = emptyenv())
-SERVER <- "cpreport.workflow.r_package"
+SERVER <- "cpreport.for_r.calls"
 
 refuse <- function(...) {
   stop(errorCondition(paste0(...), class = "cpreport_error"))

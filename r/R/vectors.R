@@ -1,4 +1,4 @@
-# Values as they travel to Python and back; see cpreport/crosscheck/r_vectors.py.
+# Values as they travel to Python and back; see cpreport/for_r/vectors.py.
 
 TIME_CLASSES <- c("Date", "POSIXt", "yearmon", "yearqtr")
 

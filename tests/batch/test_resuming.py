@@ -11,7 +11,7 @@ from batches import FLAGS, report_folders, statuses, summary, write_panel
 
 from cpreport.data.rows import Rows
 from cpreport.findings import with_r
-from cpreport.workflow.dossier import Dossier
+from cpreport.study.run import StudyRun
 
 
 @pytest.fixture
@@ -69,7 +69,7 @@ def test_a_passing_failure_is_reported_and_not_kept(batch, out, monkeypatch, err
 def test_a_failed_report_reaches_the_exit_code_and_leaves_no_old_one(batch, out, monkeypatch):
     batch()
     with monkeypatch.context() as patch:
-        patch.setattr(Dossier, "folder", raising(MemoryError()))
+        patch.setattr(StudyRun, "folder", raising(MemoryError()))
         assert batch("--seed", 2)[0] == 1
     assert "The report failed: Out of memory" in summary(out)[0]["Note"]
     assert report_folders(out) == []
@@ -85,7 +85,7 @@ def test_a_failed_comparison_with_r_exits_1_also_when_resumed(batch, out, monkey
 
     monkeypatch.setattr(with_r, "_compared", disagreeing)
     written = batch()
-    monkeypatch.setattr(Dossier, "folder", raising(AssertionError("not resumed")))
+    monkeypatch.setattr(StudyRun, "folder", raising(AssertionError("not resumed")))
     for code, _, err in written, batch():
         assert (code, "=shop/0: 1 comparison with R failed" in err) == (1, True)
     assert "A comparison with R failed in 1 report" in (out / "index.html").read_text()

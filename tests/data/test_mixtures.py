@@ -9,8 +9,8 @@ import pytest
 from pytest import approx
 
 import cpreport as cp
-from cpreport.workflow.sources import load_sample
-from cpreport.workflow.study import study_of
+from cpreport.study.file import study_of
+from cpreport.study.sources import load_sample
 
 MONTHS = pd.period_range("2009-01", periods=48, freq="M")
 VALUES = np.round(np.random.default_rng(0).normal(size=48) * 900 + 1500 * (np.arange(48) > 30), 1)

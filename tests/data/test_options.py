@@ -14,8 +14,8 @@ import cpreport as cp
 from cpreport.data.inputs import as_sample, as_table
 from cpreport.data.read.options import ReadOptions
 from cpreport.data.read.reader import read_bytes, read_file
-from cpreport.workflow.sources import load_sample
-from cpreport.workflow.study import study_of
+from cpreport.study.file import study_of
+from cpreport.study.sources import load_sample
 
 STACKED = pd.DataFrame(
     {
@@ -171,7 +171,7 @@ def test_settings_travel_with_the_frame(monkeypatch):
     def stop(study, *_):
         raise Reached(study.data.calendar, study.data.not_na)
 
-    monkeypatch.setattr("cpreport.workflow.dossier.Dossier.of", stop)
+    monkeypatch.setattr("cpreport.study.run.StudyRun.of", stop)
     with pytest.raises(Reached) as reached:
         cp.audit("y ~ 1", frame)
     assert reached.value.args == ("observed", [9999])

@@ -16,8 +16,8 @@ from pytest import approx
 import cpreport as cp
 from cpreport.data.inputs import as_sample
 from cpreport.data.read import options
-from cpreport.workflow.sources import load_sample
-from cpreport.workflow.study import study_of
+from cpreport.study.file import study_of
+from cpreport.study.sources import load_sample
 
 
 def read(text, **given):

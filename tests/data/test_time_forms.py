@@ -12,7 +12,7 @@ from cpreport.data.read.options import ReadOptions
 from cpreport.data.read.reader import read_file
 from cpreport.data.rows import Rows, Selection
 from cpreport.data.spacing import time_label
-from cpreport.workflow.sources import stored
+from cpreport.study.sources import stored
 
 
 def sample(source, formula="y ~ 1", **selection):

@@ -10,8 +10,8 @@ from cpreport.data.inputs import as_sample
 from cpreport.findings.battery import rejecting
 from cpreport.findings.holm_rule import holm, weigh
 from cpreport.findings.plan import Plan
-from cpreport.workflow.audit import run_study
-from cpreport.workflow.study import study_of
+from cpreport.study.audit import run_study
+from cpreport.study.file import study_of
 
 QUICK = {"r": "off", "quantiles": []}
 

@@ -4,7 +4,7 @@ import os
 import sysconfig
 from types import SimpleNamespace
 
-from cpreport.workflow.r_package import call
+from cpreport.for_r.calls import call
 
 
 def test_children_get_the_libraries_of_the_session_and_no_other_libpython(tmp_path, monkeypatch):

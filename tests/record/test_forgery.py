@@ -14,7 +14,7 @@ from made_up import ROOT
 import cpreport as cp
 from cpreport.record.verify import verify_folder
 from cpreport.report.render import find_engine, render
-from cpreport.workflow import rerun
+from cpreport.study import rerun
 
 HEADLINE = "The level of volume changed, most likely between 1898 and 1899."
 REVERSED = "No change was found in the level of volume."

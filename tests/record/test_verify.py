@@ -3,8 +3,8 @@ import shutil
 import pytest
 from folders import edit
 
-from cpreport.workflow.audit import run_study
-from cpreport.workflow.study import study_of
+from cpreport.study.audit import run_study
+from cpreport.study.file import study_of
 
 
 @pytest.fixture(scope="module")

@@ -123,7 +123,7 @@ def test_a_template_of_the_first_release_still_renders(okun, names, monkeypatch)
     blank = b'<svg xmlns="http://www.w3.org/2000/svg" width="70" height="30"/>'
     monkeypatch.setattr(exhibits, "images", lambda *_: {"svg": blank})
     templates = {name: OLD_TEMPLATES[name] for name in names}
-    cover = replace(okun._dossier.cover, templates=templates, narrative="# Mine\n\nMy words.")
+    cover = replace(okun._run.cover, templates=templates, narrative="# Mine\n\nMy words.")
     files = audit_source(okun._findings, cover, ["pdf"])
     pdf = render(files, ["pdf"], find_engine("pandoc"))["report.pdf"]
     assert len(pypdf.PdfReader(io.BytesIO(pdf)).pages) > 5

@@ -14,17 +14,17 @@ import numpy as np
 import pandas as pd
 
 import cpreport
-from cpreport.crosscheck.r_vectors import (
+from cpreport.data.axis import read_axis
+from cpreport.data.formula import formula_of_columns
+from cpreport.data.inputs import as_table
+from cpreport.data.table import Table
+from cpreport.for_r.vectors import (
     Packed,
     pack_frame,
     pack_vector,
     unpack_frame,
     unpack_vector,
 )
-from cpreport.data.axis import read_axis
-from cpreport.data.formula import formula_of_columns
-from cpreport.data.inputs import as_table
-from cpreport.data.table import Table
 from cpreport.methods.named.rolling import Rolling
 from cpreport.methods.regression.options import ModelOptions
 from cpreport.methods.result import Result, Setting

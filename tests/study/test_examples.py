@@ -3,8 +3,8 @@
 import pytest
 from made_up import ROOT
 
-from cpreport.workflow.audit import run_study
-from cpreport.workflow.study import read_study
+from cpreport.study.audit import run_study
+from cpreport.study.file import read_study
 
 
 def pinned(result):

@@ -13,9 +13,9 @@ from cpreport.methods.monitor.detector import Rule
 from cpreport.methods.monitor.models import Model
 from cpreport.methods.monitor.monitor import QuantileMonitor, fitted_state, locked
 from cpreport.methods.monitor.step import Step
+from cpreport.study.file import DataSection
+from cpreport.study.sources import load_table
 from cpreport.support.errors import InputError, counted, quoted
-from cpreport.workflow.sources import load_table
-from cpreport.workflow.study import DataSection
 
 
 def watch(

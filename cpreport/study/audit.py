@@ -20,12 +20,12 @@ from cpreport.methods.result import Change, Result, html_statement
 from cpreport.record.folder import write_folder
 from cpreport.report.first_page import verdict_figure
 from cpreport.report.render import checked_formats
+from cpreport.study.file import Study, study_of
+from cpreport.study.run import StudyRun
+from cpreport.study.sources import load_table, stored
+from cpreport.study.styling import Styling
 from cpreport.support.arrays import plain
 from cpreport.support.errors import InputError
-from cpreport.workflow.dossier import Dossier
-from cpreport.workflow.sources import load_table, stored
-from cpreport.workflow.study import Study, study_of
-from cpreport.workflow.styling import Styling
 
 
 class Audit:
@@ -34,8 +34,8 @@ class Audit:
     ``fingerprint`` is that of the folder last written, for ``cpreport verify --expect``.
     """
 
-    def __init__(self, dossier: Dossier, inputs: Sequence[Path] = ()) -> None:
-        self._dossier, self._findings, self._inputs = dossier, dossier.findings, inputs
+    def __init__(self, run: StudyRun, inputs: Sequence[Path] = ()) -> None:
+        self._run, self._findings, self._inputs = run, run.findings, inputs
         self.fingerprint: str | None = None
 
     @property
@@ -93,7 +93,7 @@ class Audit:
 
     def to_dict(self) -> dict[str, Any]:
         """The content of ``results.json``."""
-        return self._dossier.results()
+        return self._run.results()
 
     def write(
         self,
@@ -109,7 +109,7 @@ class Audit:
         ``pandoc``. ``copy_data`` keeps a copy of the data in the folder, for ``cpreport verify``.
         """
         chosen = checked_formats(formats)
-        files, about = self._dossier.folder(chosen, engine, copy_data)
+        files, about = self._run.folder(chosen, engine, copy_data)
         self.fingerprint = write_folder(Path(folder), files, about, "report", self._inputs)
         return Path(folder) / f"report.{chosen[0] if chosen else 'qmd'}"
 
@@ -123,7 +123,7 @@ def run_study(
     styling = Styling.of(study, folder)
     table = load_table(study.data, folder, study.words)
     inputs = [(folder / study.data.path).absolute()] if study.data.path else []
-    return Audit(Dossier.of(study, table, r, styling, formats), inputs)
+    return Audit(StudyRun.of(study, table, r, styling, formats), inputs)
 
 
 def audit(
@@ -238,11 +238,11 @@ def audit(
         },
     }
     study = study_of(plain(entries), "the arguments")
-    dossier = Dossier.of(study, table, r, Styling.of(study, Path()))
-    for row in dossier.findings.crosscheck.comparisons:
+    run = StudyRun.of(study, table, r, Styling.of(study, Path()))
+    for row in run.findings.crosscheck.comparisons:
         if r == "require" and row.status == "not run":
             raise InputError(f"R is required, and a comparison did not run. {row.note}")
-    return Audit(dossier)
+    return Audit(run)
 
 
 def _times(given: Any) -> list[Any] | None:

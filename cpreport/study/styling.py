@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from cpreport.report.built_in import STYLESHEET
+from cpreport.study.file import Study
 from cpreport.support.errors import InputError, quoted
 from cpreport.support.files import os_errors
-from cpreport.workflow.study import Study
 
 NARRATIVE, _MOST_BYTES = "narrative.md", 1_000_000
 _SIGNATURES = {b"\x89PNG": "logo.png", b"\xff\xd8\xff": "logo.jpg"}

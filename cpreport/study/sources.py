@@ -14,8 +14,8 @@ from cpreport.data.read.reader import read_bytes, read_file
 from cpreport.data.sample import Sample
 from cpreport.data.table import Table, as_numbers, find_column
 from cpreport.methods.regression.inputs import sample_of_model
+from cpreport.study.file import DataSection, Study
 from cpreport.support.errors import InputError
-from cpreport.workflow.study import DataSection, Study
 
 
 def load_table(data: DataSection, folder: Path, formula: str) -> Table:

@@ -16,11 +16,11 @@ from cpreport.record.manifest import inside
 from cpreport.record.verification import Verification
 from cpreport.record.verify import Rerun, verify_folder
 from cpreport.report.audit_report import audit_source
+from cpreport.study.file import read_study
+from cpreport.study.run import StudyRun
+from cpreport.study.styling import Styling
 from cpreport.support import checks
 from cpreport.support.errors import InputError, quoted
-from cpreport.workflow.dossier import Dossier
-from cpreport.workflow.study import read_study
-from cpreport.workflow.styling import Styling
 
 
 def verify(
@@ -97,14 +97,14 @@ def _rerun(
     logo, narrative = (each and inside(folder, each) for each in (study.logo, study.narrative))
     styling = Styling.read(logo or None, None, narrative or None)
     r = r if needs_r else "off"
-    again = Dossier.of(study, table, r, styling, formats_of(files), exhaustive=version < 3)
+    again = StudyRun.of(study, table, r, styling, formats_of(files), exhaustive=version < 3)
     templates = [each for each in files if study.templates and each.startswith("templates/")]
     return Rerun(
         again.results(), [name, "data/.gitattributes", *templates], partial(_source, again)
     )
 
 
-def _source(again: Dossier, stored: dict[str, Any], formats: Sequence[str]) -> dict[str, bytes]:
+def _source(again: StudyRun, stored: dict[str, Any], formats: Sequence[str]) -> dict[str, bytes]:
     crosscheck = stored["crosscheck"]
     rows = tuple(
         Comparison(**row | {"tolerance": Tolerance(**row["tolerance"])})

@@ -13,15 +13,15 @@ from cpreport.record.provenance import provenance
 from cpreport.record.results import results_data, schema_text
 from cpreport.report.audit_report import Cover, audit_source, draw_ahead
 from cpreport.report.render import find_engine, render
+from cpreport.study.file import Study
+from cpreport.study.sources import described, sample_of
+from cpreport.study.styling import NARRATIVE, Styling
 from cpreport.support.files import json_text
 from cpreport.support.progress import stage
-from cpreport.workflow.sources import described, sample_of
-from cpreport.workflow.study import Study
-from cpreport.workflow.styling import NARRATIVE, Styling
 
 
 @dataclass(frozen=True)
-class Dossier:
+class StudyRun:
     """What ``audit``, ``verify`` and batches all work from."""
 
     study: Study
@@ -40,7 +40,7 @@ class Dossier:
         styling: Styling,
         formats: Sequence[str] | None = None,
         exhaustive: bool = False,
-    ) -> "Dossier":
+    ) -> "StudyRun":
         """Given the ``formats`` to come, it draws the figures while R is at work."""
         plan = replace(study.plan(r), exhaustive=exhaustive)
         sample = sample_of(study, table)

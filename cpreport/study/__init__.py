@@ -1,0 +1,1 @@
+"""Study files, their sources, and running a study."""

@@ -1,1 +1,0 @@
-"""Study files, audits and report folders."""
