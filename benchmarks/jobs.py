@@ -17,7 +17,7 @@ from counts import loans
 import cpreport as cp
 from cpreport.crosscheck.bridge import RSession
 from cpreport.crosscheck.comparison import agreement
-from cpreport.methods.multipliers import Multipliers
+from cpreport.methods.common.multipliers import Multipliers
 
 Work = Callable[[], Any]
 ROOT = Path(__file__).parents[1]

@@ -11,7 +11,7 @@ __version__ = "0.1.0"
 # Names are imported on first use, so that the command line starts without NumPy or pandas.
 _HOMES = {
     "Breaks": "methods.breaks.result",
-    "Change": "methods.result",
+    "Change": "methods.common.result",
     "Expectile": "fit.losses",
     "Huber": "fit.losses",
     "InputError": "support.errors",
@@ -19,7 +19,7 @@ _HOMES = {
     "Lq": "fit.losses",
     "Quantile": "fit.losses",
     "QuantileMonitor": "methods.monitor.monitor",
-    "Result": "methods.result",
+    "Result": "methods.common.result",
     "audit": "study.audit",
     "bai_perron": "methods.named.bai_perron",
     "break_scan": "methods.scan.scan",
@@ -67,6 +67,8 @@ if TYPE_CHECKING:
     from cpreport.methods.classical import chow_test as chow_test
     from cpreport.methods.classical import ols_cusum as ols_cusum
     from cpreport.methods.classical import sup_f as sup_f
+    from cpreport.methods.common.result import Change as Change
+    from cpreport.methods.common.result import Result as Result
     from cpreport.methods.gradient.cusum import gradient_cusum as gradient_cusum
     from cpreport.methods.gradient.sq import sq_test as sq_test
     from cpreport.methods.marked.cusum import marked_cusum as marked_cusum
@@ -80,8 +82,6 @@ if TYPE_CHECKING:
     from cpreport.methods.named.intervention import intervention as intervention
     from cpreport.methods.named.rolling import rolling_coefficients as rolling_coefficients
     from cpreport.methods.named.variance import cusum_of_squares as cusum_of_squares
-    from cpreport.methods.result import Change as Change
-    from cpreport.methods.result import Result as Result
     from cpreport.methods.scan.scan import break_scan as break_scan
     from cpreport.methods.stability.global_stability import global_stability as global_stability
     from cpreport.simulate.models import simulate_data as simulate_data

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from cpreport.crosscheck.bridge import NotRun, RSession
 from cpreport.findings.verdict import Verdict, verdict
-from cpreport.methods.result import Change
+from cpreport.methods.common.result import Change
 from cpreport.support.errors import InputError
 
 from .cases import Case, cases

@@ -12,7 +12,7 @@ from cpreport.fit.losses import LeastSquares
 from cpreport.methods.breaks.find import find_breaks
 from cpreport.methods.breaks.segments import fit_segment
 from cpreport.methods.classical import chow_test, ols_cusum, sup_f
-from cpreport.methods.min_size import shortest_segment
+from cpreport.methods.common.min_size import shortest_segment
 
 from .datasets import real, simulated
 from .other_code import Rows, compared

@@ -12,8 +12,8 @@ from cpreport.crosscheck.bridge import RSession
 from cpreport.crosscheck.comparison import CLOSED_FORM, Pair, Tolerance
 from cpreport.data.sample import Sample
 from cpreport.limits.several_breaks import Tabled, break_laws
+from cpreport.methods.common.result import Result
 from cpreport.methods.named.bai_perron import bai_perron
-from cpreport.methods.result import Result
 
 from .datasets import real, simulated
 from .figures import published

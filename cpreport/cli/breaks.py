@@ -7,7 +7,7 @@ import typer
 
 from cpreport.cli.options import DATA_OPTIONS, Data, Formula, Json, Seed, load_sample, with_options
 from cpreport.cli.terminal import say_how_read, show_remarks, show_result
-from cpreport.methods.entry import Option
+from cpreport.methods.common.entry import Option
 from cpreport.methods.registry import BREAK_OPTIONS, MODEL_OPTIONS
 from cpreport.support import checks
 from cpreport.support.files import write_atomically
@@ -31,7 +31,7 @@ def breaks(
     """Date the breaks, each with an interval, and measure them."""
     from cpreport.findings.plan import Plan
     from cpreport.findings.single import remarks_on_breaks
-    from cpreport.methods.loss_options import find_breaks_of_options
+    from cpreport.methods.breaks.find import find_breaks_of_options
     from cpreport.plots.images import images
 
     form = checks.one_of("The ending of --plot", plot.suffix[1:], ("svg", "png")) if plot else ""

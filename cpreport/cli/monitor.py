@@ -7,7 +7,7 @@ import typer
 
 from cpreport.cli.options import DATA_OPTIONS, Data, Json, assignments, with_options
 from cpreport.cli.terminal import ALARM, say, show_result
-from cpreport.methods.entry import Option
+from cpreport.methods.common.entry import Option
 from cpreport.methods.registry import MONITOR_OPTIONS
 
 _RULE = (

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from cpreport.methods.entry import Option
+from cpreport.methods.common.entry import Option
 from cpreport.support.errors import InputError, quoted
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ import typer
 
 from cpreport.cli.options import DATA_OPTIONS, Engine, Formats, Out, UseR, with_options
 from cpreport.cli.terminal import CHECK_FAILED, say, say_how_read, show, showing_stages
-from cpreport.methods.entry import Option
+from cpreport.methods.common.entry import Option
 from cpreport.methods.registry import CONTINUOUS, FIXED, LOSS_OPTIONS, MODEL_OPTIONS
 from cpreport.report.escape import one_line
 from cpreport.support.errors import InputError

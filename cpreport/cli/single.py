@@ -7,7 +7,7 @@ import typer
 
 from cpreport.cli.options import DATA_OPTIONS, Data, Formula, Json, Seed, load_sample, with_options
 from cpreport.cli.terminal import say_how_read, show_remarks, show_result
-from cpreport.methods.entry import Method
+from cpreport.methods.common.entry import Method
 from cpreport.methods.registry import METHODS, MODEL_OPTIONS, ROLLING
 
 app = typer.Typer(help="Run one test.", no_args_is_help=True, rich_markup_mode=None)

@@ -50,7 +50,7 @@ def say(text: str) -> None:
 
 def say_how_read(sample: "Sample") -> None:
     from cpreport.data.account import account
-    from cpreport.methods.regression.working import whole
+    from cpreport.methods.common.regression.working import whole
 
     for line in account(whole(sample).times, sample.record):
         say(f"read: {line}")

@@ -9,10 +9,10 @@ from cpreport.crosscheck.bridge import RSession
 from cpreport.crosscheck.comparison import CLOSED_FORM, ITERATIVE, Case, Comparison, Pair
 from cpreport.data.sample import Sample
 from cpreport.data.spacing import spacing_of
-from cpreport.methods.entry import Method
-from cpreport.methods.multipliers import Multipliers
+from cpreport.methods.common.entry import Method
+from cpreport.methods.common.multipliers import Multipliers
+from cpreport.methods.common.result import Result
 from cpreport.methods.registry import BREAK_SCAN
-from cpreport.methods.result import Result
 from cpreport.methods.scan.model import Terms
 from cpreport.methods.scan.seasons import periods_of
 

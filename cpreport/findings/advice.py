@@ -11,9 +11,9 @@ from cpreport.findings.battery import COUNTED
 from cpreport.findings.conclusion import name_of, sentence
 from cpreport.findings.model_summary import predicted
 from cpreport.findings.wording import is_gradual, sizes
+from cpreport.methods.common.regression.working import observed, regression_of, whole
+from cpreport.methods.common.result import Result
 from cpreport.methods.registry import GRADIENT_CUSUM
-from cpreport.methods.regression.working import observed, regression_of, whole
-from cpreport.methods.result import Result
 from cpreport.support.errors import counted, listed
 from cpreport.support.numbers import format_pvalue, format_size
 

@@ -9,10 +9,10 @@ from cpreport.data.formula import spelled
 from cpreport.data.sample import Sample
 from cpreport.findings.budget import Budget
 from cpreport.findings.plan import Plan
-from cpreport.methods.entry import Method
+from cpreport.methods.common.entry import Method
+from cpreport.methods.common.regression.working import regression_of
+from cpreport.methods.common.result import Result, Setting
 from cpreport.methods.registry import GRADIENT_CUSUM, MAIN, SQ
-from cpreport.methods.regression.working import regression_of
-from cpreport.methods.result import Result, Setting
 from cpreport.support.errors import NotApplicable
 
 COUNTED, SET_ASIDE, CONTEXT, NOT_RUN = "counted", "set aside", "context", "not run"

@@ -12,9 +12,9 @@ from cpreport.findings.battery import CONTEXT, COUNTED, Outcome
 from cpreport.findings.diagnostics import Diagnostics
 from cpreport.findings.plan import Plan
 from cpreport.fit.blocks import block_length, circular_blocks
-from cpreport.methods.multipliers import seed_of
+from cpreport.methods.common.multipliers import seed_of
+from cpreport.methods.common.regression.working import regression_of
 from cpreport.methods.registry import METHODS
-from cpreport.methods.regression.working import regression_of
 from cpreport.support.errors import InputError
 from cpreport.support.progress import track
 

@@ -7,8 +7,8 @@ from cpreport.data.sample import Sample
 from cpreport.findings.battery import SET_ASIDE, Outcome, QuantileOutcome
 from cpreport.findings.diagnostics import Diagnostics
 from cpreport.findings.sensitivity import Variant
+from cpreport.methods.common.result import Change
 from cpreport.methods.registry import BREAK_SCAN, METHODS, QUANTILE_MONITOR
-from cpreport.methods.result import Change
 from cpreport.support.errors import listed
 from cpreport.support.numbers import format_pvalue
 

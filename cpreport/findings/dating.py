@@ -12,12 +12,12 @@ from cpreport.findings.plan import Plan
 from cpreport.fit.partition import rough_seconds
 from cpreport.methods.breaks.by_scan import changes_of
 from cpreport.methods.breaks.dated import as_breaks
+from cpreport.methods.breaks.find import find_breaks_of_options
 from cpreport.methods.breaks.in_model import measured_in_model
 from cpreport.methods.breaks.result import Breaks
-from cpreport.methods.loss_options import find_breaks_of_options
+from cpreport.methods.common.regression.working import regression_of
+from cpreport.methods.common.result import Result, Setting
 from cpreport.methods.registry import MARKED_CUSUM, METHODS
-from cpreport.methods.regression.working import regression_of
-from cpreport.methods.result import Result, Setting
 from cpreport.methods.scan.views import seasons_of, terms_of
 from cpreport.support.errors import NotApplicable
 

@@ -16,13 +16,13 @@ from cpreport.findings.diagnostics import Diagnostics, diagnose_after
 from cpreport.findings.plan import Plan
 from cpreport.methods.breaks import by_scan
 from cpreport.methods.breaks.by_scan import Dated
-from cpreport.methods.entry import Method
+from cpreport.methods.common.entry import Method
+from cpreport.methods.common.result import Setting, options_of
+from cpreport.methods.common.settling import FEWEST_DRAWS, draw_counts, is_near
 from cpreport.methods.registry import BREAK_SCAN, GRADIENT_CUSUM, MAIN
-from cpreport.methods.result import Setting, options_of
 from cpreport.methods.scan.run import Scan
 from cpreport.methods.scan.scan import break_scan, scan_result
 from cpreport.methods.scan.views import MIN_SIZE, View, strongest, terms_of, views_of
-from cpreport.methods.settling import FEWEST_DRAWS, draw_counts, is_near
 
 SHARES = {
     "gradient_cusum": 0.03,

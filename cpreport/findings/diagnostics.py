@@ -14,7 +14,7 @@ from cpreport.fit.splits import residuals_apart, split_gains
 from cpreport.methods.breaks.by_scan import Dated
 from cpreport.methods.breaks.dated import indexes
 from cpreport.methods.breaks.measure import measured
-from cpreport.methods.result import Change
+from cpreport.methods.common.result import Change
 from cpreport.methods.scan.seasons import Seasons
 from cpreport.methods.scan.views import View, seasons_of
 from cpreport.support.arrays import Floats, first_maximum

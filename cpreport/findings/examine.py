@@ -31,8 +31,8 @@ from cpreport.findings.published import PublishedComparison, beside_published
 from cpreport.findings.requested import Backtest, Exclusion, at_event, backtest, with_periods_back
 from cpreport.findings.verdict import Verdict
 from cpreport.findings.with_r import ComparisonInR, Crosscheck
+from cpreport.methods.common.result import Result
 from cpreport.methods.registry import BREAK_SCAN, METHODS
-from cpreport.methods.result import Result
 from cpreport.support.progress import stage
 from cpreport.support.sharing import sharing
 from cpreport.support.threads import serial_blas

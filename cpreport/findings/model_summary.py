@@ -8,8 +8,8 @@ import numpy as np
 from cpreport.data.sample import Sample
 from cpreport.fit import residual_tests
 from cpreport.fit.glm import Glm, NoEstimate
+from cpreport.methods.common.regression.working import observed, regression_of, whole
 from cpreport.methods.named.rolling import Track, default_window, fit_times
-from cpreport.methods.regression.working import observed, regression_of, whole
 from cpreport.methods.scan.model import is_monotone
 from cpreport.support.arrays import Floats
 

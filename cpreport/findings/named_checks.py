@@ -5,8 +5,8 @@ from typing import Any
 
 from cpreport.data.sample import Sample
 from cpreport.findings.plan import Plan
+from cpreport.methods.common.result import Result
 from cpreport.methods.registry import METHODS
-from cpreport.methods.result import Result
 from cpreport.support.errors import InputError
 
 #: Bai and Perron's search grows as n², and beyond the stored laws it must simulate its own.

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from cpreport.methods.entry import Method
+from cpreport.methods.common.entry import Method
 from cpreport.methods.registry import BREAK_OPTIONS, BREAK_SCAN, MAIN, METHODS
 from cpreport.support import checks
 from cpreport.support.errors import InputError

@@ -7,8 +7,8 @@ from cpreport.data.sample import Sample
 from cpreport.data.spacing import time_label
 from cpreport.findings.battery import subject
 from cpreport.findings.plan import Claim, Plan
+from cpreport.methods.common.result import Result
 from cpreport.methods.registry import METHODS
-from cpreport.methods.result import Result
 from cpreport.support.errors import NotApplicable
 
 

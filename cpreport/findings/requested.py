@@ -12,10 +12,10 @@ from cpreport.data.spacing import time_at
 from cpreport.findings.model_summary import Coefficient, coefficients_of, predicted
 from cpreport.findings.plan import Plan
 from cpreport.findings.verdict import reach_verdict
+from cpreport.methods.common.regression.working import observed, whole
+from cpreport.methods.common.result import Result
 from cpreport.methods.named.end_of_sample import end_of_sample
 from cpreport.methods.named.intervention import intervention
-from cpreport.methods.regression.working import observed, whole
-from cpreport.methods.result import Result
 from cpreport.support import checks
 from cpreport.support.arrays import Floats
 from cpreport.support.errors import InputError

@@ -15,8 +15,8 @@ from cpreport.findings.dating import dates_of
 from cpreport.findings.decision import adjusted, decide
 from cpreport.findings.plan import Plan
 from cpreport.findings.wording import brief_notes
+from cpreport.methods.common.regression.working import observed, whole
 from cpreport.methods.registry import MAIN, METHODS
-from cpreport.methods.regression.working import observed, whole
 from cpreport.plots.sketch import sketch_of
 from cpreport.support.errors import listed
 from cpreport.support.threads import serial_blas

@@ -20,9 +20,9 @@ from cpreport.findings.budget import Budget
 from cpreport.findings.diagnostics import Diagnostics
 from cpreport.findings.plan import Plan
 from cpreport.fit.losses import ZERO_RULES
-from cpreport.methods.entry import Method
+from cpreport.methods.common.entry import Method
+from cpreport.methods.common.result import Result
 from cpreport.methods.registry import GRADIENT_CUSUM, METHODS
-from cpreport.methods.result import Result
 from cpreport.support.errors import InputError
 
 _FACTORS = (0.5, 0.75, 1.5, 2)

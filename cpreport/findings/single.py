@@ -12,11 +12,11 @@ from cpreport.findings.diagnostics import Diagnostics, diagnose, diagnose_after
 from cpreport.findings.plan import Plan
 from cpreport.methods.breaks import by_scan
 from cpreport.methods.breaks.result import Breaks
-from cpreport.methods.entry import Method
+from cpreport.methods.common.entry import Method
+from cpreport.methods.common.regression.working import whole
+from cpreport.methods.common.result import Result
 from cpreport.methods.named.cautions import cautions
 from cpreport.methods.registry import CLASSICAL, GRADIENT_CUSUM, MAIN
-from cpreport.methods.regression.working import whole
-from cpreport.methods.result import Result
 from cpreport.methods.scan.views import views_of
 from cpreport.support.errors import NotApplicable, counted, listed
 from cpreport.support.numbers import format_pvalue

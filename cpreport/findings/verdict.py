@@ -12,12 +12,12 @@ from cpreport.findings.dating import dates_of
 from cpreport.findings.decision import Decision, decide
 from cpreport.findings.plan import Plan
 from cpreport.methods.breaks.result import Breaks
-from cpreport.methods.multipliers import seed_of
+from cpreport.methods.common.multipliers import seed_of
+from cpreport.methods.common.regression.inputs import as_model
+from cpreport.methods.common.regression.options import ModelOptions
+from cpreport.methods.common.regression.working import regression_of, whole
+from cpreport.methods.common.result import Change, html_statement
 from cpreport.methods.registry import BREAK_SCAN
-from cpreport.methods.regression.inputs import as_model
-from cpreport.methods.regression.options import ModelOptions
-from cpreport.methods.regression.working import regression_of, whole
-from cpreport.methods.result import Change, html_statement
 from cpreport.methods.scan.detectable import detectable_shift
 from cpreport.methods.scan.run import Scan
 from cpreport.methods.scan.views import allowing_wandering

@@ -13,9 +13,9 @@ from cpreport.data.sample import Sample
 from cpreport.findings.battery import Outcome, subject
 from cpreport.findings.plan import Plan
 from cpreport.fit.glm import Glm
-from cpreport.methods.entry import Method
+from cpreport.methods.common.entry import Method
+from cpreport.methods.common.regression.working import Regression, regression_of, whole
 from cpreport.methods.registry import BREAK_SCAN, GRADIENT_CUSUM, MEAN_SHIFT, METHODS
-from cpreport.methods.regression.working import Regression, regression_of, whole
 from cpreport.support.errors import InputError
 from cpreport.support.threads import serial_blas
 

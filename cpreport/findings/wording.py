@@ -8,9 +8,9 @@ from cpreport.data.spacing import time_label
 from cpreport.findings.conclusion import name_of, sentence, subject_of
 from cpreport.findings.decision import Decision
 from cpreport.methods.breaks.result import Breaks
-from cpreport.methods.regression.working import regression_of, whole
+from cpreport.methods.common.regression.working import regression_of, whole
+from cpreport.methods.common.settling import is_near
 from cpreport.methods.scan.model import trend_of
-from cpreport.methods.settling import is_near
 from cpreport.support.errors import listed
 from cpreport.support.numbers import format_pvalue, format_size
 

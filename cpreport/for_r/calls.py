@@ -25,9 +25,9 @@ from cpreport.for_r.vectors import (
     unpack_frame,
     unpack_vector,
 )
+from cpreport.methods.common.regression.options import ModelOptions
+from cpreport.methods.common.result import Result, Setting
 from cpreport.methods.named.rolling import Rolling
-from cpreport.methods.regression.options import ModelOptions
-from cpreport.methods.result import Result, Setting
 from cpreport.support.errors import InputError, quoted, suggestion
 
 #: The rows of a result's summary that R's print.htest shows in its own way.

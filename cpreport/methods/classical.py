@@ -10,11 +10,11 @@ from cpreport.fit.basis import Basis
 from cpreport.fit.splits import split_gains
 from cpreport.limits.bridge import SupBridge
 from cpreport.limits.wald import AverageF, ExponentialF, Fisher, SupF
-from cpreport.methods.min_size import shortest_segment
-from cpreport.methods.regression.inputs import as_score_test
-from cpreport.methods.regression.options import ModelOptions
-from cpreport.methods.result import Change, Display, Result, Setting, options_of
-from cpreport.methods.significance import Significance, by_law
+from cpreport.methods.common.min_size import shortest_segment
+from cpreport.methods.common.regression.inputs import as_score_test
+from cpreport.methods.common.regression.options import ModelOptions
+from cpreport.methods.common.result import Change, Display, Result, Setting, options_of
+from cpreport.methods.common.significance import Significance, by_law
 from cpreport.support import checks
 from cpreport.support.arrays import Floats, first_maximum
 from cpreport.support.errors import InputError, NotApplicable

@@ -8,10 +8,10 @@ from cpreport.fit.long_run import WINDOWS, andrews_bandwidth, ar1_coefficient, l
 from cpreport.fit.trend import smooth_trend
 from cpreport.limits.bridge import SupBridge
 from cpreport.limits.quadratic import CramerVonMises
-from cpreport.methods.regression.inputs import as_ordinary
-from cpreport.methods.regression.options import ModelOptions
-from cpreport.methods.result import Change, Display, Result, Setting, options_of
-from cpreport.methods.significance import by_law
+from cpreport.methods.common.regression.inputs import as_ordinary
+from cpreport.methods.common.regression.options import ModelOptions
+from cpreport.methods.common.result import Change, Display, Result, Setting, options_of
+from cpreport.methods.common.significance import by_law
 from cpreport.support import checks
 from cpreport.support.arrays import Floats, first_maximum
 from cpreport.support.errors import InputError, NotApplicable

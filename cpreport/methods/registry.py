@@ -1,6 +1,6 @@
 """The table of tests. The command line, the report and the cross-check learn of a test here."""
 
-from cpreport.methods.entry import Method, Option
+from cpreport.methods.common.entry import Method, Option
 
 _DRAWS = Option("n_resamples", int, "Bootstrap draws.")
 _ZEROS = Option("zero_residuals", str, "Scores of zero residuals: rank, negative or positive.")
@@ -20,7 +20,7 @@ MONITOR_OPTIONS = (
 GRADIENT_CUSUM = Method(
     name="gradient_cusum",
     title="Gradient CUSUM",
-    function="loss_options:gradient_cusum_of_options",
+    function="gradient.cusum:gradient_cusum_of_options",
     options=(
         *LOSS_OPTIONS,
         Option("block", int, "Block length. Default: by minimum volatility."),

@@ -4,7 +4,7 @@ from functools import cache
 from typing import Any
 
 from cpreport.findings.examine import Findings
-from cpreport.methods.regression.working import whole
+from cpreport.methods.common.regression.working import whole
 from cpreport.record.results_model import Results
 from cpreport.report.audit_report import Cover
 from cpreport.support.arrays import plain

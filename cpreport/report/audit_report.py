@@ -10,8 +10,8 @@ from cpreport.data.spacing import time_label
 from cpreport.findings.examine import Findings
 from cpreport.findings.with_r import MOST_DRAWS, MOST_FOR_THE_SCAN
 from cpreport.methods.breaks.result import KNOWN_DATES
+from cpreport.methods.common.regression.working import regression_of, whole
 from cpreport.methods.registry import METHODS
-from cpreport.methods.regression.working import regression_of, whole
 from cpreport.report.comparisons import (
     comparison_notes,
     comparison_table,

@@ -10,7 +10,7 @@ from cpreport.data.spacing import plottable
 from cpreport.findings.examine import Findings
 from cpreport.findings.model_summary import predicted
 from cpreport.methods.breaks.result import Breaks
-from cpreport.methods.regression.working import observed, regression_of, whole
+from cpreport.methods.common.regression.working import observed, regression_of, whole
 from cpreport.plots.segments import draw_regime_values, draw_segments, in_bins
 from cpreport.report.exhibits import Figure
 from cpreport.support.arrays import Floats

@@ -7,7 +7,7 @@ from typing import Any
 from cpreport.data.spacing import plottable
 from cpreport.findings.examine import Findings
 from cpreport.findings.model_summary import DICKEY_FULLER_POINT, ModelSummary, Variable
-from cpreport.methods.regression.working import regression_of
+from cpreport.methods.common.regression.working import regression_of
 from cpreport.plots.style import as_panel, draw_line
 from cpreport.report.exhibits import Figure, Table, p_cell, rounded, sized
 

@@ -6,10 +6,10 @@ from typing import Any
 
 from cpreport.findings.battery import Outcome, QuantileOutcome
 from cpreport.findings.examine import Findings
+from cpreport.methods.common.result import Result, Setting
+from cpreport.methods.common.significance import LEVELS
 from cpreport.methods.registry import GLOBAL_STABILITY, METHODS
-from cpreport.methods.result import Result, Setting
 from cpreport.methods.scan.families import FAMILIES
-from cpreport.methods.significance import LEVELS
 from cpreport.plots.style import as_panel
 from cpreport.report.exhibits import Figure, Table, p_cell, rounded
 from cpreport.report.rule import summary_table

@@ -9,8 +9,8 @@ from cpreport.data.spacing import plottable, time_label
 from cpreport.findings.examine import Findings
 from cpreport.findings.model_summary import predicted
 from cpreport.findings.requested import Backtest, Exclusion
-from cpreport.methods.regression.working import observed
-from cpreport.methods.result import Result
+from cpreport.methods.common.regression.working import observed
+from cpreport.methods.common.result import Result
 from cpreport.plots.forecasts import draw_backtest, draw_exclusion
 from cpreport.report.exhibits import Figure, Table, p_cell, rounded, sized
 

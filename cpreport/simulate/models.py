@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cpreport.methods.multipliers import seed_of
+from cpreport.methods.common.multipliers import seed_of
 from cpreport.simulate import other_papers as other
 from cpreport.simulate import wu_zhou
 from cpreport.support import checks

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from cpreport.methods.multipliers import seed_of
+from cpreport.methods.common.multipliers import seed_of
 from cpreport.simulate.models import checked_model, simulate_data
 from cpreport.simulate.trials import Replicate, Trial
 from cpreport.support import checks

@@ -13,10 +13,10 @@ from cpreport.data.spacing import time_label
 from cpreport.findings.plan import DEFAULT_QUANTILES
 from cpreport.findings.verdict import Verdict
 from cpreport.methods.breaks.result import Breaks
-from cpreport.methods.loss_options import without_loss_objects
-from cpreport.methods.regression.inputs import model_and_table
-from cpreport.methods.regression.options import ModelOptions
-from cpreport.methods.result import Change, Result, html_statement
+from cpreport.methods.common.loss_options import without_loss_objects
+from cpreport.methods.common.regression.inputs import model_and_table
+from cpreport.methods.common.regression.options import ModelOptions
+from cpreport.methods.common.result import Change, Result, html_statement
 from cpreport.record.folder import write_folder
 from cpreport.report.first_page import verdict_figure
 from cpreport.report.render import checked_formats

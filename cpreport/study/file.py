@@ -18,9 +18,9 @@ from cpreport.data.rows import Selection
 from cpreport.data.spacing import time_label
 from cpreport.findings.plan import DEFAULT_QUANTILES, Claim, Plan
 from cpreport.fit.losses import LeastSquares
-from cpreport.methods.loss_options import with_loss
+from cpreport.methods.common.loss_options import with_loss
+from cpreport.methods.common.regression.options import Specification
 from cpreport.methods.registry import LOSS_OPTIONS, MODEL_OPTIONS
-from cpreport.methods.regression.options import Specification
 from cpreport.support.errors import InputError, listed, quoted, suggestion
 from cpreport.support.files import os_errors, require_known_version
 

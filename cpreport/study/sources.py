@@ -13,7 +13,7 @@ from cpreport.data.formula import Formula
 from cpreport.data.read.reader import read_bytes, read_file
 from cpreport.data.sample import Sample
 from cpreport.data.table import Table, as_numbers, find_column
-from cpreport.methods.regression.inputs import sample_of_model
+from cpreport.methods.common.regression.inputs import sample_of_model
 from cpreport.study.file import DataSection, Study
 from cpreport.support.errors import InputError
 

@@ -9,7 +9,7 @@ from made_up import HONG_KONG, regression, seeds
 from pytest import approx
 
 import cpreport as cp
-from cpreport.methods.multipliers import Multipliers
+from cpreport.methods.common.multipliers import Multipliers
 
 TAUS = [0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8]
 LOSSES = [

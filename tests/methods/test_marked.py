@@ -6,7 +6,7 @@ from made_up import seeds
 from pytest import approx
 
 import cpreport as cp
-from cpreport.methods.multipliers import Multipliers
+from cpreport.methods.common.multipliers import Multipliers
 
 NAMES = ["t1", "t2", "t3", "t4", "ks", "cm"]
 

@@ -7,7 +7,7 @@ from pytest import approx
 
 import cpreport as cp
 from cpreport.fit.long_run import lag_weights
-from cpreport.methods.multipliers import Multipliers
+from cpreport.methods.common.multipliers import Multipliers
 
 
 def literal(y, x, covariance="robust", bandwidth=None):

@@ -17,10 +17,10 @@ from made_up import CLIPPED_TABLES, ROOT
 
 from cpreport.fit import smoother
 from cpreport.methods import mean_shift
+from cpreport.methods.common.result import Change
 from cpreport.methods.gradient import bootstrap
 from cpreport.methods.monitor.detector import Detector
 from cpreport.methods.registry import MAIN
-from cpreport.methods.result import Change
 from cpreport.methods.scan.stable import Stable
 from cpreport.methods.stability.windows import WindowFits
 

@@ -7,7 +7,7 @@ from cpreport.data.sample import Sample
 from cpreport.methods.breaks import sequential
 from cpreport.methods.breaks.dated import indexes, likelihood_changes
 from cpreport.methods.breaks.likelihood import Dater
-from cpreport.methods.result import Change
+from cpreport.methods.common.result import Change
 from cpreport.methods.scan.families import FEWEST_LATE
 from cpreport.methods.scan.model import Terms, trend_of
 from cpreport.methods.scan.views import View, strongest

@@ -7,7 +7,7 @@ from itertools import pairwise
 from cpreport.data.sample import Sample
 from cpreport.fit.long_run import ar1_coefficient
 from cpreport.methods.breaks.result import Segment
-from cpreport.methods.result import Change
+from cpreport.methods.common.result import Change
 from cpreport.methods.scan.model import Terms, is_monotone
 from cpreport.support.arrays import Floats
 

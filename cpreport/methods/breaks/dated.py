@@ -9,8 +9,8 @@ from cpreport.methods.breaks.least_squares import Candidate
 from cpreport.methods.breaks.likelihood import Dater
 from cpreport.methods.breaks.measure import Measures
 from cpreport.methods.breaks.result import Breaks
-from cpreport.methods.regression.working import observed, regression_of
-from cpreport.methods.result import Change, Frozen, Setting
+from cpreport.methods.common.regression.working import observed, regression_of
+from cpreport.methods.common.result import Change, Frozen, Setting
 
 
 def indexes(dater: Dater) -> list[int]:

@@ -6,11 +6,12 @@ from typing import Any, Unpack
 from cpreport.fit.losses import LeastSquares, Loss, checked_losses
 from cpreport.methods.breaks.result import Breaks
 from cpreport.methods.breaks.search import Search
-from cpreport.methods.multipliers import seed_of
-from cpreport.methods.regression.inputs import as_model, under_its_loss
-from cpreport.methods.regression.options import ModelOptions
-from cpreport.methods.regression.working import Working, whole
-from cpreport.methods.result import Setting, options_of
+from cpreport.methods.common.loss_options import with_any_loss
+from cpreport.methods.common.multipliers import seed_of
+from cpreport.methods.common.regression.inputs import as_model, under_its_loss
+from cpreport.methods.common.regression.options import ModelOptions
+from cpreport.methods.common.regression.working import Working, whole
+from cpreport.methods.common.result import Setting, options_of
 from cpreport.methods.scan.views import (
     MIN_SIZE,
     terms_of,
@@ -162,3 +163,8 @@ def _kind_of_intervals(given: str | None, criterion: str, loss: Loss, restricted
             "intervals='likelihood'."
         )
     return given
+
+
+def find_breaks_of_options(sample: Any, **options: Any) -> Breaks:
+    """With the loss in plain options, as a command line or a study file has it."""
+    return find_breaks(sample, **with_any_loss(options))

@@ -10,8 +10,8 @@ from cpreport.fit.losses import LeastSquares
 from cpreport.methods.breaks import measure
 from cpreport.methods.breaks.measure import Measures
 from cpreport.methods.breaks.refits import redated, refit, refit_apart
-from cpreport.methods.regression.working import Regression, regression_of, whole
-from cpreport.methods.result import Change
+from cpreport.methods.common.regression.working import Regression, regression_of, whole
+from cpreport.methods.common.result import Change
 from cpreport.methods.scan.model import Terms
 from cpreport.support.arrays import Floats
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from cpreport.methods.multipliers import Multipliers
+from cpreport.methods.common.multipliers import Multipliers
 from cpreport.methods.scan.families import Candidates
 from cpreport.methods.scan.model import Model
 from cpreport.methods.scan.noise import NoiseFit, fit_noise, noises_to_refit, white_noise

@@ -9,7 +9,7 @@ import numpy as np
 from cpreport.fit.glm import Glm, NoEstimate
 from cpreport.fit.long_run import andrews_bandwidth, long_run_covariance
 from cpreport.methods.breaks.segments import independent_columns
-from cpreport.methods.regression.working import Regression
+from cpreport.methods.common.regression.working import Regression
 from cpreport.support.arrays import Floats, Ints, Mask, first_maximum
 
 

@@ -23,9 +23,9 @@ from cpreport.methods.breaks.measure import Measures, fit_segments, measured_apa
 from cpreport.methods.breaks.result import Breaks
 from cpreport.methods.breaks.segments import SegmentFit
 from cpreport.methods.breaks.splitting import bootstrap_interval, split_repeatedly
-from cpreport.methods.min_size import shortest_segment
-from cpreport.methods.regression.working import whole
-from cpreport.methods.result import Change, Setting
+from cpreport.methods.common.min_size import shortest_segment
+from cpreport.methods.common.regression.working import whole
+from cpreport.methods.common.result import Change, Setting
 from cpreport.methods.scan.model import Model, Terms, notes
 from cpreport.methods.scan.views import (
     scan_model,

@@ -17,16 +17,17 @@ from cpreport.fit.losses import (
     checked_losses,
     scores_by_rule,
 )
+from cpreport.methods.common.loss_options import with_any_loss
+from cpreport.methods.common.multipliers import Multipliers, seed_of
+from cpreport.methods.common.regression.inputs import as_model, under_its_loss
+from cpreport.methods.common.regression.options import ModelOptions
+from cpreport.methods.common.regression.working import Working, regression_of, whole
+from cpreport.methods.common.result import Change, Display, Result, Setting, options_of
+from cpreport.methods.common.significance import by_resampling
 from cpreport.methods.gradient.bootstrap import BlockBootstrap
 from cpreport.methods.gradient.pooled import PooledGradients
 from cpreport.methods.gradient.ties import tie_cautions
 from cpreport.methods.gradient.tuning import choose_bandwidth, choose_block
-from cpreport.methods.multipliers import Multipliers, seed_of
-from cpreport.methods.regression.inputs import as_model, under_its_loss
-from cpreport.methods.regression.options import ModelOptions
-from cpreport.methods.regression.working import Working, regression_of, whole
-from cpreport.methods.result import Change, Display, Result, Setting, options_of
-from cpreport.methods.significance import by_resampling
 from cpreport.support import checks
 from cpreport.support.arrays import Floats, first_maximum, prefix_sums, row_norms
 from cpreport.support.progress import announce_cost
@@ -253,3 +254,8 @@ def _joint(results: list[Result], sample: Sample, shared: dict[str, Setting]) ->
         components=tuple(results),
         _display=Display("largest scaled gradient sum"),
     )
+
+
+def gradient_cusum_of_options(sample: Sample, **options: Any) -> Result:
+    """With the loss in plain options, as a command line or a study file has it."""
+    return gradient_cusum(sample, **with_any_loss(options))

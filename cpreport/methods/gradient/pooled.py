@@ -3,9 +3,9 @@
 import numpy as np
 
 from cpreport.fit.basis import Basis
+from cpreport.methods.common.regression.pooling import period_moments
+from cpreport.methods.common.regression.working import Regression
 from cpreport.methods.gradient.bootstrap import block_sums
-from cpreport.methods.regression.pooling import period_moments
-from cpreport.methods.regression.working import Regression
 from cpreport.support.arrays import Floats, prefix_sums
 
 

@@ -6,16 +6,16 @@ import numpy as np
 
 from cpreport.fit.losses import ZERO_RULES, Quantile, scores_by_rule
 from cpreport.limits.bridge import SupBridge
-from cpreport.methods.gradient.cusum import fewest_rows
-from cpreport.methods.gradient.ties import tie_cautions
-from cpreport.methods.regression.inputs import (
+from cpreport.methods.common.regression.inputs import (
     MEDIAN,
     as_model,
     as_quantile,
 )
-from cpreport.methods.regression.options import ModelOptions
-from cpreport.methods.result import Change, Display, Result, options_of
-from cpreport.methods.significance import by_law
+from cpreport.methods.common.regression.options import ModelOptions
+from cpreport.methods.common.result import Change, Display, Result, options_of
+from cpreport.methods.common.significance import by_law
+from cpreport.methods.gradient.cusum import fewest_rows
+from cpreport.methods.gradient.ties import tie_cautions
 from cpreport.support import checks
 from cpreport.support.arrays import first_maximum
 from cpreport.support.threads import serial_blas

@@ -10,12 +10,12 @@ from cpreport.data.sample import Sample
 from cpreport.data.spacing import time_label
 from cpreport.fit.smoother import FACTORS, Smoother, cross_validated
 from cpreport.limits.catalogue import law_named
+from cpreport.methods.common.multipliers import KINDS, Multipliers, seed_of
+from cpreport.methods.common.regression.inputs import as_ordinary
+from cpreport.methods.common.regression.options import ModelOptions
+from cpreport.methods.common.result import Change, Display, Result, Setting, options_of
+from cpreport.methods.common.significance import Significance, by_law, by_resampling
 from cpreport.methods.marked.functionals import STATISTICS, UNMARKED, WEIGHTED, MarkedProcess
-from cpreport.methods.multipliers import KINDS, Multipliers, seed_of
-from cpreport.methods.regression.inputs import as_ordinary
-from cpreport.methods.regression.options import ModelOptions
-from cpreport.methods.result import Change, Display, Result, Setting, options_of
-from cpreport.methods.significance import Significance, by_law, by_resampling
 from cpreport.plots.scatter import draw_before_after
 from cpreport.support import checks
 from cpreport.support.arrays import Floats, first_maximum

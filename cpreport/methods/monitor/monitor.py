@@ -17,13 +17,13 @@ from cpreport.data.inputs import as_table, formula_and_table, is_fitted
 from cpreport.data.rows import Rows, Selection
 from cpreport.data.spacing import time_at
 from cpreport.data.table import Table, find_column
+from cpreport.methods.common.regression.inputs import MEDIAN, tau_of_fit
+from cpreport.methods.common.result import html_statement
 from cpreport.methods.monitor import state as states
 from cpreport.methods.monitor.detector import Detector, Rule, history_cautions
 from cpreport.methods.monitor.feed import Feed
 from cpreport.methods.monitor.models import Model
 from cpreport.methods.monitor.step import Alarm, Step
-from cpreport.methods.regression.inputs import MEDIAN, tau_of_fit
-from cpreport.methods.result import html_statement
 from cpreport.support import checks
 from cpreport.support.arrays import Floats
 from cpreport.support.errors import InputError, counted, quoted

@@ -8,10 +8,10 @@ from cpreport.data.axis import within
 from cpreport.data.sample import Sample
 from cpreport.data.spacing import time_label
 from cpreport.fit.losses import Quantile
+from cpreport.methods.common.regression.inputs import MEDIAN, as_quantile
+from cpreport.methods.common.result import Display, Result, Setting, options_of
+from cpreport.methods.common.significance import by_law
 from cpreport.methods.monitor.detector import Detector, Rule, fewest_history_rows, history_cautions
-from cpreport.methods.regression.inputs import MEDIAN, as_quantile
-from cpreport.methods.result import Display, Result, Setting, options_of
-from cpreport.methods.significance import by_law
 from cpreport.support.errors import InputError, NotApplicable
 from cpreport.support.threads import serial_blas
 

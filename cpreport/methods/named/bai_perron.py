@@ -11,13 +11,13 @@ from cpreport.fit.partial_change import PartialChange
 from cpreport.fit.partition import rough_seconds
 from cpreport.limits.law import Law
 from cpreport.limits.several_breaks import break_laws
-from cpreport.methods.min_size import shortest_segment
+from cpreport.methods.common.min_size import shortest_segment
+from cpreport.methods.common.regression.inputs import as_score_test
+from cpreport.methods.common.regression.options import ModelOptions
+from cpreport.methods.common.result import Change, Display, Result, Setting, options_of
+from cpreport.methods.common.significance import by_law
 from cpreport.methods.named.cautions import cautions
-from cpreport.methods.regression.inputs import as_score_test
-from cpreport.methods.regression.options import ModelOptions
-from cpreport.methods.result import Change, Display, Result, Setting, options_of
 from cpreport.methods.scan.model import Terms
-from cpreport.methods.significance import by_law
 from cpreport.support import checks
 from cpreport.support.errors import InputError
 from cpreport.support.progress import announce_cost

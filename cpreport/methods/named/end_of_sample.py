@@ -7,11 +7,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from cpreport.data.spacing import time_at, time_label
 from cpreport.fit.basis import Basis
+from cpreport.methods.common.regression.inputs import as_model
+from cpreport.methods.common.regression.options import ModelOptions
+from cpreport.methods.common.result import Change, Display, Result, options_of
+from cpreport.methods.common.significance import by_resampling
 from cpreport.methods.named.cautions import cautions
-from cpreport.methods.regression.inputs import as_model
-from cpreport.methods.regression.options import ModelOptions
-from cpreport.methods.result import Change, Display, Result, options_of
-from cpreport.methods.significance import by_resampling
 from cpreport.support import checks
 from cpreport.support.arrays import Floats, Ints
 from cpreport.support.errors import NotApplicable

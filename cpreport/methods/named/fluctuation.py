@@ -11,12 +11,12 @@ from cpreport.fit.recursive import recursive_residuals
 from cpreport.limits.quadratic import CramerVonMises
 from cpreport.limits.recursive import LinearBoundary
 from cpreport.limits.simulated import MovingSum
+from cpreport.methods.common.regression.inputs import as_score_test
+from cpreport.methods.common.regression.options import ModelOptions
+from cpreport.methods.common.regression.working import regression_of
+from cpreport.methods.common.result import Change, Display, Result, Setting, options_of
+from cpreport.methods.common.significance import by_law
 from cpreport.methods.named.cautions import cautions
-from cpreport.methods.regression.inputs import as_score_test
-from cpreport.methods.regression.options import ModelOptions
-from cpreport.methods.regression.working import regression_of
-from cpreport.methods.result import Change, Display, Result, Setting, options_of
-from cpreport.methods.significance import by_law
 from cpreport.support import checks
 from cpreport.support.arrays import Floats, Ints, first_maximum
 from cpreport.support.errors import InputError, NotApplicable

@@ -15,11 +15,11 @@ from cpreport.fit.glm import NoEstimate
 from cpreport.fit.gls import ERRORS, GlsFit, fit_gls
 from cpreport.fit.long_run import autocovariances
 from cpreport.limits.wald import Fisher
-from cpreport.methods.regression.inputs import as_model
-from cpreport.methods.regression.options import ModelOptions
-from cpreport.methods.regression.working import observed, regression_of, whole
-from cpreport.methods.result import Change, Display, Result, Setting, options_of
-from cpreport.methods.significance import by_law
+from cpreport.methods.common.regression.inputs import as_model
+from cpreport.methods.common.regression.options import ModelOptions
+from cpreport.methods.common.regression.working import observed, regression_of, whole
+from cpreport.methods.common.result import Change, Display, Result, Setting, options_of
+from cpreport.methods.common.significance import by_law
 from cpreport.plots.forecasts import draw_counterfactual
 from cpreport.support import checks
 from cpreport.support.arrays import Floats

@@ -13,12 +13,12 @@ from cpreport.fit.losses import LeastSquares
 from cpreport.methods.breaks.measure import Estimates
 from cpreport.methods.breaks.refits import refit
 from cpreport.methods.breaks.segments import fit_segment
+from cpreport.methods.common.regression.inputs import as_model
+from cpreport.methods.common.regression.options import ModelOptions
+from cpreport.methods.common.regression.working import regression_of, whole
+from cpreport.methods.common.result import Setting, html_table, options_of, setting_rows, text_table
 from cpreport.methods.named.cautions import cautions
 from cpreport.methods.named.fluctuation import window_rows
-from cpreport.methods.regression.inputs import as_model
-from cpreport.methods.regression.options import ModelOptions
-from cpreport.methods.regression.working import regression_of, whole
-from cpreport.methods.result import Setting, html_table, options_of, setting_rows, text_table
 from cpreport.plots.coefficients import draw_band, panels
 from cpreport.support import checks
 from cpreport.support.arrays import Floats, Ints, plain

@@ -8,12 +8,12 @@ from cpreport.fit.basis import Basis
 from cpreport.fit.self_normalized import ranks_of_sizes, self_normalized_path
 from cpreport.limits.recursive import SquaresBoundary
 from cpreport.limits.simulated import RanksUnderGarch
+from cpreport.methods.common.regression.inputs import as_score_test
+from cpreport.methods.common.regression.options import ModelOptions
+from cpreport.methods.common.result import Change, Display, Result, Setting, options_of
+from cpreport.methods.common.significance import by_law
 from cpreport.methods.named.cautions import cautions
 from cpreport.methods.named.fluctuation import predicted_rows
-from cpreport.methods.regression.inputs import as_score_test
-from cpreport.methods.regression.options import ModelOptions
-from cpreport.methods.result import Change, Display, Result, Setting, options_of
-from cpreport.methods.significance import by_law
 from cpreport.support import checks
 from cpreport.support.arrays import first_maximum
 from cpreport.support.errors import InputError, NotApplicable

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cpreport.methods.multipliers import Multipliers
+from cpreport.methods.common.multipliers import Multipliers
 from cpreport.methods.scan.noise import LONG
 from cpreport.methods.scan.run import Scan
 from cpreport.support.arrays import Floats

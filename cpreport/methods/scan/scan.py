@@ -8,15 +8,15 @@ import numpy as np
 
 from cpreport.data.sample import Sample
 from cpreport.fit.long_run import ar1_coefficient
-from cpreport.methods.multipliers import seed_of
-from cpreport.methods.regression.inputs import as_model
-from cpreport.methods.regression.options import ModelOptions
-from cpreport.methods.result import Change, Display, Result, Setting, options_of
+from cpreport.methods.common.multipliers import seed_of
+from cpreport.methods.common.regression.inputs import as_model
+from cpreport.methods.common.regression.options import ModelOptions
+from cpreport.methods.common.result import Change, Display, Result, Setting, options_of
+from cpreport.methods.common.significance import LEVELS, by_resampling
 from cpreport.methods.scan.families import FAMILIES
 from cpreport.methods.scan.model import notes
 from cpreport.methods.scan.run import Scan
 from cpreport.methods.scan.views import MIN_SIZE, View, strongest, views_of
-from cpreport.methods.significance import LEVELS, by_resampling
 from cpreport.support import checks
 from cpreport.support.arrays import Floats, Ints, first_maximum
 from cpreport.support.threads import serial_blas

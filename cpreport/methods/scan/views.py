@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from cpreport.data.sample import Sample
-from cpreport.methods.regression.working import Working, observed, whole
+from cpreport.methods.common.regression.working import Working, observed, whole
 from cpreport.methods.scan.model import Model, Terms
 from cpreport.methods.scan.noise import slowest_level
 from cpreport.methods.scan.run import Scan

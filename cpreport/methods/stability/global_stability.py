@@ -8,11 +8,11 @@ import numpy as np
 
 from cpreport.data.sample import Sample
 from cpreport.limits.quadratic import Watson
-from cpreport.methods.multipliers import Multipliers, seed_of
-from cpreport.methods.regression.inputs import as_score_test
-from cpreport.methods.regression.options import ModelOptions
-from cpreport.methods.result import Display, Result, Setting, options_of
-from cpreport.methods.significance import Significance, by_law, by_resampling
+from cpreport.methods.common.multipliers import Multipliers, seed_of
+from cpreport.methods.common.regression.inputs import as_score_test
+from cpreport.methods.common.regression.options import ModelOptions
+from cpreport.methods.common.result import Display, Result, Setting, options_of
+from cpreport.methods.common.significance import Significance, by_law, by_resampling
 from cpreport.methods.stability.measure import Measure, draw_deviations, shortest_window
 from cpreport.methods.stability.windows import Windows, count_windows
 from cpreport.support import checks

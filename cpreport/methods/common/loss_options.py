@@ -4,10 +4,6 @@ from collections.abc import Mapping
 from typing import Any
 
 from cpreport.fit.losses import Expectile, Huber, LeastSquares, Loss, Lq, Quantile
-from cpreport.methods.breaks.find import find_breaks
-from cpreport.methods.breaks.result import Breaks
-from cpreport.methods.gradient.cusum import gradient_cusum
-from cpreport.methods.result import Result
 from cpreport.support import checks
 from cpreport.support.errors import InputError
 
@@ -48,14 +44,6 @@ def without_loss_objects(options: Any) -> Any:
     return {**options, "loss": names[0], **constants}
 
 
-def _with_any_loss(options: dict[str, Any]) -> dict[str, Any]:
+def with_any_loss(options: dict[str, Any]) -> dict[str, Any]:
     """Where no loss is named, the model's own stands."""
     return with_loss(options) if options.keys() & {"loss", "tau", "threshold", "q"} else options
-
-
-def gradient_cusum_of_options(sample: Any, **options: Any) -> Result:
-    return gradient_cusum(sample, **_with_any_loss(options))
-
-
-def find_breaks_of_options(sample: Any, **options: Any) -> Breaks:
-    return find_breaks(sample, **_with_any_loss(options))

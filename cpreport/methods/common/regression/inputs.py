@@ -13,10 +13,16 @@ from cpreport.data.sample import Sample
 from cpreport.data.table import Table
 from cpreport.fit.glm import Glm, NoEstimate
 from cpreport.fit.losses import Loss, Quantile
-from cpreport.methods.regression.fitted import options_of_fit
-from cpreport.methods.regression.options import ModelOptions, Specification
-from cpreport.methods.regression.pooling import by_period
-from cpreport.methods.regression.working import Regression, Working, row_by_row, under_a_loss, whole
+from cpreport.methods.common.regression.fitted import options_of_fit
+from cpreport.methods.common.regression.options import ModelOptions, Specification
+from cpreport.methods.common.regression.pooling import by_period
+from cpreport.methods.common.regression.working import (
+    Regression,
+    Working,
+    row_by_row,
+    under_a_loss,
+    whole,
+)
 from cpreport.support.arrays import Floats, Mask
 from cpreport.support.defaults import DefaultNumber
 from cpreport.support.errors import InputError, NotApplicable, listed, quoted

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from cpreport.data.sample import Record, Sample
-from cpreport.methods.regression.working import Regression, Working
+from cpreport.methods.common.regression.working import Regression, Working
 from cpreport.support.arrays import Floats, Ints
 from cpreport.support.errors import NotApplicable
 

@@ -10,7 +10,7 @@ from cpreport.support.errors import InputError, quoted, suggestion
 
 if TYPE_CHECKING:
     from cpreport.data.sample import Sample
-    from cpreport.methods.result import Result
+    from cpreport.methods.common.result import Result
 
 
 @dataclass(frozen=True)

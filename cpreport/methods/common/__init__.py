@@ -1,0 +1,1 @@
+"""What the tests share: results, options, multipliers, and models as working regressions."""
