@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from cpreport.data.spacing import time_label
 from cpreport.findings.battery import COUNTED
 from cpreport.findings.conclusion import name_of, sentence
+from cpreport.findings.findings import Findings
 from cpreport.findings.model_summary import predicted
 from cpreport.findings.wording import is_gradual, sizes
 from cpreport.methods.common.regression.working import observed, regression_of, whole
@@ -16,9 +16,6 @@ from cpreport.methods.common.result import Result
 from cpreport.methods.registry import GRADIENT_CUSUM
 from cpreport.support.errors import counted, listed
 from cpreport.support.numbers import format_pvalue, format_size
-
-if TYPE_CHECKING:
-    from cpreport.findings.examine import Findings
 
 _MOST_DATES = 3
 
@@ -30,7 +27,7 @@ class Advice:
     next_steps: tuple[str, ...]
 
 
-def advise(findings: "Findings") -> Advice:
+def advise(findings: Findings) -> Advice:
     against = _against_a_change if findings.conclusion.changed else _for_a_change
     return Advice(
         (*_sizes(findings), *_candidate_sizes(findings), *_asked_for(findings)),
@@ -48,7 +45,7 @@ def _p(result: Result) -> str:
     return format_pvalue(result.pvalue, result.pvalue_is_bound)
 
 
-def _sizes(findings: "Findings") -> Iterator[str]:
+def _sizes(findings: Findings) -> Iterator[str]:
     """What the change of coefficients comes to in the response."""
     sample, found, regression = (
         findings.sample,
@@ -77,14 +74,14 @@ def _sizes(findings: "Findings") -> Iterator[str]:
             )
 
 
-def _candidate_sizes(findings: "Findings") -> Iterator[str]:
+def _candidate_sizes(findings: Findings) -> Iterator[str]:
     verdict = findings.verdict
     if verdict and verdict.borderline:
         for text in sizes(findings.sample, verdict._decision, verdict.breaks):
             yield f"If the change is real: {text[0].lower()}{text[1:]}"
 
 
-def _asked_for(findings: "Findings") -> Iterator[str]:
+def _asked_for(findings: Findings) -> Iterator[str]:
     regression, level = regression_of(findings.sample), findings.conclusion.level
     link = regression.glm.link if regression and regression.glm else "identity"
     scale = "" if link == "identity" else f" on the {link} scale"
@@ -115,7 +112,7 @@ def _asked_for(findings: "Findings") -> Iterator[str]:
         )
 
 
-def _other_form(findings: "Findings") -> Iterator[str]:
+def _other_form(findings: Findings) -> Iterator[str]:
     """A report standardizes the gradient CUSUM, and the single command does not."""
     level = findings.conclusion.level
     [outcome] = [test for test in findings.tests if test.method == GRADIENT_CUSUM.name]
@@ -134,7 +131,7 @@ def _other_form(findings: "Findings") -> Iterator[str]:
             )
 
 
-def _against_a_change(findings: "Findings") -> Iterator[str]:
+def _against_a_change(findings: Findings) -> Iterator[str]:
     level = findings.conclusion.level
     quiet = [
         f"{name_of(test.method)} (p-value {_p(test.result)})"
@@ -146,7 +143,7 @@ def _against_a_change(findings: "Findings") -> Iterator[str]:
         yield f"{sentence(listed(quiet))} {verb} no change. The tests look for different kinds."
 
 
-def _for_a_change(findings: "Findings") -> Iterator[str]:
+def _for_a_change(findings: Findings) -> Iterator[str]:
     level = findings.conclusion.level
     rejecting = [c for c in findings.named_checks if c.result and c.result.pvalue <= level]
     if findings.holdout:  # it has an end-of-sample test of its own
@@ -163,7 +160,7 @@ def _for_a_change(findings: "Findings") -> Iterator[str]:
         )
 
 
-def _with_periods_back(findings: "Findings") -> Iterator[str]:
+def _with_periods_back(findings: Findings) -> Iterator[str]:
     back = findings.excluded
     if back and back.changed != bool(findings.conclusion.changed):
         yield (
@@ -173,7 +170,7 @@ def _with_periods_back(findings: "Findings") -> Iterator[str]:
         )
 
 
-def _published(findings: "Findings") -> Iterator[str]:
+def _published(findings: Findings) -> Iterator[str]:
     if differing := sum(not row.equal_as_printed for row in findings.published):
         yield (
             f"Of {counted(len(findings.published), 'published figure')} that the study lists, this "
@@ -181,7 +178,7 @@ def _published(findings: "Findings") -> Iterator[str]:
         )
 
 
-def _next_steps(findings: "Findings") -> Iterator[str]:
+def _next_steps(findings: Findings) -> Iterator[str]:
     conclusion, verdict, found = findings.conclusion, findings.verdict, findings.breaks.found
     wanders = "unit_root" in findings.diagnostics.flags()
     held = findings.holdout.test if findings.holdout else None
@@ -222,7 +219,7 @@ def _next_steps(findings: "Findings") -> Iterator[str]:
         yield "Look into the rows of the backtest before the model is used to predict."
 
 
-def _after_no_change(findings: "Findings") -> Iterator[str]:
+def _after_no_change(findings: Findings) -> Iterator[str]:
     verdict = findings.verdict
     if "autocorrelation" in findings.diagnostics.flags():
         yield (
@@ -237,6 +234,6 @@ def _after_no_change(findings: "Findings") -> Iterator[str]:
     yield "Test again at the next review, when there are more rows."
 
 
-def _dates(findings: "Findings") -> list[str]:
+def _dates(findings: Findings) -> list[str]:
     found = findings.breaks.found
     return [str(time_label(change.first_after)) for change in (found.changes if found else ())]

@@ -1,14 +1,11 @@
 """A Sample in, Findings out."""
 
 from collections.abc import Sequence
-from concurrent.futures import Future
-from dataclasses import dataclass
 from functools import partial
 
 from cpreport.data.sample import Sample
 from cpreport.findings import conclusion as words
 from cpreport.findings import holm_rule, sensitivity, wording
-from cpreport.findings.advice import Advice, advise
 from cpreport.findings.battery import (
     COUNTED,
     Outcome,
@@ -19,63 +16,22 @@ from cpreport.findings.battery import (
     with_companions,
 )
 from cpreport.findings.budget import Budget
-from cpreport.findings.calibration import Calibration, calibrate
+from cpreport.findings.calibration import calibrate
 from cpreport.findings.conclusion import Conclusion
 from cpreport.findings.dating import Dating, classical_tests, date_breaks
 from cpreport.findings.decision import adjusted, decide, shares_of
-from cpreport.findings.diagnostics import Diagnostics
-from cpreport.findings.model_summary import ModelSummary, summarize
-from cpreport.findings.named_checks import NamedCheck, run_named_checks
+from cpreport.findings.findings import Findings
+from cpreport.findings.model_summary import summarize
+from cpreport.findings.named_checks import run_named_checks
 from cpreport.findings.plan import Plan
-from cpreport.findings.published import PublishedComparison, beside_published
-from cpreport.findings.requested import Backtest, Exclusion, at_event, backtest, with_periods_back
+from cpreport.findings.published import beside_published
+from cpreport.findings.requested import at_event, backtest, with_periods_back
 from cpreport.findings.verdict import Verdict
-from cpreport.findings.with_r import ComparisonInR, Crosscheck
-from cpreport.methods.common.result import Result
-from cpreport.methods.registry import BREAK_SCAN, METHODS
+from cpreport.findings.with_r import ComparisonInR
+from cpreport.methods.registry import METHODS
 from cpreport.support.progress import stage
 from cpreport.support.sharing import sharing
 from cpreport.support.threads import serial_blas
-
-
-@dataclass(frozen=True)
-class Findings:
-    """Everything that a report states about the data."""
-
-    sample: Sample
-    conclusion: Conclusion
-    diagnostics: Diagnostics
-    tests: tuple[Outcome, ...]
-    quantiles: QuantileOutcome | None
-    breaks: Dating
-    sensitivity: tuple[sensitivity.Variant, ...]
-    calibration: Calibration | None
-    published: tuple[PublishedComparison, ...]
-    verdict: Verdict | None  # None for a study of format 1
-    model: ModelSummary
-    named_checks: tuple[NamedCheck, ...]
-    events: tuple[Result, ...]
-    holdout: Backtest | None
-    excluded: Exclusion | None
-    left_out: tuple[str, ...]
-    from_r: Crosscheck | Future[Crosscheck]
-
-    @property
-    def crosscheck(self) -> Crosscheck:
-        """It waits for R, if that is still at work."""
-        if not isinstance(self.from_r, Future):
-            return self.from_r
-        if not self.from_r.done():
-            stage("Waiting for R")
-        return self.from_r.result()
-
-    @property
-    def advice(self) -> Advice:
-        return advise(self)
-
-    def in_report_order(self) -> list[Outcome]:
-        """The scan is stored last, and shown first."""
-        return sorted(self.tests, key=lambda outcome: outcome.method != BREAK_SCAN.name)
 
 
 @serial_blas()

@@ -3,7 +3,8 @@
 from functools import cache
 from typing import Any
 
-from cpreport.findings.examine import Findings
+from cpreport.findings.advice import advise
+from cpreport.findings.findings import Findings
 from cpreport.methods.common.regression.working import whole
 from cpreport.record.results_model import Results
 from cpreport.report.audit_report import Cover
@@ -43,7 +44,7 @@ def results_data(findings: Findings, cover: Cover) -> dict[str, Any]:
             "data": data,
             "identity": cover,
             "crosscheck": findings.crosscheck,
-            "advice": findings.advice,
+            "advice": advise(findings),
         }
     )
     return plain(results.model_dump(exclude_unset=True))

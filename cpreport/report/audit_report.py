@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from cpreport.data.spacing import time_label
-from cpreport.findings.examine import Findings
+from cpreport.findings.advice import advise
+from cpreport.findings.findings import Findings
 from cpreport.findings.with_r import MOST_DRAWS, MOST_FOR_THE_SCAN
 from cpreport.methods.breaks.result import KNOWN_DATES
 from cpreport.methods.common.regression.working import regression_of, whole
@@ -114,7 +115,7 @@ def audit_source(
         "provenance": {"created": cover.date, **cover.provenance},  # for users' older templates
         "regression": regression,
         "crosscheck": findings.crosscheck,
-        "advice": findings.advice,
+        "advice": advise(findings),
         "identity": cover.identity,
         "running": textwrap.shorten(cover.identity or cover.title, 130, placeholder="…"),
         "narrative": cover.narrative.strip() and narrative_markdown(cover.narrative),

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from cpreport.data.spacing import plottable
-from cpreport.findings.examine import Findings
+from cpreport.findings.advice import advise
+from cpreport.findings.findings import Findings
 from cpreport.findings.model_summary import predicted
 from cpreport.methods.breaks.result import Breaks
 from cpreport.methods.common.regression.working import observed, regression_of, whole
@@ -21,7 +22,7 @@ _ALT = "The response over time with its fit, and a band around the date of each 
 
 def fits_one_page(findings: Findings, further: Sequence[str]) -> bool:
     """Roughly. If it may run over, a page break after it would leave a page nearly empty."""
-    advice, conclusion = findings.advice, findings.conclusion
+    advice, conclusion = advise(findings), findings.conclusion
     texts = [conclusion.headline, *conclusion.statements, *further]
     texts += [*advice.sizes, *advice.contrary, *advice.next_steps]
     return sum(-(-len(text) // _LINE) + text.count("\n\n") for text in texts) <= _LINES

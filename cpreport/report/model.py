@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from cpreport.data.spacing import plottable
-from cpreport.findings.examine import Findings
+from cpreport.findings.findings import Findings
 from cpreport.findings.model_summary import DICKEY_FULLER_POINT, ModelSummary, Variable
 from cpreport.methods.common.regression.working import regression_of
 from cpreport.plots.style import as_panel, draw_line

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from cpreport.findings.battery import Outcome, QuantileOutcome
-from cpreport.findings.examine import Findings
+from cpreport.findings.findings import Findings
 from cpreport.methods.common.result import Result, Setting
 from cpreport.methods.common.significance import LEVELS
 from cpreport.methods.registry import GLOBAL_STABILITY, METHODS

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from cpreport.data.spacing import plottable, time_label
-from cpreport.findings.examine import Findings
+from cpreport.findings.findings import Findings
 from cpreport.findings.model_summary import predicted
 from cpreport.findings.requested import Backtest, Exclusion
 from cpreport.methods.common.regression.working import observed

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from cpreport.findings.examine import Findings
+from cpreport.findings.findings import Findings
 from cpreport.findings.sensitivity import Variant
 from cpreport.methods.registry import METHODS
 from cpreport.report.exhibits import Shown, Table, p_cell, rounded

@@ -3,7 +3,7 @@
 from typing import Any
 
 from cpreport.findings.battery import CONTEXT, COUNTED, Outcome
-from cpreport.findings.examine import Findings
+from cpreport.findings.findings import Findings
 from cpreport.methods.registry import METHODS
 from cpreport.report.exhibits import Table, p_cell, rounded
 

@@ -10,6 +10,7 @@ import pandas as pd
 from cpreport.data.formula import parse_formula
 from cpreport.data.inputs import settings_of
 from cpreport.data.spacing import time_label
+from cpreport.findings.advice import advise
 from cpreport.findings.plan import DEFAULT_QUANTILES
 from cpreport.findings.verdict import Verdict
 from cpreport.methods.breaks.result import Breaks
@@ -72,7 +73,7 @@ class Audit:
         return f"<Audit: {self._findings.conclusion.headline}>"
 
     def _repr_html_(self) -> str:
-        steps = self._findings.advice.next_steps
+        steps = advise(self._findings).next_steps
         figure = verdict_figure(self._findings)
         text = "\n".join([self.summary(), *steps])
         return html_statement(text, figure.draw, figure.panels, figure.height)

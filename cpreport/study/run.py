@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from cpreport.data.table import Table
-from cpreport.findings.examine import Findings, examine
+from cpreport.findings.examine import examine
+from cpreport.findings.findings import Findings
 from cpreport.findings.with_r import ComparisonInR
 from cpreport.record.differences import line_marks
 from cpreport.record.provenance import provenance
