@@ -23,6 +23,7 @@ validate: system
 	$(BIN)/cpreport validate
 
 benchmark: system
+	$(BIN)/python benchmarks/whole_jobs.py
 	$(BIN)/python benchmarks/run.py
 
 lint: .venv/.development

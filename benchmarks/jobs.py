@@ -1,18 +1,17 @@
-"""Each job, beside its peer. All data is simulated, but for the Hong Kong report."""
+"""Each job, beside its peer. All data is simulated."""
 
-import os
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from itertools import starmap
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from counts import loans
+from timing import best_of, best_time
 
 import cpreport as cp
 from cpreport.crosscheck.bridge import RSession
@@ -20,7 +19,6 @@ from cpreport.crosscheck.comparison import agreement
 from cpreport.methods.common.multipliers import Multipliers
 
 Work = Callable[[], Any]
-ROOT = Path(__file__).parents[1]
 
 
 @dataclass(frozen=True)
@@ -46,15 +44,6 @@ class Job:
     targets: tuple[float, ...]
     larger: int | None = None  # a size at which to measure growth
     growth_target: float | None = None
-
-
-def best_time(work: Work, repeats: int = 5) -> float:
-    times: list[float] = []
-    while len(times) < repeats and sum(times) < 8:
-        started = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - started)
-    return min(times)
 
 
 def regression(n: int, p: int) -> tuple[np.ndarray, np.ndarray]:
@@ -86,9 +75,16 @@ def _call(function: Callable[..., Any], p: int, **options: Any) -> Callable[[int
     return prepare
 
 
+def _timed_in_r(r: RSession, name: str, **arguments: Any) -> tuple[float, dict[str, Any]]:
+    """By R's own clock, so that passing the data does not count. The first run is not timed."""
+    call = partial(r.call, "timed", **{".name": name}, **arguments)
+    found = call()
+    return best_of(lambda: float(call()["seconds"][0])), found
+
+
 def _in_r(r: RSession, label: str, name: str, key: str, ours: Any, **arguments: Any) -> Peer:
-    found = r.call("timed", **{".name": name}, **arguments)
-    return Peer(label, float(found["seconds"][0]), agreement(ours, found[key])[0])
+    seconds, found = _timed_in_r(r, name, **arguments)
+    return Peer(label, seconds, agreement(ours, found[key])[0])
 
 
 def _gradient(r: RSession, n: int, ours: Any) -> list[Peer]:
@@ -104,7 +100,7 @@ def _quantile(r: RSession, n: int, ours: Any) -> list[Peer]:
     return [
         _in_r(
             r,
-            'rq(method = "pfn")',
+            'rq.fit(method = "pfn")',
             "peer_pfn",
             "coefficients",
             ours.coefficients,
@@ -149,10 +145,10 @@ def _stability(r: RSession, n: int, ours: Any) -> list[Peer]:
 
 def _mean_shift(r: RSession, n: int, ours: Any) -> list[Peer]:
     """efp prewhitens its variance, so the paths are compared in units of their peaks."""
-    found = r.call("timed", **{".name": "peer_efp_lrvar"}, y=regression(n, 1)[0])
+    seconds, found = _timed_in_r(r, "peer_efp_lrvar", y=regression(n, 1)[0])
     path = np.abs(found["process"])
     digits = agreement(ours.process / ours.statistic, path / path.max())[0]
-    return [Peer("efp(lrvar = TRUE)", float(found["seconds"][0]), digits)]
+    return [Peer("efp(lrvar = TRUE)", seconds, digits)]
 
 
 def _breaks(r: RSession, n: int, ours: Any) -> list[Peer]:
@@ -176,50 +172,18 @@ def _curve(r: RSession, n: int, ours: Any) -> list[Peer]:
     return [Peer("g and its gradient in NumPy", best_time(evaluate))]
 
 
-def _python(*arguments: str, fresh_cache: bool = False) -> Work:
-    def work() -> None:
-        with tempfile.TemporaryDirectory() as folder:
-            cache = {"NUMBA_CACHE_DIR": folder} if fresh_cache else {}
-            subprocess.run(
-                [sys.executable, *arguments],
-                cwd=folder,
-                env=os.environ | cache,
-                check=True,
-                capture_output=True,
-            )
-
-    return work
+def _python(*arguments: str) -> Work:
+    return partial(subprocess.run, [sys.executable, *arguments], check=True, capture_output=True)
 
 
 def _importing(module: str) -> Callable[[RSession, int, Any], list[Peer]]:
     return lambda *_: [Peer(f"import {module}", best_time(_python("-c", f"import {module}")))]
 
 
-def _large_report(n: int) -> Work:
-    frame = cp.simulate_data("linear", n=n, regressors=3, delta=0.05, rng=1)
-
-    def work() -> str:
-        with tempfile.TemporaryDirectory() as folder:
-            path = cp.audit(frame.attrs["formula"], frame, r="off").write(folder, engine="pandoc")
-            return f"HTML {path.stat().st_size / 1e6:.1f} MB"
-
-    return work
-
-
 def _alone(*_: Any) -> list[Peer]:
     return []
 
 
-_REPORT = (
-    "-m",
-    "cpreport",
-    "report",
-    str(ROOT / "reports/hong-kong.toml"),
-    "--r",
-    "off",
-    "--engine",
-    "pandoc",
-)
 _MARKED = _call(cp.marked_cusum, 2, n_resamples=499, rng=1)
 _MEDIAN = _call(lambda y, x: cp.Quantile(0.5).fit(x, y), 4)
 _MEAN = _call(lambda y, _: cp.mean_shift(y), 1)
@@ -270,7 +234,7 @@ JOBS = {
         (1 / 5, 2),
         100_000,
     ),
-    "quantile": Job("Quantile fit, p = 4", 1_000_000, _MEDIAN, _quantile, (1.5,)),
+    "quantile": Job("Quantile fit, p = 4", 1_000_000, _MEDIAN, _quantile, (0.5,)),
     "quantile-growth": Job("Quantile fit, p = 4", 100_000, _MEDIAN, _alone, (), 1_000_000),
     "marked": Job("Marked CUSUM, B = 499", 2_000, _MARKED, _marked, (1 / 100,), 20_000),
     "marked-growth": Job("Marked CUSUM, B = 499", 10_000, _MARKED, _alone, (), 100_000, 15),
@@ -298,19 +262,4 @@ JOBS = {
         _importing("pandas"),
         (1,),
     ),
-    "report": Job(
-        "Hong Kong report, compiled",
-        365,
-        lambda _: _python(*_REPORT),
-        _importing("statsmodels.api"),
-        (5,),
-    ),
-    "first-report": Job(
-        "Hong Kong report, first run",
-        365,
-        lambda _: _python(*_REPORT, fresh_cache=True),
-        _importing("statsmodels.api"),
-        (20,),
-    ),
-    "large-report": Job("Report, p = 4", 100_000, _large_report, _alone, ()),
 }

@@ -1,7 +1,7 @@
 """``python benchmarks/run.py [JOB ...]`` prints a Markdown table. Run it on a quiet machine.
 
-Each job runs in a process of its own with an empty compiler cache. Times are the best of up to
-five runs after a first one; the first run's excess is import and compile time. R runs once.
+Each job runs in a process of its own with an empty compiler cache. Each side runs once untimed,
+and then by the rule in ``timing``. Our first run's excess is import and compile time.
 """
 
 import json
@@ -14,9 +14,11 @@ import time
 from dataclasses import asdict
 from typing import Any
 
-from jobs import JOBS, Job, best_time
+from jobs import JOBS, Job
+from timing import best_time
 
 from cpreport.crosscheck.bridge import NotRun, RSession
+from cpreport.support.threads import one_thread
 
 _DIGITS = 5  # pfn, the least exact peer, stops at a gap of 1e-6
 
@@ -25,8 +27,10 @@ def measure(job: Job) -> dict[str, Any]:
     work, started = job.prepare(job.n), time.perf_counter()
     answer = work()
     first = time.perf_counter() - started
-    seconds = first if first > 100 else best_time(work)
-    larger = best_time(job.prepare(job.larger), 3) if job.larger else None
+    seconds = best_time(work)
+    with one_thread():
+        on_one_core = best_time(work)
+    larger = best_time(job.prepare(job.larger)) if job.larger else None
     kinds = (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
     memory = max(resource.getrusage(kind).ru_maxrss for kind in kinds) / 1024  # before R's data
     with RSession() as r:
@@ -38,6 +42,7 @@ def measure(job: Job) -> dict[str, Any]:
     return {
         "first": first,
         "seconds": seconds,
+        "on_one_core": on_one_core,
         "larger": larger,
         "memory": memory,
         "peers": peers,
@@ -45,15 +50,19 @@ def measure(job: Job) -> dict[str, Any]:
     }
 
 
-def _against(seconds: float, peer: dict[str, Any], target: float) -> str:
-    ratio, named = seconds / peer["seconds"], f"{peer['name']} ({peer['seconds']:.3g} s)"
-    if target < 1:
-        text = f"{1 / ratio:.0f} times faster than {named}; target {1 / target:g}"
+def _against(found: dict[str, Any], peer: dict[str, Any], target: float) -> str:
+    ratio, alone = (found[key] / peer["seconds"] for key in ("seconds", "on_one_core"))
+    named = f"{peer['name']} ({peer['seconds']:.3g} s)"
+    if target < 0.5:
+        text = f"{1 / ratio:,.0f} times faster than {named}, {1 / alone:,.0f} on one core"
+        text += f"; target {1 / target:g}"
     else:
-        text = f"{ratio:.2f} of {named}; target {target:g}"
+        text = f"{ratio:.2f} of {named}, {alone:.2f} on one core; target {target:g}"
+    text += _verdict(ratio, target)
     if peer["digits"] is not None:
-        text += f"; {peer['digits']:.0f} digits agree" + ", TOO FEW" * (peer["digits"] < _DIGITS)
-    return text + _verdict(ratio, target)
+        text += f"; {peer['digits']:.0f} digits agree"
+        text += ", TOO FEW" if peer["digits"] < _DIGITS else ""
+    return text
 
 
 def _verdict(ratio: float, target: float | None) -> str:
@@ -62,15 +71,16 @@ def _verdict(ratio: float, target: float | None) -> str:
 
 def row(job: Job, found: dict[str, Any]) -> str:
     seconds, growth = found["seconds"], ""
-    peers = [_against(seconds, *pair) for pair in zip(found["peers"], job.targets, strict=False)]
+    peers = [_against(found, *pair) for pair in zip(found["peers"], job.targets, strict=False)]
     if found["larger"]:
         ratio = found["larger"] / seconds
-        growth = f"{ratio:.1f}" + f"; target {job.growth_target}" * bool(job.growth_target)
+        growth = f"{ratio:.1f}" + (f"; target {job.growth_target}" if job.growth_target else "")
         growth += _verdict(ratio, job.growth_target)
     cells = [
         job.title,
-        f"{job.n:,}" * bool(job.n),
+        f"{job.n:,}" if job.n else "",
         f"{seconds:.3g}",
+        f"{found['on_one_core']:.3g}",
         "<br>".join([*peers, *filter(None, [found["note"]])]),
         growth,
         f"{found['memory']:.0f}",
@@ -83,8 +93,10 @@ def main(arguments: list[str]) -> int:
     if arguments[:1] == ["--one"]:
         print(json.dumps(measure(JOBS[arguments[1]])))
         return 0
-    print("| Job | n | Seconds | Against | Time at 10 n | Peak MB | First run adds, s |")
-    print("|---|--:|--:|---|---|--:|--:|")
+    print(
+        "| Job | n | Seconds | On one core | Against | Time at 10 n | Peak MB | First run adds, s |"
+    )
+    print("|---|--:|--:|--:|---|---|--:|--:|")
     disagree = False
     for name in arguments or JOBS:
         with tempfile.TemporaryDirectory() as cache:

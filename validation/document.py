@@ -5,6 +5,12 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
+from cpreport.validation.casebook.answers import CASEBOOK, NOT_RUN
+from cpreport.validation.casebook.tables import casebook_tables
+from cpreport.validation.equations import TRACES
+from cpreport.validation.published import size_and_power, size_page
+from cpreport.validation.suite import Evidence
+
 from cpreport.crosscheck.comparison import tally
 from cpreport.methods.registry import METHODS
 from cpreport.record.folder import write_folder
@@ -16,19 +22,13 @@ from cpreport.report.render import Engine, render
 from cpreport.support.arrays import plain
 from cpreport.support.files import json_text
 
-from . import studies, studies_page
-from .casebook import CASEBOOK, NOT_RUN
-from .casebook_tables import casebook_tables
-from .equations import TRACES
-from .suite import Evidence
-
 _PAPERS = {
     "gradient_cusum": "wu-zhou",
     "marked_cusum": "mohr-neumeyer",
     "mean_shift": "juhl-xiao",
     "quantile_monitor": "ciuperca",
 }
-_STATUSES = (studies.REPRODUCED, studies.EXPLAINED, studies.NOT_REPRODUCED)
+_STATUSES = (size_and_power.REPRODUCED, size_and_power.EXPLAINED, size_and_power.NOT_REPRODUCED)
 
 
 def write_validation(
@@ -37,7 +37,7 @@ def write_validation(
     made, papers = provenance(), [_PAPERS[name] for name in evidence.methods if name in _PAPERS]
     items = [
         item
-        for item in studies.judged(studies.recorded())
+        for item in size_and_power.judged(size_and_power.recorded())
         if item.cell.table.startswith(tuple(papers))
     ]
     sections: dict[str, list[dict[str, Any]]] = {"other_code": [], "own_code": [], "papers": []}
@@ -45,7 +45,7 @@ def write_validation(
     for kind, title, table, notes in _parts(evidence):
         sections[kind].append({"title": title, "key": table.key, "notes": notes})
         tables.append(table)
-    recorded = studies_page.study_tables(items) if items else []
+    recorded = size_page.study_tables(items) if items else []
     statuses = [item.status for item in items]
     context = {
         "title": f"Validation of cpreport {made['versions']['cpreport']}",
@@ -57,10 +57,10 @@ def write_validation(
         "cases_ran": sum(row.outcome != NOT_RUN for row in evidence.casebook),
         "sections": sections,
         "recorded": [table.key for table in recorded],
-        "recorded_about": items and f"{studies_page.provenance(items)} {studies_page.LEGEND}",
+        "recorded_about": items and f"{size_page.provenance(items)} {size_page.LEGEND}",
         "cells": {status: statuses.count(status) for status in _STATUSES},
         "remarks": {
-            paper: studies_page.REMARKS[paper] for paper in papers if paper in studies_page.REMARKS
+            paper: size_page.REMARKS[paper] for paper in papers if paper in size_page.REMARKS
         },
     }
     files = compose(["validation.qmd.j2"], context, tables + recorded, formats)

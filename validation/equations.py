@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .casebook import CASEBOOK
+from cpreport.validation.casebook.answers import CASEBOOK
 
 
 @dataclass(frozen=True)

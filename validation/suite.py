@@ -5,18 +5,20 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from cpreport.validation.casebook.answers import NOT_RUN, Answer, casebook_rows, casebook_summary
+from cpreport.validation.own_versions import named
+from cpreport.validation.own_versions.methods import growth_rows, reference_rows
+from cpreport.validation.peers import methods, named_breaks, named_fits, named_tests
+from cpreport.validation.peers.brownian import brownian_rows
+from cpreport.validation.peers.dating import dating_rows
+from cpreport.validation.peers.generalized import generalized_rows
+from cpreport.validation.published import break_points, examples
+from cpreport.validation.published.examples import Finding
+
 from cpreport.crosscheck.bridge import RSession
 from cpreport.crosscheck.comparison import Comparison, tally
 from cpreport.support import checks
 from cpreport.support.progress import track
-
-from . import named_breaks, named_fits, named_tests, other_code, papers
-from .brownian import brownian_rows
-from .casebook import NOT_RUN, Answer, casebook_rows, casebook_summary
-from .dating import dating_rows
-from .generalized import generalized_rows
-from .own_code import growth_rows, reference_rows
-from .papers import Finding
 
 Live = Callable[[RSession], Iterable[Comparison]]
 
@@ -37,17 +39,15 @@ def _own(*names: str) -> list[Live]:
 
 PARTS = {
     "gradient_cusum": Part(
-        [other_code.gradient_rows], _own("gradient_cusum", "sq_test"), [papers.hong_kong]
+        [methods.gradient_rows], _own("gradient_cusum", "sq_test"), [examples.hong_kong]
     ),
     "marked_cusum": Part(own_code=_own("marked_cusum")),
-    "global_stability": Part(
-        [other_code.stability_rows], _own("global_stability"), [papers.watson]
-    ),
-    "mean_shift": Part([other_code.mean_shift_rows], _own("mean_shift"), [papers.michigan]),
+    "global_stability": Part([methods.stability_rows], _own("global_stability"), [examples.watson]),
+    "mean_shift": Part([methods.mean_shift_rows], _own("mean_shift"), [examples.michigan]),
     "quantile_monitor": Part(
-        [other_code.nonlinear_rows, brownian_rows],
+        [methods.nonlinear_rows, brownian_rows],
         [*_own("quantile_monitor"), growth_rows],
-        [papers.ciuperca],
+        [examples.ciuperca],
     ),
     "find_breaks": Part([dating_rows]),
     "break_scan": Part(own_code=_own("break_scan")),
@@ -59,8 +59,8 @@ PARTS = {
             named_fits.intervention_rows,
             named_fits.rolling_rows,
         ],
-        [named_tests.own_test_rows, named_breaks.own_break_rows],
-        [named_breaks.published_points],
+        [named.own_test_rows, named.own_break_rows],
+        [break_points.published_points],
     ),
     "verdict": Part(casebook=[casebook_rows]),
 }
@@ -119,13 +119,13 @@ class Evidence:
         return lines + [f"FAIL: {row.source}: {row.quantity}" for row in self.papers if row.failed]
 
 
-def run_suite(methods: Sequence[str] = (), r: str = "auto") -> Evidence:
-    """The checks of ``methods``, or of all."""
+def run_suite(chosen: Sequence[str] = (), r: str = "auto") -> Evidence:
+    """The checks of the ``chosen`` methods, or of all."""
     checks.one_of("r", r, ("auto", "require", "off"))
-    parts = [PARTS[checks.one_of("method", name, PARTS)] for name in methods or PARTS]
+    parts = [PARTS[checks.one_of("method", name, PARTS)] for name in chosen or PARTS]
     steps = [(kind, check) for part in parts for kind, own in vars(part).items() for check in own]
     with RSession(switched_off=r == "off") as session:
-        evidence = Evidence(session.versions, methods=tuple(methods or PARTS))
+        evidence = Evidence(session.versions, methods=tuple(chosen or PARTS))
         for kind, check in track(steps, len(steps), "Validating"):
             getattr(evidence, kind).extend(check() if kind == "papers" else check(session))
     return evidence

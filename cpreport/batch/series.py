@@ -94,7 +94,7 @@ def of_table(
             own = _seeded(study, key).changed(
                 data, formula=formula, title=f"{study.title or 'Stability'}: {key}"
             )
-            names = dict.fromkeys(_columns(table, own) + [time] * (time in table.frame))
+            names = dict.fromkeys(_columns(table, own) + ([time] if time in table.frame else []))
             part = replace(
                 table,
                 frame=table.frame[list(names)].iloc[rows],

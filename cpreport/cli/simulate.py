@@ -52,7 +52,7 @@ def simulate(
         if listing:
             show(model_table().text().rstrip())
         elif paper:
-            from cpreport.validation.studies import repeat_tables
+            from cpreport.validation.published.size_run import repeat_tables
 
             with locked(out):
                 check_writable(out, "simulation")

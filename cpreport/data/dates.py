@@ -308,7 +308,7 @@ class TimeReader:
             orders = [
                 "day first",
                 "month first",
-                *["year first"] * bool(fields["c"].str.len().max() < 3),
+                *(["year first"] if fields["c"].str.len().max() < 3 else []),
             ]
         readings = {order: _calendar_days(fields, order) for order in orders}
         best = max(readings.values(), key=lambda days: days.notna().sum())

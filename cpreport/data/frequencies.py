@@ -16,7 +16,7 @@ _MOST_BLOCKS, _MOST_CELLS = 6, 100_000
 
 def annual_rows(column: pd.Series, time_format: str | None) -> Mask:
     """The rows such as 2001-M13, if they stand among finer ones. A bare 13 needs the format."""
-    pattern = ANNUAL + r"|\d{4}[-/.: ]?13(?:\.0)?" * (time_format == "months")
+    pattern = ANNUAL + (r"|\d{4}[-/.: ]?13(?:\.0)?" if time_format == "months" else "")
     typed = isinstance(column.dtype, pd.PeriodDtype)
     if typed or (column.dtype.kind != "O" and time_format != "months"):
         return np.zeros(len(column), dtype=bool)

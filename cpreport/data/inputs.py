@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cpreport.data.dtypes import with_plain_types
 from cpreport.data.formula import Formula, formula_of_columns, parse_formula
-from cpreport.data.read.dtypes import with_plain_types
 from cpreport.data.rows import Rows, Selection
 from cpreport.data.sample import Sample
 from cpreport.data.table import Table

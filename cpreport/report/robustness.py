@@ -63,7 +63,7 @@ def _by_quantile(variants: list[Variant]) -> Table:
 
     columns = list(dict.fromkeys(map(column, variants)))
     cells = {
-        (v.tau, column(v)): Shown(v.pvalue, "* " * v.flips + format_pvalue(v.pvalue))
+        (v.tau, column(v)): Shown(v.pvalue, ("* " if v.flips else "") + format_pvalue(v.pvalue))
         for v in variants
     }
     rows = [

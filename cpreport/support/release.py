@@ -12,7 +12,7 @@ _SOURCES = (".py", ".json", ".j2", ".css", ".lua", ".html", ".typ", ".xml")
 
 @cache
 def release() -> str:
-    """Such as ``0.1.0+3fa94c1e``. Installs of different commits can share a version number."""
+    """Such as ``0.2.0+3fa94c1e``. Installs of different commits can share a version number."""
     package, templates = (
         Path(str(resources.files(name))) for name in ("cpreport", "cpreport.templates")
     )

@@ -1,5 +1,7 @@
 import pytest
-from cpreport.validation import named_breaks, named_fits, named_tests
+from cpreport.validation.own_versions import named
+from cpreport.validation.peers import named_breaks, named_fits, named_tests
+from cpreport.validation.published import break_points
 
 from cpreport.fit import gls, partial_change
 from cpreport.limits.recursive import SquaresBoundary
@@ -28,10 +30,10 @@ def spoil(monkeypatch, owner, name, factor):
         (named_tests.fluctuation_rows, fluctuation, "span", SLIP, "sctest"),
         (named_tests.fluctuation_rows, SquaresBoundary, "critical_value", 1.0001, "RecursiveLS"),
         (named_tests.fluctuation_rows, MovingSum, "critical_value", 1.05, "boundary"),
-        (named_tests.own_test_rows, end_of_sample, "_earlier", SLIP, "end_of_sample.R"),
-        (named_tests.own_test_rows, variance, "self_normalized_path", SLIP, "cusum_of_squares.R"),
+        (named.own_test_rows, end_of_sample, "_earlier", SLIP, "end_of_sample.R"),
+        (named.own_test_rows, variance, "self_normalized_path", SLIP, "cusum_of_squares.R"),
         (named_breaks.break_table_rows, partial_change, "long_run_covariance", SLIP, "mbreaks"),
-        (named_breaks.own_break_rows, partial_change, "andrews_bandwidth", SLIP, "bai_perron.R"),
+        (named.own_break_rows, partial_change, "andrews_bandwidth", SLIP, "bai_perron.R"),
         (named_fits.intervention_rows, gls, "_noise", SLIP, "gls"),
         (named_fits.rolling_rows, segments, "andrews_bandwidth", SLIP, "kernHAC"),
     ],
@@ -43,7 +45,7 @@ def test_a_planted_error_fails_against_its_peer(r, monkeypatch, rows, owner, nam
 
 
 def test_bai_and_perrons_points_are_met():
-    found = list(named_breaks.published_points())
+    found = list(break_points.published_points())
     assert len(found) == 27
     assert not any(row.failed for row in found)
 
@@ -51,7 +53,7 @@ def test_bai_and_perrons_points_are_met():
 def test_points_that_are_a_tenth_too_low_are_not_explained(monkeypatch):
     sound = Tabled.tail
     monkeypatch.setattr(Tabled, "tail", lambda law, x: sound(law, x / 0.9))
-    assert all(row.failed for row in named_breaks.published_points())
+    assert all(row.failed for row in break_points.published_points())
 
 
 def test_without_r_only_the_published_points_run(cli, tmp_path):

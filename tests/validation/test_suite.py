@@ -5,14 +5,14 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from cpreport.validation import studies
-from cpreport.validation.casebook import CASEBOOK, answer, outcome
-from cpreport.validation.cases import cases
-from cpreport.validation.cells import cells
+from cpreport.validation.casebook.answers import CASEBOOK, answer, outcome
+from cpreport.validation.casebook.cases import cases
 from cpreport.validation.datasets import REAL, real
 from cpreport.validation.equations import TRACES
-from cpreport.validation.own_code import reference_rows
-from cpreport.validation.studies_page import page as sizes_page
+from cpreport.validation.own_versions.methods import reference_rows
+from cpreport.validation.published import size_and_power as studies
+from cpreport.validation.published.size_cells import cells
+from cpreport.validation.published.size_page import page as sizes_page
 from made_up import CLIPPED_TABLES, ROOT
 
 from cpreport.fit import smoother
@@ -109,7 +109,7 @@ def test_the_casebook_names_its_misses_and_does_not_fail(cli, monkeypatch, tmp_p
     monkeypatch.setenv("CPREPORT_DATA", str(tmp_path))
     nile = cases()[0]
     wrong = replace(nile, name="Nile, said to be stable", changed=False, dates=())
-    monkeypatch.setattr("cpreport.validation.casebook.cases", lambda: [*cases(), wrong])
+    monkeypatch.setattr("cpreport.validation.casebook.answers.cases", lambda: [*cases(), wrong])
     out = tmp_path / "out"
     code, _, err = cli("validate", "--method", "verdict", "--r", "require", "--out", out)
     found = casebook_in(out)

@@ -177,7 +177,7 @@ timed <- function(.name, ...) {
 }
 
 peer_pfn <- function(X, y, tau) {
-  list(coefficients = coef(suppressWarnings(quantreg::rq(y ~ 0 + X, tau = tau, method = "pfn"))))
+  list(coefficients = suppressWarnings(quantreg::rq.fit(X, y, tau, method = "pfn"))$coefficients)
 }
 
 peer_efp_lrvar <- function(y) {

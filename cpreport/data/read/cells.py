@@ -129,8 +129,10 @@ def typed_table(grid: Grid, body: Body, options: ReadOptions) -> Table:
         arrays.append(column.converted(decimal or "."))
         if arrays[-1].dtype.kind in "if":
             mark = decimal or "."
-            commas += [name] * bool(mark == "," and column.text.str.contains(",").any())
-            grouped += [name] * bool(column.text.str.contains(_OTHER[mark], regex=False).any())
+            if mark == "," and column.text.str.contains(",").any():
+                commas.append(name)
+            if column.text.str.contains(_OTHER[mark], regex=False).any():
+                grouped.append(name)
             if column.unit:
                 grid.guesses.append(Guess(f"The sign {column.unit}", f"left off {name}", "none"))
         if options.na and arrays[-1].dtype.kind in "if":

@@ -43,7 +43,7 @@ def choose_part(
             if fitting
             else "The file holds no table. Check it."
         )
-    return fitting[0], [Guess(noun.capitalize(), fitting[0], "--sheet")] * (len(names) > 1)
+    return fitting[0], [Guess(noun.capitalize(), fitting[0], "--sheet")] if len(names) > 1 else []
 
 
 def sheet_grid(content: bytes, options: ReadOptions) -> Grid:

@@ -98,7 +98,7 @@ class Change:
     def span(self) -> str:
         """The interval in words."""
         text = " to ".join(str(time_label(time)) for time in self.interval_times or ())
-        return text + " (uninformative)" * (self.informative is False)
+        return f"{text} (uninformative)" if self.informative is False else text
 
     def __str__(self) -> str:
         return f"between {time_label(self.last_before)} and {time_label(self.first_after)}"

@@ -200,7 +200,7 @@ def _bandwidth(
         found = cross_validated(covariates, response, options["kernel_order"])
         widths = found.widths
         how = f"cross-validation over {FACTORS[0]:g} to {FACTORS[-1]:g} times the reference width"
-        how += "; the choice sits on a bound" * found.on_bound
+        how += "; the choice sits on a bound" if found.on_bound else ""
     else:
         listed = list(given) if isinstance(given, list | tuple | np.ndarray) else [given]
         if len(listed) not in (1, d):

@@ -168,7 +168,7 @@ class Model:
     @property
     def changing(self) -> list[int]:
         """The columns that change together at a break."""
-        return [LEVEL] * self.has_level + list(range(RAMP + 1, self.columns.shape[1]))
+        return [*([LEVEL] if self.has_level else []), *range(RAMP + 1, self.columns.shape[1])]
 
     @property
     def sizes(self) -> int:

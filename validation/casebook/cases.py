@@ -6,11 +6,10 @@ from dataclasses import dataclass
 from functools import partial
 
 import pandas as pd
+from cpreport.validation.datasets import michigan
+from cpreport.validation.shipped import reference_text
 
 from cpreport.crosscheck.bridge import NotRun, RSession
-
-from .datasets import michigan
-from .figures import reference_text
 
 _TIMES: dict[str, Callable[[Sequence[str]], pd.Index]] = {
     "year": lambda texts: pd.Index([int(text) for text in texts]),

@@ -6,12 +6,12 @@ A miss is reported by name. It does not fail the suite, for either side may be t
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from cpreport.validation.casebook.cases import Case, cases
+
 from cpreport.crosscheck.bridge import NotRun, RSession
 from cpreport.findings.verdict import Verdict, verdict
 from cpreport.methods.common.result import Change
 from cpreport.support.errors import InputError
-
-from .cases import Case, cases
 
 FOUND, OTHER_DATE, STABLE = "found", "found, other date", "stable, as published"
 BORDERLINE, MISSED, FALSE_ALARM, NOT_RUN = "borderline", "missed", "false alarm", "not run"

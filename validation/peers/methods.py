@@ -1,13 +1,15 @@
-"""The first kind of evidence: other people's R code, run live."""
+"""The five methods' parts against R's packages."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 from itertools import product
 
 import numpy as np
+from cpreport.validation.datasets import KINDS, real, simulated
+from cpreport.validation.rows import Rows, compared
 
 from cpreport.crosscheck.bridge import RSession
-from cpreport.crosscheck.comparison import CLOSED_FORM, ITERATIVE, Case, Comparison, Pair, Tolerance
+from cpreport.crosscheck.comparison import CLOSED_FORM, ITERATIVE, Pair
 from cpreport.crosscheck.packages import against_lm, against_rq, against_sandwich
 from cpreport.data.sample import Sample
 from cpreport.fit import long_run
@@ -22,25 +24,7 @@ from cpreport.methods.monitor.monitor import QuantileMonitor
 from cpreport.methods.stability.measure import Measure
 from cpreport.simulate.models import simulate_data
 
-from .datasets import KINDS, real, simulated
-
-Rows = Iterator[Comparison]
 _GRADIENT, _STABILITY, _MEAN = "gradient_cusum", "global_stability", "mean_shift"
-
-
-def compared(
-    r: RSession,
-    method: str,
-    case: str,
-    peer: str,
-    quantities: str,
-    tolerance: Tolerance,
-    solve: Callable[[], list[Pair]],
-) -> list[Comparison]:
-    """``solve`` gives a pair for each of the comma-separated ``quantities``."""
-    names = quantities.split(", ")
-    found = Case(method, case, peer, dict.fromkeys(names, tolerance))
-    return found.compare(r, lambda: dict(zip(names, solve(), strict=True)))
 
 
 def gradient_rows(r: RSession) -> Rows:

@@ -8,13 +8,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from cpreport.validation.rows import Rows, compared
 
 from cpreport.crosscheck.bridge import NotRun, RSession
 from cpreport.crosscheck.comparison import CLOSED_FORM, ITERATIVE, Pair
 from cpreport.fit.glm import FAMILIES, LINKS
 from cpreport.methods.gradient.cusum import gradient_cusum
-
-from .other_code import Rows, compared
 
 _METHOD = "generalized_models"
 #: A name, a table with the response y and the design, and the keywords of the model.

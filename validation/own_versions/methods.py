@@ -6,6 +6,8 @@ from itertools import product
 from typing import Any
 
 import numpy as np
+from cpreport.validation.datasets import Named, monthly, real, simulated
+from cpreport.validation.rows import Rows, compared
 
 from cpreport.crosscheck.bridge import RSession
 from cpreport.crosscheck.comparison import ITERATIVE, Pair
@@ -15,9 +17,6 @@ from cpreport.methods.monitor.monitor import QuantileMonitor
 from cpreport.methods.registry import METHODS
 from cpreport.simulate.models import simulate_data
 from cpreport.support.numbers import format_setting
-
-from .datasets import Named, monthly, real, simulated
-from .other_code import Rows, compared
 
 Cases = Iterator[tuple[Named, dict[str, Any]]]
 _DRAWS = 99

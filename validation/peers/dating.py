@@ -4,6 +4,8 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from cpreport.validation.datasets import real, simulated
+from cpreport.validation.rows import Rows, compared
 
 from cpreport.crosscheck.bridge import NotRun, RSession
 from cpreport.crosscheck.comparison import CLOSED_FORM, Pair
@@ -13,9 +15,6 @@ from cpreport.methods.breaks.find import find_breaks
 from cpreport.methods.breaks.segments import fit_segment
 from cpreport.methods.classical import chow_test, ols_cusum, sup_f
 from cpreport.methods.common.min_size import shortest_segment
-
-from .datasets import real, simulated
-from .other_code import Rows, compared
 
 _COVARIANCES = ("iid", "robust", "hac")
 

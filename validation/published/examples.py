@@ -7,6 +7,10 @@ from itertools import product
 from typing import Any
 
 import numpy as np
+from cpreport.validation import datasets
+from cpreport.validation.published.size_and_power import EXPLAINED, NOT_REPRODUCED, REPRODUCED
+from cpreport.validation.published.size_cells import GAMMAS, MONITOR_LEVELS
+from cpreport.validation.shipped import published
 
 from cpreport.crosscheck.bridge import NotRun
 from cpreport.data.examples import load_example
@@ -24,11 +28,6 @@ from cpreport.methods.gradient.sq import sq_test
 from cpreport.methods.mean_shift import mean_shift
 from cpreport.support.arrays import row_norms
 from cpreport.support.errors import InputError
-
-from . import datasets
-from .cells import GAMMAS, MONITOR_LEVELS
-from .figures import published
-from .studies import EXPLAINED, NOT_REPRODUCED, REPRODUCED
 
 _AS_PRINTED = "equal to the printed digits"
 _RESAMPLED = "within 5%, for the paper's 2,000 draws and its unknown signs of zero residuals"

@@ -4,16 +4,15 @@ from functools import partial
 from itertools import product
 
 import numpy as np
+from cpreport.validation.datasets import real, simulated
+from cpreport.validation.peers.named_tests import METHOD
+from cpreport.validation.rows import Rows, compared
 
 from cpreport.crosscheck.bridge import RSession
 from cpreport.crosscheck.comparison import CLOSED_FORM, ITERATIVE, Pair
 from cpreport.data.sample import Sample
 from cpreport.methods.named.intervention import intervention
 from cpreport.methods.named.rolling import rolling_coefficients
-
-from .datasets import real, simulated
-from .named_tests import METHOD
-from .other_code import Rows, compared
 
 _WINDOW, _STEP = 25, 9
 _VCOV = {"iid": "stats::lm", "robust": "sandwich::vcovHC", "hac": "sandwich::kernHAC"}
@@ -27,7 +26,11 @@ def intervention_rows(r: RSession) -> Rows:
     for (name, sample, before, weighted), errors, slope in product(
         cases, ("ar1", "arma"), (False, True)
     ):
-        case = f"{name}, errors {errors}" + ", slope" * slope + ", weights" * weighted
+        case = (
+            f"{name}, errors {errors}"
+            + (", slope" if slope else "")
+            + (", weights" if weighted else "")
+        )
         solve = partial(_gls, r, sample, before, weighted, errors, slope)
         yield from compared(r, METHOD, case, "nlme::gls", quantities, ITERATIVE, solve)
 

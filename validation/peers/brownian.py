@@ -4,15 +4,14 @@ from collections.abc import Callable
 from functools import cache, partial
 
 import numpy as np
+from cpreport.validation.published.size_cells import GAMMAS
+from cpreport.validation.rows import Rows, compared
+from cpreport.validation.shipped import reference_text
 
 from cpreport.crosscheck.bridge import RSession
 from cpreport.crosscheck.comparison import CLOSED_FORM, Pair, Tolerance
 from cpreport.limits.catalogue import monitor_critical_value
 from cpreport.limits.monitor_grid import brownian_paths, grid_suprema
-
-from .cells import GAMMAS
-from .figures import reference_text
-from .other_code import Rows, compared
 
 _METHOD, _RUNS, _STEPS = "quantile_monitor", 4000, 1000
 _NEAR_THE_LIMIT = 3  # for the larger γ, a grid of 1,000 steps falls well short of the limit law

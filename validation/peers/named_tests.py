@@ -1,21 +1,18 @@
-"""The named tests on residuals, against strucchange, statsmodels and our own R versions."""
+"""The named tests on residuals, against strucchange and statsmodels."""
 
 from functools import partial
-from itertools import product
 
 import numpy as np
+from cpreport.validation.datasets import real, simulated
+from cpreport.validation.rows import Rows, compared
 
 from cpreport.crosscheck.bridge import RSession
 from cpreport.crosscheck.comparison import CLOSED_FORM, Pair, Tolerance
 from cpreport.data.sample import Sample
 from cpreport.limits.recursive import LinearBoundary
 from cpreport.limits.simulated import MovingSum
-from cpreport.methods.named.end_of_sample import end_of_sample
 from cpreport.methods.named.fluctuation import mosum, nyblom_hansen, predicted_rows, recursive_cusum
 from cpreport.methods.named.variance import cusum_of_squares
-
-from .datasets import real, simulated
-from .other_code import Rows, compared
 
 METHOD = "named_checks"
 _MOSUM_ROWS = 2000
@@ -111,31 +108,3 @@ def _bounds(sample: Sample) -> list[Pair]:
     # The upper bound starts at the critical value. Only the plot has it in public.
     theirs = [fit._cusum_squares_significance_bounds(level)[1][0] for level in ours]
     return [Pair(list(ours.values()), theirs, "statsmodels is in Python, not R.")]
-
-
-def own_test_rows(r: RSession) -> Rows:
-    check = partial(compared, r, METHOD, tolerance=CLOSED_FORM)
-    cases = [simulated("AR(1)", 80, 1), simulated("Cauchy", 121, 3), simulated("dummy", 90, 3)]
-    cases += real(r, "Nile", "PhillipsCurve")
-    for (name, sample), last in product(cases, (1, 3, 8)):
-        case, solve = f"{name}, last {last}", partial(_end_of_sample, r, sample, last)
-        yield from check(case, "end_of_sample.R", "statistic, draws, p-value", solve=solve)
-    for name, sample in [*cases, simulated("tied", 100, 1)]:
-        solve = partial(_robust_variance, r, sample)
-        yield from check(name, "cusum_of_squares.R", "process, statistic, index", solve=solve)
-
-
-def _end_of_sample(r: RSession, sample: Sample, last: int) -> list[Pair]:
-    theirs = r.call("end_of_sample", y=sample.response, X=sample.design, last=last)
-    ours = end_of_sample(sample, last=last)
-    return [Pair(getattr(ours, key), theirs[key]) for key in ("statistic", "draws", "pvalue")]
-
-
-def _robust_variance(r: RSession, sample: Sample) -> list[Pair]:
-    theirs = r.call("robust_variance", y=sample.response, X=sample.design)
-    ours = cusum_of_squares(sample, robust=True)
-    return [
-        Pair(ours.process, theirs["process"]),
-        Pair(ours.statistic, theirs["statistic"]),
-        Pair(ours.change.index if ours.change else 0, theirs["index"]),
-    ]

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
-from cpreport.simulate.trials import Trial
+from cpreport.validation.shipped import published
 
-from .figures import published
+from cpreport.simulate.trials import Trial
 
 GAMMAS = (0, 0.15, 0.25, 0.35, 0.45, 0.49)
 MONITOR_LEVELS = (0.01, 0.025, 0.05, 0.10, 0.25)

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
+from cpreport.validation.casebook.answers import Answer
+from cpreport.validation.casebook.cases import Case
+
 from cpreport.data.spacing import time_label
 from cpreport.report.exhibits import Table, p_cell
-
-from .casebook import Answer
-from .cases import Case
 
 
 def casebook_tables(answers: Sequence[Answer]) -> list[Table]:

@@ -3,9 +3,14 @@
 import math
 from collections.abc import Sequence
 
-from cpreport.report.exhibits import Table
+from cpreport.validation.published.size_and_power import (
+    EXPLAINED,
+    NOT_REPRODUCED,
+    REPRODUCED,
+    Judged,
+)
 
-from .studies import EXPLAINED, NOT_REPRODUCED, REPRODUCED, Judged
+from cpreport.report.exhibits import Table
 
 _CAPTIONS = {
     "wu-zhou-1": "Wu and Zhou, Table 1: size of the gradient CUSUM, n = 300",

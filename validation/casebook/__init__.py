@@ -1,0 +1,1 @@
+"""Evidence from real series that have a published answer."""

@@ -1,0 +1,1 @@
+"""Evidence from our own R version of each method."""

@@ -1,0 +1,1 @@
+"""Evidence from other people's R code, run live."""
