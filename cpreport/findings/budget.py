@@ -45,6 +45,11 @@ class Budget:
             None if "n_resamples" in plan.given(GRADIENT_CUSUM) else draws,
         )
 
+    @property
+    def draws_in_r(self) -> int:
+        """Each draw is held to many digits, so a few show as much as many."""
+        return 199 if self.exhaustive else 39
+
     def left_out(self, plan: Plan) -> Iterator[str]:
         """In words. A test that is not run says so itself."""
         if not self.varies_settings:

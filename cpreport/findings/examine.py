@@ -74,6 +74,7 @@ def examine(
         stage("Measuring false alarms")
         calibration = calibrate(sample, plan, outcomes, diagnostics, changed)
     stage("Fitting the model, and running the named checks")
+    budget = Budget.of(sample, plan)
     return Findings(
         sample=sample,
         conclusion=conclusion,
@@ -90,7 +91,8 @@ def examine(
         events=events,
         holdout=holdout,
         excluded=with_periods_back(sample, complete, plan) if complete else None,
-        left_out=tuple(Budget.of(sample, plan).left_out(plan)),
+        left_out=tuple(budget.left_out(plan)),
+        draws_in_r=budget.draws_in_r,
         from_r=crosscheck,
     )
 

@@ -44,6 +44,7 @@ class Findings:
     holdout: Backtest | None
     excluded: Exclusion | None
     left_out: tuple[str, ...]
+    draws_in_r: int
     from_r: Crosscheck | Future[Crosscheck]
 
     @property

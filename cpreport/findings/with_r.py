@@ -11,6 +11,7 @@ from cpreport.crosscheck.packages import against_glm, against_lm, against_rq, ag
 from cpreport.crosscheck.references import against_reference
 from cpreport.data.sample import Sample
 from cpreport.findings.battery import Outcome, subject
+from cpreport.findings.budget import Budget
 from cpreport.findings.plan import Plan
 from cpreport.fit.glm import Glm
 from cpreport.methods.common.entry import Method
@@ -20,7 +21,7 @@ from cpreport.support.errors import InputError
 from cpreport.support.threads import serial_blas
 
 # R needs far longer than we do, and for two of the methods its time grows as n².
-MOST_DRAWS, _MOST_ROWS, _MOST_ROWS_FOR_PACKAGES = 199, 1_000, 20_000
+_MOST_ROWS, _MOST_ROWS_FOR_PACKAGES = 1_000, 20_000
 MOST_FOR_THE_SCAN = (19, 150)  # its R version works with n × n matrices
 
 
@@ -99,7 +100,8 @@ def _with_glm(r: RSession, glm: Glm, sample: Sample) -> list[Comparison]:
 
 
 def _with_reference(r: RSession, method: Method, sample: Sample, plan: Plan) -> list[Comparison]:
-    draws, rows = MOST_FOR_THE_SCAN if method is BREAK_SCAN else (MOST_DRAWS, _MOST_ROWS)
+    usual = (Budget.of(sample, plan).draws_in_r, _MOST_ROWS)
+    draws, rows = MOST_FOR_THE_SCAN if method is BREAK_SCAN else usual
     part, extent = _leading(subject(method, sample), rows)
     options = plan.options(method)
     for name in ("coefficient", "max_windows", *(["history_end", "block"] if extent else [])):

@@ -9,7 +9,7 @@ from typing import Any
 from cpreport.data.spacing import time_label
 from cpreport.findings.advice import advise
 from cpreport.findings.findings import Findings
-from cpreport.findings.with_r import MOST_DRAWS, MOST_FOR_THE_SCAN
+from cpreport.findings.with_r import MOST_FOR_THE_SCAN
 from cpreport.methods.breaks.result import KNOWN_DATES
 from cpreport.methods.common.regression.working import regression_of, whole
 from cpreport.methods.registry import METHODS
@@ -121,7 +121,6 @@ def audit_source(
         "narrative": cover.narrative.strip() and narrative_markdown(cover.narrative),
         "rows_used": whole(findings.sample).nobs,
         "span": " to ".join(str(time_label(findings.sample.times[end])) for end in (0, -1)),
-        "r_draws": MOST_DRAWS,
         "r_scan_draws": MOST_FOR_THE_SCAN[0],
         "fits_one_page": fits_one_page(findings, [cover.notes, cover.identity, cover.author]),
         "named_notes": named_notes(findings.named_checks, findings.sample.record.notices),

@@ -8,7 +8,7 @@ from statsmodels.stats.multitest import multipletests
 import cpreport as cp
 from cpreport.data.inputs import as_sample
 from cpreport.findings.battery import rejecting
-from cpreport.findings.holm_rule import holm, weigh
+from cpreport.findings.holm_rule import decide, holm
 from cpreport.findings.plan import Plan
 from cpreport.study.audit import run_study
 from cpreport.study.file import study_of
@@ -74,7 +74,8 @@ def test_holms_rule_under_autocorrelation(shift, runs, low, high):
     plan = Plan(tests={"gradient_cusum": draws, "marked_cusum": draws, "global_stability": draws})
     frames = (cp.simulate_data("linear", n=300, rho=0.5, delta=shift, rng=rng) for _ in range(runs))
     claims = [
-        bool(rejecting(weigh(as_sample("I(y - x1) ~ x1", f), plan, False)[0], 0.05)) for f in frames
+        bool(rejecting(decide(as_sample("I(y - x1) ~ x1", f), plan, False)[0], 0.05))
+        for f in frames
     ]
     assert low <= np.mean(claims) <= high
 

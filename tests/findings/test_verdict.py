@@ -75,7 +75,7 @@ def test_wandering_residuals_still_get_a_conclusion():
 )
 def test_the_unit_root_point_follows_the_regressors(formula, point):
     checks = cp.audit(formula, table(0), **QUICK).to_dict()["diagnostics"]["checks"]
-    assert checks[1]["rule"].startswith(f"above {point},")
+    assert checks[1]["rule"].startswith(f"the statistic is above {point},")
 
 
 def test_diagnostics_follow_all_the_breaks():

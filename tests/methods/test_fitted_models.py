@@ -196,7 +196,7 @@ def test_a_pooled_report_from_the_command_line_verifies(cli, tmp_path):
     )
     assert (code, "30,000 of 30,000 rows used" in err) == (0, True), err
     page = (tmp_path / "o/report.html").read_text()
-    for words in ("Odds ratio", "Observed and fitted values at each time", "and not this model"):
+    for words in ("Odds ratio", "The data, with the fit between breaks", "and not this model"):
         assert words in page
     assert cli("verify", tmp_path / "o", "--strict")[0] == 0
 

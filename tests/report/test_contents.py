@@ -91,8 +91,9 @@ def test_periods_left_out_take_their_lags_along_and_a_backtest_never_sees_its_ro
 
 
 def test_two_forms_of_a_test_that_disagree_are_both_named(macro, cli, tmp_path):
-    found = cp.audit(OKUN, macro, r="off", quantiles=[])
-    single = cp.gradient_cusum(OKUN, macro, rng=1)
+    formula = "diff(unemp) ~ diff(log(realgdp)) + lag(diff(unemp))"
+    found = cp.audit(formula, macro, r="off", quantiles=[])
+    single = cp.gradient_cusum(formula, macro, rng=1)
     [line] = [text for text in found.to_dict()["advice"]["contrary"] if "two forms" in text]
     assert f"{single.pvalue:.3f}" in line
     assert f"{found.results['gradient_cusum'].pvalue:.3f}" in line

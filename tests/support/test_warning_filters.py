@@ -9,7 +9,7 @@ import pandas as pd
 from made_up import ROOT
 
 import cpreport as cp
-from cpreport.report.exhibits import Figure
+from cpreport.plots.images import images
 
 
 def test_only_the_command_line_touches_the_filters():
@@ -52,7 +52,7 @@ def test_a_figure_is_quiet_about_glyphs_without_a_filter(recwarn):
         axes.set_title("水")
         seen.append(list(warnings.filters))
 
-    Figure("k", "", "", lambda axes: None).images(["svg"])
-    Figure("k", "", "", draw).images(["svg", "png"])
+    images(lambda axes: None, ["svg"])
+    images(draw, ["svg", "png"])
     assert seen == [warnings.filters]
     assert not [warning for warning in recwarn if "Glyph" in str(warning.message)]

@@ -5,7 +5,7 @@ from itertools import product
 from typing import Any
 
 from cpreport.validation.datasets import real, simulated
-from cpreport.validation.peers.named_breaks import breaks_of, statistics_of
+from cpreport.validation.peers.named_breaks import ERRORS, breaks_of, statistics_of
 from cpreport.validation.peers.named_tests import METHOD
 from cpreport.validation.rows import Rows, compared
 
@@ -15,12 +15,6 @@ from cpreport.data.sample import Sample
 from cpreport.methods.named.bai_perron import bai_perron
 from cpreport.methods.named.end_of_sample import end_of_sample
 from cpreport.methods.named.variance import cusum_of_squares
-
-_ERRORS: dict[str, dict[str, Any]] = {
-    "iid": {"covariance": "iid", "prewhiten": False},
-    "HAC": {"covariance": "hac", "prewhiten": False},
-    "prewhitened HAC": {"covariance": "hac", "prewhiten": True},
-}
 
 
 def own_test_rows(r: RSession) -> Rows:
@@ -55,9 +49,9 @@ def own_break_rows(r: RSession) -> Rows:
     cases = [(*simulated("AR(1)", 100, 2), 0, 5), *((*data, 0, 5) for data in real(r, "RealInt"))]
     cases += [(*simulated("AR(1)", 60, 2), 1, 2), (*simulated("dummy", 80, 3), 1, 2)]
     quantities = "breaks, sup F, F(l + 1 | l), UDmax"
-    for (name, sample, fixed, most), errors in product(cases, _ERRORS):
+    for (name, sample, fixed, most), errors in product(cases, ERRORS):
         case = f"{name}, {errors}" + (f", {fixed} fixed" if fixed else "")
-        solve = partial(_own, r, sample, fixed, most, _ERRORS[errors])
+        solve = partial(_own, r, sample, fixed, most, ERRORS[errors])
         yield from compared(r, METHOD, case, "bai_perron.R", quantities, CLOSED_FORM, solve)
 
 

@@ -16,6 +16,12 @@ from cpreport.data.sample import Sample
 from cpreport.methods.common.result import Result
 from cpreport.methods.named.bai_perron import bai_perron
 
+ERRORS: dict[str, dict[str, Any]] = {
+    "iid": {"covariance": "iid", "prewhiten": False},
+    "HAC": {"covariance": "hac", "prewhiten": False},
+    "prewhitened HAC": {"covariance": "hac", "prewhiten": True},
+}
+
 
 def statistics_of(result: Result, prefix: str) -> list[float]:
     return [part.statistic for part in result.components if part.title.startswith(prefix)]
@@ -29,7 +35,7 @@ def breaks_of(result: Result) -> list[int]:
 def break_table_rows(r: RSession) -> Rows:
     for (name, sample), entry in product(real(r, "RealInt"), published()["mbreaks"]):
         case = f"{name}, {entry['errors']}, recorded from mbreaks 1.0.1, not a live run"
-        result = bai_perron(sample, **_ERRORS[entry["errors"]])
+        result = bai_perron(sample, **ERRORS[entry["errors"]])
         ours = {part.title: part.statistic for part in result.components}
         for title, value in entry["figures"].items():
             # Half a unit of the fifth decimal, rounded down to a whole number of digits.
