@@ -12,7 +12,9 @@ from cpreport.methods.registry import BREAK_OPTIONS, MODEL_OPTIONS
 from cpreport.support import checks
 from cpreport.support.files import write_atomically
 
-_LEVEL = Option("level", float, "Of the tests that split under a robust loss.")
+_LEVEL = Option(
+    "level", float, "Of the tests that add breaks, if sequential or robust. Default: 0.05."
+)
 
 
 @with_options(options=(*BREAK_OPTIONS, _LEVEL), model=MODEL_OPTIONS, reading=DATA_OPTIONS)
@@ -28,7 +30,11 @@ def breaks(
         Path | None, typer.Option(help="Draw the segments to this .svg or .png.")
     ] = None,
 ) -> None:
-    """Date the breaks, each with an interval, and measure them."""
+    """Date the breaks, each with an interval, and measure them.
+
+    The default search does not test, and finds breaks in stable autocorrelated data too. Ask
+    'cpreport check' whether there was a change.
+    """
     from cpreport.findings.plan import Plan
     from cpreport.findings.single import remarks_on_breaks
     from cpreport.methods.breaks.find import find_breaks_of_options

@@ -25,16 +25,22 @@ def monitor(
     state: Annotated[
         Path | None, typer.Option(help="The JSON file that keeps the monitor.")
     ] = None,
-    formula: Annotated[str | None, typer.Option(help="Needed until the state exists.")] = None,
+    formula: Annotated[
+        str | None, typer.Option(help="The model. Needed until the state exists.")
+    ] = None,
     history_end: Annotated[
         str | None, typer.Option(help="The history's last time. Default: the whole first file.")
     ] = None,
     start: Annotated[
-        list[str] | None, typer.Option(help="For a nonlinear formula, such as b1=1,b2=0.5.")
+        list[str] | None, typer.Option(help="A nonlinear formula's starting values: b1=1,b2=0.5.")
     ] = None,
     json: Json = False,
 ) -> None:
-    """Watch new rows for a change. Exits with 3 once an alarm is raised."""
+    """Watch new rows for a change. Exits with 3 once an alarm is raised.
+
+    The first run fits the history. With --state, later runs go on from there, and may be given the
+    whole file again or only its new rows.
+    """
     from cpreport.cli.watch import watch
     from cpreport.study.file import data_section
 

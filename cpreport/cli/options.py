@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from cpreport.data.sample import Sample
 
 Data = Annotated[str, typer.Argument(help="A table, or - for standard input.", show_default=False)]
-Formula = Annotated[str, typer.Option(help="Such as 'y ~ a + log(b) + lag(y)'.")]
+Formula = Annotated[str, typer.Option(help="The model, such as 'y ~ a + log(b) + lag(y)'.")]
 Seed = Annotated[int, typer.Option(help="The seed of every random draw.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
 Out = Annotated[Path, typer.Option(help="The folder to write.")]
@@ -23,7 +23,7 @@ Formats = Annotated[
     list[str] | None,
     typer.Option("--format", help="Any of html,pdf,docx. Default: html.", show_default=False),
 ]
-Engine = Annotated[str, typer.Option(help="auto, quarto or pandoc.")]
+Engine = Annotated[str, typer.Option(help="What renders the report: auto, quarto or pandoc.")]
 WorkerCount = Annotated[int | None, typer.Option(help="Processes. Default: one for each core.")]
 Scheduler = Annotated[str | None, typer.Option(help="A Dask scheduler, as tcp://host:port.")]
 WorkerWait = Annotated[int, typer.Option(help="Seconds to wait while Dask has no workers.")]
@@ -34,7 +34,7 @@ DATA_OPTIONS = (
     Option("time", str, "The time column; 'year,month' joins two; 'none' keeps row order."),
     Option("from", str, "The first time to use."),
     Option("to", str, "The last time to use. 1995 means the end of 1995."),
-    Option("missing", str, "Rows with missing values: drop or error."),
+    Option("missing", str, "Rows with missing values: drop (the default) or error."),
     Option("dayfirst", bool, "Whether 01/02/1995 is in February or in January."),
     Option(
         "time_format",
@@ -43,9 +43,9 @@ DATA_OPTIONS = (
         "weeks, iso-weeks, mmwr-weeks, split-years.",
     ),
     Option("sheet", str, "A sheet or an R object, by name or number."),
-    Option("encoding", str, "Such as utf-8 or cp1250."),
+    Option("encoding", str, "The text's encoding, such as utf-8 or cp1250."),
     Option("delimiter", str, "A character, or tab, space or none."),
-    Option("decimal", str, "The decimal mark, . or , The other groups thousands."),
+    Option("decimal", str, "The decimal mark, '.' or ','. The other groups thousands."),
     Option("header", int, "The line that holds the names; 0 if none does."),
     Option("first_row", int, "The first line of data."),
     Option("last_row", int, "The last line of data."),

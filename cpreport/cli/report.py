@@ -18,9 +18,9 @@ if TYPE_CHECKING:
 
 #: The top-level keys of a study file, as flags: those that bear on the verdict, and all.
 RULE_OPTIONS = (
-    Option("formula", str, "Such as 'y ~ a + log(b) + lag(y)'."),
+    Option("formula", str, "The model, such as 'y ~ a + log(b) + lag(y)'."),
     Option("seed", int, "The seed of every random draw. Default: 1."),
-    Option("level", float, "0.1, 0.05 or 0.01. Default: 0.05."),
+    Option("level", float, "The rate of false alarms: 0.1, 0.05 (the default) or 0.01."),
     FIXED,
     CONTINUOUS,
     Option("exclude", str, "A period to leave out: 2020, or '2008Q3 to 2009Q2'.", many=True),
@@ -38,8 +38,8 @@ STUDY_OPTIONS = (
     Option("notes", str, "Your own text, shown below the conclusion."),
     Option("narrative", str, "A Markdown file with sections of your own."),
     Option("model_id", str, "The model's id, for the running header."),
-    Option("model_owner", str, "Its owner."),
-    Option("model_version", str, "Its version."),
+    Option("model_owner", str, "The model's owner."),
+    Option("model_version", str, "The model's version."),
     Option("events", str, "The first time after a known event. Repeat it for several.", many=True),
     Option("holdout", int, "Add a backtest on this many last times."),
     Option("logo", str, "A PNG or JPEG file."),
@@ -83,7 +83,12 @@ def report(
     r: UseR = "auto",
     copy_data: Annotated[bool, typer.Option(help="Keep a copy of the data in the folder.")] = True,
 ) -> None:
-    """Run every test that applies, and write a report folder."""
+    """Run every test that applies, and write a report folder.
+
+    It prints the folder's fingerprint and the report's path. Flags override a study file. It exits
+    with 0 whatever the verdict, and with 1 if the comparison with R fails, or is required and
+    cannot run.
+    """
     from cpreport.record.folder import check_writable
     from cpreport.report.render import checked_formats, find_engine
     from cpreport.study.audit import run_study
@@ -126,7 +131,10 @@ def verify(
         str | None, typer.Option(help="The fingerprint that was printed when it was written.")
     ] = None,
 ) -> None:
-    """Check a report folder's hashes, run its study again, and name whatever differs."""
+    """Check a report folder's hashes, run its study again, and name whatever differs.
+
+    It exits with 1 if anything differs.
+    """
     from cpreport.study import rerun
 
     with showing_stages():

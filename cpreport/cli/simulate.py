@@ -20,7 +20,7 @@ def simulate(
         ),
     ] = None,
     test: Annotated[
-        str | None, typer.Option(help="Default: the test of the model's paper.")
+        str | None, typer.Option(help="The test to run. Default: that of the model's paper.")
     ] = None,
     options: Annotated[
         list[str] | None, typer.Option("--option", help="An option of the test: statistic=t1,t2.")

@@ -11,7 +11,10 @@ from cpreport.cli.terminal import CHECK_FAILED, say, show
 
 def validate(
     out: Out = Path("out/validation"),
-    method: Annotated[list[str] | None, typer.Option(help="Check only this method.")] = None,
+    method: Annotated[
+        list[str] | None,
+        typer.Option(help="Check only this part, such as mean-shift or named-checks."),
+    ] = None,
     formats: Formats = None,
     engine: Engine = "auto",
     r: UseR = "auto",

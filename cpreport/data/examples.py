@@ -38,10 +38,16 @@ _HONG_KONG_NAMES = {
 
 
 def load_example(name: str) -> pd.DataFrame:
-    """One of the example tables: ``"nile"``, ``"us-macro"`` or ``"hong-kong"``.
+    """One of the example tables.
 
     The Hong Kong data is read from the folder that ``CPREPORT_DATA`` names. Failing that, it is
     downloaded once, checked against its SHA-256, and cached.
+
+    Parameters
+    ----------
+    name
+        ``"nile"``, the river's yearly flow; ``"us-macro"``, quarterly series of the US economy;
+        or ``"hong-kong"``, daily hospital admissions and air pollution.
 
     Examples
     --------

@@ -190,8 +190,11 @@ def verdict(
 
     Parameters
     ----------
-    formula, data, time
-        As for :func:`gradient_cusum`.
+    formula, data
+        A formula such as ``"y ~ a + lag(y)"`` and a table; ``(y, X)``; a lone series; or a fitted
+        statsmodels regression.
+    time
+        The time column. Left out, it is looked for; False keeps the order of the rows.
     level
         The rate of false alarms: 0.1, 0.05 or 0.01.
     fixed
@@ -200,6 +203,8 @@ def verdict(
         A trend that bends at each break, with no jump. Left out, the data decide.
     rng
         A seed or NumPy Generator. Near the level more draws are made, so that it hardly matters.
+    **model
+        The keywords below.
     family, link
         ``"binomial"``, ``"poisson"``, ``"gamma"`` or ``"gaussian"``, with R's default link.
     weights, offset, trials

@@ -124,7 +124,10 @@ class Quantile(Loss):
 
 @dataclass(frozen=True)
 class Expectile(Loss):
-    """Asymmetric least squares, with ψ(e) = 2 |τ − 1(e ≤ 0)| e. At 0.5 it is least squares."""
+    """Asymmetric least squares, with ``ψ(e) = 2 |τ − 1(e ≤ 0)| e``.
+
+    τ is ``tau``, between 0 and 1. At 0.5 it is least squares.
+    """
 
     tau: float = 0.5
 
@@ -148,7 +151,7 @@ class Expectile(Loss):
 class Huber(Loss):
     """Huber's loss, with ψ(e) = e clipped at ± ``threshold``, in the response's units.
 
-    Left unset, the threshold is 1.345 times median|e|/0.6745 of the fit's own residuals.
+    Left unset, the threshold is ``1.345 median|e| / 0.6745`` of the fit's own residuals.
     """
 
     threshold: float | None = None
@@ -194,7 +197,7 @@ class Huber(Loss):
 
 @dataclass(frozen=True)
 class Lq(Loss):
-    """The loss |e|^q for 1 < q ≤ 2, with ψ(e) = q |e|^(q − 1) sign(e)."""
+    """The loss ``|e|^q`` for 1 < q ≤ 2, with ``ψ(e) = q |e|^(q − 1) sign(e)``."""
 
     q: float = 1.5
 

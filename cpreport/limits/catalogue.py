@@ -73,6 +73,8 @@ def critical_value(
         ``"kolmogorov"`` (CUSUM and SQ), ``"cramer-von-mises"`` (QS), ``"watson"`` (global
         stability), ``"marked-t1"`` to ``"marked-t4"``, ``"monitor"``, ``"sup-f"``,
         ``"average-f"`` or ``"exponential-f"``.
+    level
+        The level of the test.
     dimension
         The number of coefficients tested at once.
     gamma, ratio
@@ -104,9 +106,16 @@ def limit_pvalue(
     ratio: float | None = None,
     trim: float | None = None,
 ) -> float:
-    """The chance that a limit law exceeds ``statistic``. See :func:`critical_value` for the laws.
+    """The chance that a limit law exceeds ``statistic``.
 
     Past a law's reach, it warns and returns an upper bound.
+
+    Parameters
+    ----------
+    law, dimension, gamma, ratio, trim
+        As for :func:`critical_value`.
+    statistic
+        The value of the test's statistic.
 
     Examples
     --------
@@ -124,9 +133,18 @@ def limit_pvalue(
 def monitor_critical_value(
     level: float = 0.05, gamma: float = 0.45, n_params: int = 2, ratio: float | None = None
 ) -> float:
-    """The boundary of :class:`QuantileMonitor`. ``ratio`` is horizon/m; None is an open end.
+    """The boundary of :class:`QuantileMonitor`.
 
     It is computed from a series or a diffusion equation, not simulated.
+
+    Parameters
+    ----------
+    level, gamma
+        The chance of ever raising a false alarm, and the boundary's exponent, in [0, 0.5).
+    n_params
+        The number of the model's parameters.
+    ratio
+        The rows to watch over the rows of history, horizon/m. None is an open end.
 
     Examples
     --------

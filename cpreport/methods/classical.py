@@ -31,7 +31,14 @@ def ols_cusum(
 ) -> Result:
     """The CUSUM of least-squares residuals. It sees only changes that move their mean.
 
-    The arguments are as for :func:`gradient_cusum`.
+    The errors are taken as independent with one variance.
+
+    Parameters
+    ----------
+    formula, data, time
+        As for :func:`verdict`.
+    **model
+        ``family``, ``weights`` and the like, as for :func:`verdict`. Pooled rows are not served.
 
     References
     ----------
@@ -77,8 +84,18 @@ def sup_f(
 ) -> Result:
     """The F test for one break at an unknown date. F is not divided by the number of regressors.
 
-    ``statistic`` is its ``"sup"`` over the dates, its ``"average"``, or the ``"exponential"``
-    form. ``min_size`` is the share or number of rows at each end that is not searched.
+    The errors are taken as independent with one variance.
+
+    Parameters
+    ----------
+    formula, data, time
+        As for :func:`verdict`.
+    statistic
+        F's ``"sup"`` over the dates, its ``"average"``, or the ``"exponential"`` form.
+    min_size
+        The share or number of rows at each end that is not searched.
+    **model
+        ``family``, ``weights`` and the like, as for :func:`verdict`. Pooled rows are not served.
 
     References
     ----------
@@ -131,6 +148,15 @@ def chow_test(
     """The F test for a break just after the time ``last_before``, known before seeing the data.
 
     A date picked from the data makes the p-value too small; :func:`sup_f` allows for the search.
+
+    Parameters
+    ----------
+    formula, data, time
+        As for :func:`verdict`.
+    last_before
+        The last time before the break. It must be given.
+    **model
+        ``family``, ``weights`` and the like, as for :func:`verdict`. Pooled rows are not served.
 
     References
     ----------

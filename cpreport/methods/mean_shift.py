@@ -54,6 +54,8 @@ def mean_shift(
         c in the trend's bandwidth, c n^(−1/5) of the sample.
     window
         ``"quadratic-spectral"`` or ``"bartlett"``, with Andrews' AR(1) bandwidth.
+    **model
+        Weights, a family and pooled rows are not served, and raise :class:`InputError`.
 
     References
     ----------

@@ -2,19 +2,26 @@
 
 from cpreport.methods.common.entry import Method, Option
 
-_DRAWS = Option("n_resamples", int, "Bootstrap draws.")
-_ZEROS = Option("zero_residuals", str, "Scores of zero residuals: rank, negative or positive.")
+_DRAWS = Option("n_resamples", int, "The number of bootstrap draws.")
+_ZEROS = Option(
+    "zero_residuals", str, "Scores of zero residuals: rank (the default), negative or positive."
+)
 _IN_THE_LIMIT = {"inference": ("asymptotic",)}
 LOSS_OPTIONS = (
-    Option("loss", str, "least-squares, quantile, expectile, huber or lq."),
-    Option("tau", float, "The quantile or expectile. Repeat it for a joint test.", many=True),
+    Option("loss", str, "least-squares (the default), quantile, expectile, huber or lq."),
+    Option(
+        "tau",
+        float,
+        "The quantile or expectile. Default: 0.5. Repeat it for a joint gradient CUSUM.",
+        many=True,
+    ),
     Option("threshold", float, "Huber's threshold, in the response's units."),
-    Option("q", float, "The power of the lq loss."),
+    Option("q", float, "The power of the lq loss, in (1, 2]. Default: 1.5."),
 )
 MONITOR_OPTIONS = (
     Option("tau", float, "The quantile. Default: 0.5."),
     Option("gamma", float, "In [0, 0.5); larger is quicker on early changes. Default: 0.45."),
-    Option("normalize", str, "running, or history for the paper's form."),
+    Option("normalize", str, "running (the default), or history for the paper's form."),
 )
 
 GRADIENT_CUSUM = Method(
@@ -58,10 +65,10 @@ MEAN_SHIFT = Method(
     title="Mean shift",
     function="mean_shift:mean_shift",
     options=(
-        Option("statistic", str, "cusum or qs."),
-        Option("variance", str, "smoothed, classic or iid."),
-        Option("smoothing", float, "c in the trend's bandwidth c n^(-1/5)."),
-        Option("window", str, "quadratic-spectral or bartlett."),
+        Option("statistic", str, "cusum (the default) or qs."),
+        Option("variance", str, "The long-run variance: smoothed (the default), classic or iid."),
+        Option("smoothing", float, "c in the trend's bandwidth c n^(-1/5). Default: 2."),
+        Option("window", str, "quadratic-spectral (the default) or bartlett."),
     ),
     detects="a change in the mean of one series, under moderate autocorrelation",
     definition=r"\mathrm{CUSUM} = \max_{1 \le j \le n} \frac{1}{\hat\omega \sqrt{n}} "
@@ -90,13 +97,13 @@ MARKED_CUSUM = Method(
     title="Marked CUSUM",
     function="marked.cusum:marked_cusum",
     options=(
-        Option("statistic", str, "t1, t2, t3, t4, ks or cm."),
+        Option("statistic", str, "t1 (the default), t2, t3, t4, ks or cm."),
         Option("bandwidth", float, "Half-width, once or for each covariate.", many=True),
-        Option("kernel_order", int, "4 or 2."),
+        Option("kernel_order", int, "The kernel's order: 4 (the default) or 2."),
         Option("trim", float, "The share of each covariate's tails to leave out."),
-        Option("inference", str, "bootstrap or asymptotic."),
+        Option("inference", str, "bootstrap (the default) or asymptotic."),
         Option("center", bool, "Subtract s T(1, z). Default: only if asymptotic."),
-        Option("multipliers", str, "normal, mammen or rademacher."),
+        Option("multipliers", str, "normal (the default), mammen or rademacher."),
         _DRAWS,
     ),
     detects="a lasting change in a relationship of any shape, even one that leaves the average "
@@ -127,8 +134,8 @@ GLOBAL_STABILITY = Method(
     function="stability.global_stability:global_stability",
     options=(
         Option("coefficient", str, "One coefficient to test. Default: all jointly."),
-        Option("covariance", str, "robust, trimmed or hac."),
-        Option("inference", str, "auto, bootstrap or asymptotic."),
+        Option("covariance", str, "robust (the default), trimmed or hac."),
+        Option("inference", str, "auto (the default), bootstrap or asymptotic."),
         Option("max_windows", int, "Past this many, windows are drawn at random."),
         _DRAWS,
     ),
@@ -196,7 +203,7 @@ SQ = Method(
     title="SQ",
     function="gradient.sq:sq_test",
     iterative=True,
-    options=(Option("tau", float, "The quantile."), _ZEROS),
+    options=(Option("tau", float, "The quantile. Default: 0.5."), _ZEROS),
     detects="a change in a quantile's coefficients, under independent errors",
     reference="Qu, Z. (2008). Testing for structural change in regression quantiles. "
     "Journal of Econometrics 146, 170–184.",
@@ -207,10 +214,10 @@ FIXED = Option("fixed", str, "A term that may not change, such as 'C(month)'.", 
 CONTINUOUS = Option("continuous", str, "A trend that bends at each break, with no jump.")
 
 MODEL_OPTIONS = (
-    Option("family", str, "binomial, poisson, gamma or gaussian."),
+    Option("family", str, "binomial, poisson, gamma or gaussian (the default)."),
     Option("link", str, "Such as log or probit. Default: R's for the family."),
     Option("weights", str, "A column of weights, or arithmetic in columns."),
-    Option("offset", str, "Such as 'log(people)'."),
+    Option("offset", str, "A term with a coefficient of 1, such as 'log(people)'."),
     Option("trials", str, "The column of trials, if the response counts successes."),
     Option("same_time", str, "pool, to take several rows at one time."),
 )
@@ -246,7 +253,7 @@ CLASSICAL = (
         "sup_f",
         "sup-F",
         "classical:sup_f",
-        (Option("statistic", str, "sup, average or exponential."), _MIN_SIZE),
+        (Option("statistic", str, "sup (the default), average or exponential."), _MIN_SIZE),
         "one break at an unknown date",
     ),
     Method(
@@ -257,7 +264,7 @@ CLASSICAL = (
         "one break at a known date",
     ),
 )
-_CONFIDENCE = Option("confidence", float, "Of the intervals. Default: 0.95.")
+_CONFIDENCE = Option("confidence", float, "The coverage of the intervals. Default: 0.95.")
 _NAMED = (
     Method(
         "recursive_cusum",
@@ -295,10 +302,10 @@ _NAMED = (
         "Bai–Perron",
         "named.bai_perron:bai_perron",
         (
-            Option("max_breaks", int, "Default: 5, or as many as fit."),
+            Option("max_breaks", int, "The most breaks. Default: 5, or as many as fit."),
             _MIN_SIZE,
-            Option("covariance", str, "iid or hac."),
-            Option("prewhiten", bool, "With hac. Default: yes."),
+            Option("covariance", str, "iid (the default) or hac."),
+            Option("prewhiten", bool, "With hac, fit a VAR(1) to the scores first. Default: yes."),
             FIXED,
         ),
         "several breaks at unknown dates",
@@ -317,7 +324,7 @@ _NAMED = (
         (
             Option("first_after", str, "The first time under the intervention."),
             Option("slope", bool, "Let the slope in time change too. Default: yes."),
-            Option("errors", str, "ar1, arma or iid."),
+            Option("errors", str, "The noise: ar1 (the default), arma or iid."),
             _CONFIDENCE,
         ),
         "a change in level or slope at a known date",
@@ -331,19 +338,19 @@ ROLLING = Method(
     (
         Option("window", float, "A share of the rows, or a number. Default: about a fifth."),
         Option("step", int, "Rows from one window to the next."),
-        Option("covariance", str, "hac, robust or iid."),
+        Option("covariance", str, "For the bands: hac (the default), robust or iid."),
         _CONFIDENCE,
     ),
     "coefficients that move or change sign",
 )
 BREAK_OPTIONS = (
-    Option("n_breaks", int, "Default: chosen from the data."),
+    Option("n_breaks", int, "The number of breaks. Default: chosen from the data."),
     _MIN_SIZE,
     Option("criterion", str, "bic, lwz, or sequential to add breaks by the break scan."),
     Option("intervals", str, "bai, or likelihood to allow for autocorrelation."),
     FIXED,
     CONTINUOUS,
-    Option("covariance", str, "iid, robust or hac."),
+    Option("covariance", str, "For standard errors: iid (the default), robust or hac."),
     _CONFIDENCE,
     *LOSS_OPTIONS,
     _DRAWS,

@@ -8,10 +8,21 @@ from cpreport.support.errors import counted, listed
 
 @dataclass(repr=False)
 class Verification:
-    """``unchecked`` gives, for each thing that could not be checked, the reason.
+    """What checking a report folder found. Made by :func:`verify`; true in an ``if`` if it passed.
 
     A folder's own account of the versions that made it never skips a check. It only says whether a
     difference in wording or layout is a finding (``same_versions``), or is left unchecked.
+
+    Attributes
+    ----------
+    fingerprint
+        The folder's, as it is now.
+    differences, checked
+        What differs, and what was checked, in words.
+    unchecked
+        For each thing that could not be checked, the reason.
+    strict
+        Whether anything unchecked fails the folder.
     """
 
     fingerprint: str = ""
@@ -30,14 +41,17 @@ class Verification:
         return self.passed
 
     def unless_other_versions(self, difference: str, what: str) -> None:
-        """A difference that other versions would explain."""
+        """A difference that other versions would explain.
+
+        :meta private:
+        """
         if self.same_versions:
             self.differences.append(difference)
         else:
             self.unchecked.setdefault(what, "other versions wrote the folder")
 
     def lines(self) -> list[str]:
-        """The last is the outcome. Only a full check says "Verified"."""
+        """The lines of the summary. The last is the outcome; only a full check says "Verified"."""
         last = "Verified."
         if self.differences:
             last = f"Not verified: {counted(len(self.differences), 'difference')}."

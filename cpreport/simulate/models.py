@@ -71,8 +71,14 @@ def checked_model(name: str, parameters: dict[str, Any]) -> Model:
 def simulate_data(model: str, *, rng: Any = None, **parameters: Any) -> pd.DataFrame:
     """One simulated table from a paper's model. ``attrs["formula"]`` holds its regression.
 
-    ``cpreport simulate --list`` names the models and their parameters. With default parameters a
-    model is stable, except for Barbe and Bertail's 3 to 12.
+    With default parameters a model is stable, except for Barbe and Bertail's 3 to 12.
+
+    Parameters
+    ----------
+    model, **parameters
+        ``cpreport simulate --list`` names the models, with their parameters and defaults.
+    rng
+        A seed or NumPy Generator.
 
     Examples
     --------

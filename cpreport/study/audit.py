@@ -32,7 +32,10 @@ from cpreport.support.errors import InputError
 class Audit:
     """The findings on one data set, ready to be written. Made by :func:`audit`.
 
-    ``fingerprint`` is that of the folder last written, for ``cpreport verify --expect``.
+    Attributes
+    ----------
+    fingerprint
+        That of the folder last written, for ``cpreport verify --expect``. None until then.
     """
 
     def __init__(self, run: StudyRun, inputs: Sequence[Path] = ()) -> None:
@@ -41,7 +44,8 @@ class Audit:
 
     @property
     def changed(self) -> bool | None:
-        """Whether the tests that count found a change."""
+        """Whether the tests that count found a change. None if no test counts, which only a study
+        of format 1 allows."""
         return self._findings.conclusion.changed
 
     @property
@@ -164,7 +168,7 @@ def audit(
     Parameters
     ----------
     formula, data, time
-        As for the single tests.
+        As for :func:`verdict`.
     start, end
         The span, both ends included. ``1995`` stands for the whole year.
     missing
@@ -194,6 +198,8 @@ def audit(
     r
         ``"auto"`` compares with R where it works, and ``"off"`` never does. ``"require"`` raises
         InputError if a comparison could not run.
+    seed
+        The seed of every random draw.
 
     Examples
     --------

@@ -5,7 +5,10 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """Input that cpreport cannot use. The message names the cause and the remedy."""
+    """Input that cpreport cannot use. The message names the cause and the remedy.
+
+    It is a ``ValueError``. The command line prints it, and exits with 2.
+    """
 
 
 class NotApplicable(InputError):

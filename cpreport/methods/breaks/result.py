@@ -26,7 +26,17 @@ KNOWN_DATES = "Standard errors take the dates as known, so they overstate the ev
 
 @dataclass(frozen=True)
 class Segment:
-    """The rows ``start:stop``. A coefficient that the segment cannot estimate is nan."""
+    """The fit between two breaks.
+
+    Attributes
+    ----------
+    start, stop
+        It covers the rows ``start:stop``.
+    first, last
+        Its first and last times.
+    coefficients, standard_errors
+        By name. One that the segment cannot estimate is nan.
+    """
 
     start: int
     stop: int
@@ -39,12 +49,23 @@ class Segment:
         return f"{time_label(self.first)} to {time_label(self.last)}"
 
     def to_dict(self) -> dict[str, Any]:
+        """The segment as JSON data."""
         return plain({**vars(self), "first": time_label(self.first), "last": time_label(self.last)})
 
 
 @dataclass(frozen=True)
 class Shift:
-    """A coefficient after the break ``changes[change]``, minus its value before."""
+    """How far one coefficient moved at one break.
+
+    Attributes
+    ----------
+    change, coefficient
+        The break's place in ``changes``, from 0, and the coefficient's name.
+    difference
+        Its value after the break, minus its value before.
+    standard_error, pvalue
+        They take the date as known, so they overstate the evidence.
+    """
 
     change: int
     coefficient: str
@@ -55,18 +76,22 @@ class Shift:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Breaks:
-    """The dates and sizes of breaks.
+    """The dates and sizes of breaks. Made by :func:`find_breaks`.
 
     Attributes
     ----------
     changes
         A :class:`Change` for each break, with its ``interval``.
     segments
-        The coefficients between breaks, with standard errors that take the dates as known.
+        A :class:`Segment` for each stretch between breaks, with its coefficients.
     shifts
-        How far each coefficient moved at each break.
+        A :class:`Shift` for each coefficient at each break.
     criteria
-        For BIC and LWZ: the best partition, RSS, BIC and LWZ for each number of breaks.
+        For BIC and LWZ: each ``n_breaks`` with its best ``breaks``, ``rss``, ``bic`` and ``lwz``.
+    loss
+        The name of the loss.
+    settings, warnings
+        As in a :class:`Result`.
     """
 
     loss: str

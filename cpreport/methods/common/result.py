@@ -42,7 +42,15 @@ class Frozen(Mapping[K, V]):
 
 @dataclass(frozen=True)
 class Setting:
-    """A value that the test used: ``"given"``, the ``"default"``, or chosen from the ``"data"``."""
+    """A value that a test used.
+
+    Attributes
+    ----------
+    value, source
+        It was ``"given"``, is the ``"default"``, or was chosen from the ``"data"``.
+    how
+        How it was chosen, in words.
+    """
 
     value: Any
     source: Literal["given", "default", "data"]
@@ -69,10 +77,19 @@ def options_of(function: Callable[..., Any], **values: Any) -> dict[str, Setting
 
 @dataclass(frozen=True)
 class Change:
-    """``index`` observations precede the change; the two times stand on either side of it.
+    """The date of one change.
 
-    :func:`find_breaks` adds an ``interval`` for the index, and ``interval_times`` for
-    ``last_before``. One that had to be clipped to the sample is not ``informative``.
+    Attributes
+    ----------
+    index
+        The number of observations that precede it.
+    last_before, first_after
+        The times on either side of it.
+    interval, interval_times
+        The ends of an interval for ``index``, and for ``last_before``. :func:`find_breaks` and
+        :func:`verdict` give them; in a single test's result they are None.
+    informative
+        False if the interval had to be clipped to the sample.
     """
 
     index: int
@@ -84,6 +101,8 @@ class Change:
 
     @classmethod
     def at(cls, index: int, times: pd.Index, ends: tuple[float, float] | None = None) -> "Change":
+        """The change after ``index`` of the ``times``, with an interval if it has ``ends``."""
+
         def clipped(value: float) -> int:
             return int(min(max(value, 1), len(times) - 1))
 
@@ -104,6 +123,7 @@ class Change:
         return f"between {time_label(self.last_before)} and {time_label(self.first_after)}"
 
     def to_dict(self) -> dict[str, Any]:
+        """The change as JSON data."""
         data: dict[str, Any] = {
             "index": self.index,
             "last_before": time_label(self.last_before),
@@ -135,23 +155,35 @@ class Result:
 
     Attributes
     ----------
+    method, title
+        The test's name in a study file, and in print.
+    formula, nobs
+        The model, and the number of rows used.
+    null_hypothesis, alternative
+        Both in words.
     statistic, pvalue
-        ``pvalue_error`` is the Monte Carlo error of a resampling p-value. Where
-        ``pvalue_is_bound``, the true p-value is smaller than the one given.
+        A small p-value is evidence of a change.
+    pvalue_error
+        The Monte Carlo error of a resampling p-value, or None.
+    pvalue_is_bound
+        If true, the p-value is smaller than the one given.
     critical_values
         By level: 0.10, 0.05 and 0.01.
     change
-        Where the evidence peaks. It dates a change only if the test rejects.
+        A :class:`Change` where the evidence peaks, or None. It dates a change only if the test
+        rejects.
     process, times
         The path behind the statistic, one value for each time.
     settings
-        Every value used, each with its ``value`` and ``source``.
+        Every value used, each as a :class:`Setting`.
     estimates
         Fitted quantities, such as the coefficients.
     components
         The single tests behind a joint one.
     draws
         The bootstrap statistics, or None.
+    warnings
+        Cautions on the data, and where it departs from the test's assumptions.
     """
 
     method: str

@@ -34,7 +34,18 @@ def sq_test(
     """Test a quantile regression for change, taking the errors as independent and stationary.
 
     It needs no bootstrap, and raises false alarms under autocorrelation, which
-    :func:`gradient_cusum` allows for. The arguments are as there; ``tau`` is the quantile.
+    :func:`gradient_cusum` allows for.
+
+    Parameters
+    ----------
+    formula, data, time
+        As for :func:`verdict`.
+    tau
+        The quantile.
+    zero_residuals
+        As for :func:`gradient_cusum`.
+    **model
+        Weights, a family and pooled rows are not served, and raise :class:`InputError`.
 
     References
     ----------

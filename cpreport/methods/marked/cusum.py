@@ -75,6 +75,8 @@ def marked_cusum(
         test does; False gives the printed form.
     multipliers, n_resamples, rng
         ``"normal"``, ``"mammen"`` or ``"rademacher"``; the number of draws; a seed or Generator.
+    **model
+        Weights, a family and pooled rows are not served, and raise :class:`InputError`.
 
     References
     ----------

@@ -111,6 +111,8 @@ class QuantileMonitor:
             The quantile. Left out, it is that of a fitted ``QuantReg``, or else the median.
         gamma
             In [0, 0.5). Larger values notice early changes sooner, and late ones later.
+        level
+            The chance of ever raising a false alarm.
         horizon
             The number of new rows to watch. None watches for ever.
         normalize
@@ -146,11 +148,12 @@ class QuantileMonitor:
 
     @property
     def critical_value(self) -> float:
+        """The boundary. An alarm is raised when the detector reaches it."""
         return self._state.critical_value
 
     @property
     def alarm(self) -> Alarm | None:
-        """The first alarm, with its stopping time as ``index``. It stays raised."""
+        """The first :class:`Alarm`, or None. It stays raised."""
         return self._state.alarm
 
     @property

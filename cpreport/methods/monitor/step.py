@@ -15,7 +15,15 @@ from cpreport.support.numbers import format_number
 
 @dataclass(frozen=True)
 class Alarm:
-    """``index`` is the stopping time: 1 for the first row after the history."""
+    """The first row at which a monitor's detector reached its boundary.
+
+    Attributes
+    ----------
+    index
+        The stopping time: 1 for the first row after the history.
+    time, detector
+        That row's time, and the detector's value there.
+    """
 
     index: int
     time: Any
@@ -25,12 +33,31 @@ class Alarm:
         return f"at {time_label(self.time)}, monitored row {self.index:,}"
 
     def to_dict(self) -> dict[str, Any]:
+        """The alarm as JSON data."""
         return {"index": self.index, "time": time_label(self.time), "detector": self.detector}
 
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """One update. ``alarm`` is the monitor's first, whether it came in this update or earlier."""
+    """One update of a monitor. Made by :meth:`QuantileMonitor.update`.
+
+    Attributes
+    ----------
+    detector, times
+        The detector's value at each new row, and those rows' times.
+    alarm
+        The monitor's first :class:`Alarm`, whether it came in this update or earlier; or None.
+    critical_value
+        The detector's boundary.
+    n_monitored
+        The rows watched since the history, these included.
+    n_seen_before
+        The rows of this update that the monitor had passed already, and did not count.
+    changed
+        The times of past rows that changed or came late. The monitor keeps what it first saw.
+    warnings
+        Cautions on these rows.
+    """
 
     detector: Floats
     times: pd.Index
@@ -42,6 +69,7 @@ class Step:
     warnings: tuple[str, ...]
 
     def summary(self) -> str:
+        """The alarm, the counts of rows and the latest detector as text."""
         rows = [
             ("Alarm", str(self.alarm or "none")),
             ("New rows", f"{len(self.detector):,}"),
@@ -73,4 +101,5 @@ class Step:
         return frame.assign(beyond=self.detector >= self.critical_value)
 
     def to_dict(self) -> dict[str, Any]:
+        """The update as JSON data."""
         return plain({**vars(self), "times": [time_label(time) for time in self.times]})

@@ -49,16 +49,21 @@ def bai_perron(
 
     Parameters
     ----------
+    formula, data, time
+        As for :func:`verdict`.
     max_breaks
         Five, or as many as ``min_size`` allows.
     min_size
         The shortest segment: a share of the rows, or a number.
     covariance
-        ``"iid"`` for independent errors with one variance, or ``"hac"``.
+        ``"iid"`` for independent errors with one variance, or ``"hac"``, which allows for
+        autocorrelation but rejects stable series far too often.
     prewhiten
         With ``"hac"``: fit a VAR(1) to the scores first. It does so by default.
     fixed
         Terms whose coefficients may not change.
+    **model
+        ``family``, ``weights`` and the like, as for :func:`verdict`. Pooled rows are not served.
 
     References
     ----------

@@ -35,6 +35,15 @@ def end_of_sample(
     autocorrelated and of any shape, but the earlier rows must be stable. With pooled rows, ``last``
     counts periods, and their level is tested.
 
+    Parameters
+    ----------
+    formula, data, time
+        As for :func:`verdict`.
+    last
+        The number of last rows to test: up to a quarter of them.
+    **model
+        ``family``, ``weights`` and the like, as for :func:`verdict`.
+
     References
     ----------
     Andrews, D. W. K. (2003). End-of-sample instability tests. Econometrica 71, 1661-1694.

@@ -33,8 +33,14 @@ def recursive_cusum(
     """The CUSUM of recursive residuals: each row's error of prediction from the rows before it.
 
     It takes the errors as independent with one variance. The path is divided by its boundary's
-    shape, 1 + 2t. It crosses some time after a change, so no date is given. The arguments are as
-    for :func:`verdict`.
+    shape, 1 + 2t. It crosses some time after a change, so no date is given.
+
+    Parameters
+    ----------
+    formula, data, time
+        As for :func:`verdict`.
+    **model
+        ``family``, ``weights`` and the like, as for :func:`verdict`. Pooled rows are not served.
 
     References
     ----------
@@ -89,8 +95,16 @@ def mosum(
 ) -> Result:
     """Moving sums of least-squares residuals (OLS-MOSUM), which also see a passing shift.
 
-    ``window`` is a share of the rows, or a number of them. Each sum is drawn at its window's
-    middle. The errors are taken as independent with one variance.
+    The errors are taken as independent with one variance.
+
+    Parameters
+    ----------
+    formula, data, time
+        As for :func:`verdict`.
+    window
+        A share of the rows, or a number of them. Each sum is drawn at its window's middle.
+    **model
+        ``family``, ``weights`` and the like, as for :func:`verdict`. Pooled rows are not served.
 
     References
     ----------
@@ -154,8 +168,17 @@ def nyblom_hansen(
 ) -> Result:
     """The test against parameters that wander, jointly and, in ``components``, one by one.
 
-    ``variance`` counts the errors' variance as a parameter, as Hansen and strucchange do. Left
-    out, it does so except in a GLM. The errors are taken as uncorrelated.
+    The errors are taken as uncorrelated.
+
+    Parameters
+    ----------
+    formula, data, time
+        As for :func:`verdict`.
+    variance
+        Count the errors' variance as a parameter, as Hansen and strucchange do. Left out, it is
+        counted except in a GLM.
+    **model
+        ``family``, ``weights`` and the like, as for :func:`verdict`. Pooled rows are not served.
 
     References
     ----------

@@ -58,15 +58,19 @@ def intervention(
 
     Parameters
     ----------
+    formula, data, time
+        As for :func:`verdict`.
     first_after
-        The first time under the intervention.
+        The first time under the intervention. It must be given.
     slope
         Let the slope in time change too. A trend is then added, unless the formula has one.
     errors
         ``"ar1"``, ``"arma"`` for ARMA(1, 1), or ``"iid"``. The noise is fitted by restricted
         likelihood, as ``nlme::gls`` does.
     confidence
-        Of the intervals.
+        The coverage of the intervals.
+    **model
+        ``family``, ``weights`` and the like, as for :func:`verdict`.
 
     Examples
     --------

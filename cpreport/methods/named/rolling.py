@@ -96,6 +96,8 @@ class Rolling:
     ----------
     overall
         The coefficients of the fit to all rows.
+    formula, settings, warnings
+        As in a :class:`Result`.
     """
 
     formula: str
@@ -191,6 +193,8 @@ def rolling_coefficients(
 
     Parameters
     ----------
+    formula, data, time
+        As for :func:`verdict`.
     window
         A share of the times, or a number of them. Left out, it is about a fifth. The recursive
         fits start from one window.
@@ -198,6 +202,8 @@ def rolling_coefficients(
         The times from one window to the next. Left out, it is 1 up to 1,000 windows.
     covariance, confidence
         Of the bands: ``"hac"``, ``"robust"`` or ``"iid"``, and their coverage.
+    **model
+        ``family``, ``weights`` and the like, as for :func:`verdict`.
 
     Examples
     --------

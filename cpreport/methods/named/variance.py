@@ -36,6 +36,8 @@ def cusum_of_squares(
 
     Parameters
     ----------
+    formula, data, time
+        As for :func:`verdict`.
     robust
         False gives the CUSUM of squared recursive residuals, which needs independent normal
         errors. True gives a self-normalized CUSUM of the ranks of the residuals' sizes, which
@@ -43,6 +45,8 @@ def cusum_of_squares(
     persistence
         With ``robust``: the largest α + β of GARCH(1, 1) noise that counts as a constant
         variance. The default is 0.97. Slower swings count as a change.
+    **model
+        ``family``, ``weights`` and the like, as for :func:`verdict`. Pooled rows are not served.
 
     References
     ----------

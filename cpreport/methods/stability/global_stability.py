@@ -63,7 +63,7 @@ def global_stability(
     n_resamples, rng
         The number of bootstrap draws, and a seed or NumPy Generator.
     **model
-        ``family``, ``weights`` and the like, as for :func:`verdict`.
+        ``family``, ``weights`` and the like, as for :func:`verdict`. Pooled rows are not served.
 
     References
     ----------
