@@ -6,7 +6,7 @@ SYSTEM_PACKAGES := r-base-dev libtirpc-dev r-cran-quantreg r-cran-strucchange r-
 	r-cran-expm r-cran-mass r-cran-goftest r-cran-nlme r-cran-reticulate r-cran-testthat \
 	r-cran-zoo r-cran-xts chromium
 
-.PHONY: demo test lint lowest validate benchmark system
+.PHONY: demo test lint docs lowest validate benchmark system
 
 demo: .venv/.runtime
 	@$(BIN)/cpreport report reports/nile.toml --out out/nile
@@ -32,6 +32,9 @@ lint: .venv/.development
 	$(BIN)/mypy
 	PYTHONPATH=. $(BIN)/lint-imports
 
+docs: .venv/.docs
+	@$(BIN)/python docs/site/build.py
+
 # R, the rpy2 that fits it, and Chromium.
 # Without them the checks that need them are counted as not run.
 system: .venv/.development
@@ -54,6 +57,10 @@ system: .venv/.development
 
 .venv/.development: .venv/.runtime
 	$(INSTALL) --editable '.[dev,dask]'
+	@touch $@
+
+.venv/.docs: .venv/.runtime
+	$(INSTALL) --editable '.[docs]'
 	@touch $@
 
 .venv-lowest/.installed: pyproject.toml .ci/lowest.py
