@@ -3,6 +3,7 @@
 import math
 from functools import partial
 from itertools import product
+from typing import Any
 
 import numpy as np
 from cpreport.validation.datasets import real, simulated
