@@ -100,8 +100,8 @@ def _asked_for(findings: Findings) -> Iterator[str]:
     if held := findings.holdout:
         outcome = "was not run"
         if held.test:
-            finds = "unusual" if held.test.pvalue <= level else "ordinary"
-            outcome = f"finds the pattern of those errors {finds} (p-value {_p(held.test)})"
+            sign = "a sign" if held.test.pvalue <= level else "no sign"
+            outcome = f"finds {sign} of other coefficients there (p-value {_p(held.test)})"
             if set(held.test.warnings) - set(findings.sample.record.notices):
                 outcome += ", but its assumptions fail here"
         errors = [format_size(part.root_mean_square) for part in (held.held_out, held.fitted)]
@@ -223,7 +223,7 @@ def _after_no_change(findings: Findings) -> Iterator[str]:
     verdict = findings.verdict
     if "autocorrelation" in findings.diagnostics.flags():
         yield (
-            "The errors run in long swings, which are hard to tell from real changes. Add the "
+            "The errors are autocorrelated, which makes real changes harder to see. Add the "
             "response's previous value, or a missing regressor, and test that model too."
         )
     if verdict and any(verdict.detectable.values()):

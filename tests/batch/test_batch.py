@@ -25,6 +25,7 @@ def test_index_reports_and_a_bad_series(cli, tmp_path):
     assert (
         f'href="reports/{reports[0].name}/report.html"' in (tmp_path / "o/index.html").read_text()
     )
+    assert (tmp_path / "o/index.html").read_text().count('class="sketch"') == len(reports)
     assert cli("verify", reports[0])[0] == 0
 
 

@@ -87,6 +87,7 @@ def test_periods_left_out_take_their_lags_along_and_a_backtest_never_sees_its_ro
         assert estimates == approx(sm.OLS(y[rows], x[rows]).fit().params.tolist())
     errors = y[-8:] - sm.OLS(y[kept][:-8], x[kept][:-8]).fit().predict(x[-8:])
     assert results["holdout"]["held_out"]["root_mean_square"] == approx(np.mean(errors**2) ** 0.5)
+    assert okun.to_frame().method.tolist() == [test["method"] for test in results["tests"]]
     assert results["events"][0]["change"]["first_after"] == "1984Q1"
 
 

@@ -55,6 +55,16 @@ def test_the_whole_suite_passes(cli, tmp_path, page):
     assert (page.evaluate(CLIPPED_TABLES), page.troubles) == ([], [])
 
 
+def test_a_report_on_one_method_is_about_it_alone_and_counts_the_recorded_misses(cli, tmp_path):
+    assert cli("validate", "--method", "marked-cusum", "--r", "off", "--out", tmp_path)[0] == 0
+    source = (tmp_path / "report.qmd").read_text()
+    first_page = source.partition("This run used")[0]
+    own = [j for j in studies.judged(studies.recorded()) if j.cell.table.startswith("mohr")]
+    misses = sum(item.status == studies.NOT_REPRODUCED for item in own)
+    assert misses and f"{misses} not reproduced." in first_page
+    assert "Mohr" in source and "Ciuperca" not in source and "Wu and Zhou" not in source
+
+
 def plant(method, monkeypatch):
     def spoil(owner, name, change=lambda value: value * SLIP):
         sound = getattr(owner, name)

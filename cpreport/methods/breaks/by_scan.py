@@ -47,7 +47,7 @@ def search(
 ) -> list[Dated]:
     """The strongest series, and then any other that has breaks at its share of the level."""
     for view in views:
-        view.scan.settle(level * view.share, draws)
+        view.scan.settle(level * view.share, draws).free_memory()
     first = strongest(views)
     found = []
     for view in [first, *(v for v in views if v is not first and v.pvalue <= level)]:

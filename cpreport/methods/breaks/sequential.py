@@ -19,6 +19,7 @@ def add_breaks(dater: Dater, first: Scan, level: float) -> Dater:
     """
     scan: Scan | None = first
     while scan:
+        scan.free_memory()
         for _ in range(1 if dater.model.bends else max(FAMILIES[scan.best_family()].dates, 1)):
             more = dater.with_one_more()
             if more is None:

@@ -130,6 +130,7 @@ class Ratios:
                     recursions.offer_shifts(
                         scores, squares, factor, group.shifts[g], self._barred, several
                     )
+            del group  # before the next one is made
         lowest = dict(zip(counts, np.split(best, np.cumsum(list(counts.values()))), strict=False))
         if found.has_shifts:
             lowest |= {f"shifts_{k + 1}": several[k : k + 1] for k in range(1, MOST_SHIFTS)}

@@ -1,6 +1,7 @@
 """One run of the scan: the statistic, and as many bootstrap draws as are asked for."""
 
 import math
+from functools import cached_property
 from itertools import chain
 
 import numpy as np
@@ -10,7 +11,7 @@ from cpreport.methods.common.settling import draw_counts, is_settled
 from cpreport.methods.scan.families import FAMILIES, candidates
 from cpreport.methods.scan.model import Model
 from cpreport.methods.scan.noise import LONG, Noises, noises_to_refit
-from cpreport.methods.scan.ratios import Ratios
+from cpreport.methods.scan.ratios import Group, Ratios
 from cpreport.methods.scan.stable import Stable
 from cpreport.support.arrays import Floats
 from cpreport.support.errors import NotApplicable
@@ -35,11 +36,21 @@ class Scan:
         fit = self.stable.fit
         self._ratios = Ratios(model, self.candidates, fit.weights)
         plausible = min(int((fit.gaps <= _PLAUSIBLE).sum()), noises_to_refit(model.n, _NOISE_CELLS))
-        self._groups = list(self._ratios.groups(fit.noises[:plausible]))
+        self._plausible = fit.noises[:plausible]
+        first = self._groups if model.n <= LONG else self._ratios.groups(self._plausible)
         others = self._ratios.groups(_further(fit.noises[plausible:], model.n))
-        found = self._ratios.of(model.response[:, None], chain(self._groups, others))
+        found = self._ratios.of(model.response[:, None], chain(first, others))
         self.ratios = {family: own[:, 0] for family, own in found.items()}
         self._evidence = _averaged(found)
+
+    @cached_property
+    def _groups(self) -> list[Group]:
+        return list(self._ratios.groups(self._plausible))
+
+    def free_memory(self) -> None:
+        """Of a long sample. Further draws would prepare their noises again."""
+        if self.model.n > LONG:
+            vars(self).pop("_groups", None)
 
     def draw(self, count: int) -> "Scan":
         """Flip the signs of the shocks, colour them again, and repeat the whole search."""
@@ -47,10 +58,11 @@ class Scan:
         def evidence(signs: Floats) -> Floats:
             kept = signs if self.model.n == self.nobs else signs.take(self.model.rows, axis=0)
             series = self.stable.series(kept)
-            return _averaged(self._ratios.of(series, self._groups))
+            return _averaged(self._ratios.of(series, groups))
 
         done = len(self._evidence) - 1
         if count > done:
+            groups = self._groups
             signs = Multipliers(self.nobs, count, self.seed, "rademacher")
             self._evidence = np.vstack([self._evidence, signs.map(evidence, done)])
         self._scale = np.quantile(self._evidence[: count + 1], [0.5, 0.9], axis=0)
