@@ -18,12 +18,18 @@ _COMMANDS = frozenset(
 )
 _WORDS = re.compile(r"\\(?:text|operatorname)\{[\w ,.'()%=+-]*\}")
 _LAYOUT = re.compile(r"\\(?:begin|end)\{(?:aligned|cases|pmatrix|bmatrix)\}")
+#: What pandoc turns into broken Typst: a root as a bare argument, and a script on an opening mark.
+_FRAGILE = re.compile(
+    r"\\[A-Za-z]*(frac|sqrt|hat|bar|tilde|dot|vec|line|math\w*) ?\\sqrt|(\\\{|[\[(]) ?[_^]"
+)
 _TOKEN = re.compile(r"\\([A-Za-z]+)|\\[\\,;:! {}|%_]|[\w +\-=<>()\[\]{}^,.;:!|'/*&]")
 
 
 def safe_formula(formula: str) -> str:
     """The formula on one line, or nothing if it holds what is not known to be harmless."""
     formula = " ".join(formula.split())
+    if _FRAGILE.search(formula):
+        return ""
     bare, place = _LAYOUT.sub(" ", _WORDS.sub(" ", formula)), 0
     while place < len(bare):
         token = _TOKEN.match(bare, place)

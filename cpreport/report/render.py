@@ -120,7 +120,10 @@ def _with_pandoc(program: str, form: str, folder: Path) -> None:
         try:
             typst.compile(str(folder / output), output=str(folder / "report.pdf"), root=str(folder))
         except RuntimeError as error:
-            raise InputError(f"Typst could not make the PDF: {error}. Use --format html.") from None
+            raise InputError(
+                f"Typst could not make the PDF: {error}. Check any formulas or templates of your "
+                "own, or use --format html."
+            ) from None
 
 
 def _run(command: list[str], folder: Path | None = None) -> str:

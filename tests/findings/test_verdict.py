@@ -155,3 +155,10 @@ def test_the_residual_checks_are_those_of_statsmodels():
     assert residual_tests.jarque_bera(e) == approx(jarque_bera(e)[:2])
     assert residual_tests.breusch_pagan(e, x) == approx(het_breuschpagan(e, x ** [0, 1])[:2])
     assert residual_tests.dickey_fuller(e, 4) == approx(adfuller(e, 4, autolag=None)[0])
+
+
+@pytest.mark.parametrize("period", [2, 4, 12])
+def test_an_exact_cycle_is_refused_and_never_called_a_change(period):
+    months = pd.date_range("2000-01-01", periods=48, freq="MS")
+    with pytest.raises(cp.InputError, match="exact yearly cycle"):
+        cp.verdict("y ~ 1", pd.DataFrame({"month": months, "y": np.arange(48) % period}))

@@ -18,6 +18,7 @@ from pytest import approx
 import cpreport as cp
 from cpreport.report import exhibits
 from cpreport.report.audit_report import audit_source
+from cpreport.report.formulas import safe_formula
 from cpreport.report.narrative import narrative_markdown
 from cpreport.report.render import find_engine, render
 
@@ -165,3 +166,10 @@ def test_a_notebook_shows_the_words_and_the_picture(okun, nile):
     for thing, words in shown.items():
         page = thing._repr_html_()
         assert words in page and "data:image/png;base64," in page
+
+
+@pytest.mark.parametrize(
+    "formula", [r"\input{x}", r'\text{") #panic("}', "a}{b", r"\{^1", r"\frac\sqrt b", "x # y"]
+)
+def test_a_formula_that_is_not_known_to_be_harmless_stays_text(formula):
+    assert safe_formula(formula) == ""

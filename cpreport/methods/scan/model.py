@@ -15,7 +15,7 @@ from cpreport.methods.scan.outliers import lone_outliers
 from cpreport.methods.scan.seasons import Seasons, find_seasons, periods_of
 from cpreport.support import checks
 from cpreport.support.arrays import Floats, Ints
-from cpreport.support.errors import InputError, listed, quoted, suggestion
+from cpreport.support.errors import InputError, NotApplicable, listed, quoted, suggestion
 
 LEVEL, RAMP = 0, 1  # the first two of a model's columns; regressors follow
 
@@ -132,6 +132,11 @@ class Model:
         root = np.ones(n) if sample.root is None else sample.root / np.sqrt(np.mean(sample.root**2))
         seasons = find_seasons(basis, response, root, spacing.steps, periods, slowest)
         basis = span(np.hstack([basis, root[:, None] * seasons.columns]))
+        if seasons.names and spans(basis, response):
+            raise NotApplicable(
+                f"{quoted(sample.response_name)} is an exact {listed(seasons.names)} cycle, given "
+                "the regressors. It never changes, and has no noise to test. Check the column."
+            )
         every_row = plain or sample.discrete
         rows = np.arange(n) if every_row else np.flatnonzero(~lone_outliers(basis, response))
 
