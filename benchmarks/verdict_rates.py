@@ -1,4 +1,5 @@
-"""``python benchmarks/verdict_rates.py [rates ROWS | dates | counts | detectable | families]``.
+"""``python benchmarks/verdict_rates.py [rates ROWS | long | dates | counts | detectable |
+families]``.
 
 It measures the verdict on simulated data, and prints Markdown rows in per cent.
 """
@@ -93,6 +94,14 @@ def table(kind: str = "rates", n: str = "100") -> dict[str, Sequence[tuple[Event
         return {
             name: [(partial(claims_of_model, name, d), runs) for d, runs in [(0, 200), (1, 50)]]
             for name in MODELS
+        }
+    if kind == "long":  # past the size at which the scan takes its short cuts
+        return {
+            name: [
+                (partial(claims, name, 60_000, change), count)
+                for change, count in [("none", 75), ("middle", 25)]
+            ]
+            for name in ("AR(1), 0.5", "AR(1), 0.8, measured with error", "Random walk")
         }
     if kind == "counts":
         return {"Right": [(partial(counts_right, count), 200) for count in range(4)]}
