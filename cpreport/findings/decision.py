@@ -32,6 +32,7 @@ SHARES = {
     "quantile_monitor": 0.02,
 }
 OWN_LOSS_SHARE = 0.3  # of the gradient CUSUM, if the user chose a loss that the scan does not test
+_GLANCE, _FAR = 63, 0.25  # draws, and a distance in p that is over four of their errors
 _LEAST_SCAN_SHARE = 0.5
 _LEAST_PVALUE = 1 / 2000  # that a paper's bootstrap gives with its usual draws
 
@@ -150,6 +151,9 @@ def _if_it_can_count(
     if judged.role != COUNTED and not (method.lone_series and sample.varying):
         return judged
     if method.random and "n_resamples" not in plan.given(method):
+        glance = run_outcome(method, sample, plan, {"n_resamples": _GLANCE})
+        if not glance.result or glance.result.pvalue > _share(method.name, plan) + _FAR:
+            return glance
         glance = run_outcome(method, sample, plan, {"n_resamples": FEWEST_DRAWS})
         share = _share(method.name, plan)
         high = max(share + 5 * (share / FEWEST_DRAWS) ** 0.5, 2 * plan.level)

@@ -67,7 +67,9 @@ class Multipliers:
 
         def of_batch(number: int) -> Floats:
             key, cells = (self.rows, self.seed, self.kind, number), self.rows * self.width
-            return statistic(kept.get(key, cells, lambda: self.batch(number)))
+            batch = kept.get(key, cells, lambda: self.batch(number))
+            needed = -(-(self.draws - number * self.width) // 8) * 8  # whole vectors of draws
+            return statistic(np.ascontiguousarray(batch[:, :needed]))
 
         values = in_threads(of_batch, batches, "Bootstrap")
         return np.concatenate(values)[done % self.width :][: self.draws - done]

@@ -6,7 +6,7 @@ import numpy as np
 
 from cpreport.data.spacing import Spacing
 from cpreport.fit.basis import orthonormal, span
-from cpreport.methods.scan.noise import NoiseFit, fit_noise
+from cpreport.methods.scan.noise import LONG, NoiseFit, fit_noise
 from cpreport.support.arrays import Floats, Ints
 
 _YEAR, _LEVEL, _MOST_HARMONICS = 365.25, 0.001, 26
@@ -58,7 +58,8 @@ def find_seasons(
     for period in periods:
         harmonics = list(range(1, min(int(period / 2), _MOST_HARMONICS) + 1))
         options += [(period, [harmonic]) for harmonic in harmonics]
-        options += [(period, harmonics)] if period <= 24 else []
+        if period <= 24 and len(response) <= LONG:  # a long sample shows each harmonic alone
+            options.append((period, harmonics))
     names: list[str] = []
     columns: Floats = np.zeros((len(response), 0))
     while options:
