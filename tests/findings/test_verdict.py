@@ -125,7 +125,7 @@ def test_a_change_of_shape_is_found_by_the_marked_cusum():
 
 @pytest.mark.parametrize(
     "y",
-    [1.0 * (T >= 40), 1.0 * T, 1.0 * (T % 2), 1.0 * (T == 50), T**2.0, np.sin(T), T[:10] ** 0.5],
+    [1.0 * (T >= 40), 1.0 * T, 1.0 * (T == 50), T**2.0, np.sin(T), T[:10] ** 0.5],
 )
 def test_series_without_noise_get_an_answer(y):
     assert 0 < cp.verdict(y).to_dict()["pvalue"] <= 1

@@ -172,6 +172,7 @@ peer_exhaustive <- function(X, y, shortest, most) {
 
 # Seconds that a function takes, beside what it returns.
 timed <- function(.name, ...) {
+  assign("last", NULL, environment(peer_search))  # a remembered search would take no time
   seconds <- system.time(value <- get(.name, globalenv())(...))[["elapsed"]]
   c(value, seconds = seconds)
 }
