@@ -20,7 +20,7 @@ def _widths(rows: Sequence[Sequence[str]]) -> list[float]:
     """Each column gets its longest word, and a share of the rest by how much more it could use."""
     least, wanted = [], []
     for title, *cells in zip(*rows, strict=True):
-        words = [1.1 * len(word) for word in title.split(" ")]  # it is bold
+        words = [1.3 * len(word) for word in title.split(" ")]  # it is bold
         words += [len(word) for cell in cells for word in cell.split(" ")]
         least.append(min(max(words), LONG_WORD) + _PADDING)
         longest = max([0.7 * len(title), *map(len, cells)]) + _PADDING
