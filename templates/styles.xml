@@ -92,7 +92,7 @@
   <w:style w:type="paragraph" w:customStyle="1" w:styleId="Cell">
     <w:name w:val="Cell"/><w:basedOn w:val="Normal"/><w:qFormat/>
     <w:pPr><w:spacing w:before="25" w:after="25"/></w:pPr>
-    <w:rPr><w:sz w:val="16"/></w:rPr>
+    <w:rPr><w:sz w:val="15"/></w:rPr>
   </w:style>
   <w:style w:type="paragraph" w:customStyle="1" w:styleId="CellKept">
     <w:name w:val="Cell Kept"/><w:basedOn w:val="Cell"/><w:qFormat/>

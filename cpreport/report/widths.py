@@ -16,12 +16,17 @@ def pipe_table(
     return [head, "|" + "|".join(rule) + "|", *body]
 
 
+def _length(word: str) -> float:
+    """Digits are wider than most letters."""
+    return sum(1.1 if character.isdigit() else 0.9 for character in word)
+
+
 def _widths(rows: Sequence[Sequence[str]]) -> list[float]:
     """Each column gets its longest word, and a share of the rest by how much more it could use."""
     least, wanted = [], []
     for title, *cells in zip(*rows, strict=True):
-        words = [1.3 * len(word) for word in title.split(" ")]  # it is bold
-        words += [len(word) for cell in cells for word in cell.split(" ")]
+        words = [1.4 * _length(word) for word in title.split(" ")]  # it is bold
+        words += [_length(word) for cell in cells for word in cell.split(" ")]
         least.append(min(max(words), LONG_WORD) + _PADDING)
         longest = max([0.7 * len(title), *map(len, cells)]) + _PADDING
         wanted.append(max(longest - least[-1], 0))
