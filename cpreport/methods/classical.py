@@ -13,11 +13,12 @@ from cpreport.limits.wald import AverageF, ExponentialF, Fisher, SupF
 from cpreport.methods.common.min_size import shortest_segment
 from cpreport.methods.common.regression.inputs import as_score_test
 from cpreport.methods.common.regression.options import ModelOptions
+from cpreport.methods.common.residual_sums import residual_sums
 from cpreport.methods.common.result import Change, Display, Result, Setting, options_of
 from cpreport.methods.common.significance import Significance, by_law
 from cpreport.support import checks
 from cpreport.support.arrays import Floats, first_maximum
-from cpreport.support.errors import InputError, NotApplicable
+from cpreport.support.errors import InputError
 from cpreport.support.threads import serial_blas
 
 
@@ -52,12 +53,8 @@ def ols_cusum(
     2.9518
     """
     sample = as_score_test("The OLS-CUSUM test", formula, data, time, model)
-    (n, p), basis = sample.design.shape, Basis.of(sample.design)
-    root = np.ones(n) if sample.root is None else sample.root / np.sqrt(np.mean(sample.root**2))
-    if np.abs(basis.project(root)[1]).max() > 1e-8:
-        raise NotApplicable("The OLS-CUSUM test needs an intercept. Add one to the formula.")
-    residuals = basis.project(sample.response)[1]
-    process = np.abs(np.cumsum(root * residuals)) / np.sqrt(n * (residuals @ residuals) / (n - p))
+    sums, scale = residual_sums("The OLS-CUSUM test", sample)
+    process = np.abs(sums) / scale
     significance, index = by_law(process.max(), SupBridge()), first_maximum(process) + 1
     return _result(
         "ols_cusum",

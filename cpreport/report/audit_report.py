@@ -108,6 +108,7 @@ def audit_source(
         exhibits.append(comparison_table("r", "cpreport beside R on this data.", comparisons))
     if findings.published:
         exhibits.append(published_table(findings.published))
+    advice = advise(findings)
     context = {
         **vars(findings),
         **vars(cover),
@@ -115,14 +116,16 @@ def audit_source(
         "provenance": {"created": cover.date, **cover.provenance},  # for users' older templates
         "regression": regression,
         "crosscheck": findings.crosscheck,
-        "advice": advise(findings),
+        "advice": advice,
         "identity": cover.identity,
         "running": textwrap.shorten(cover.identity or cover.title, 130, placeholder="…"),
         "narrative": cover.narrative.strip() and narrative_markdown(cover.narrative),
         "rows_used": whole(findings.sample).nobs,
         "span": " to ".join(str(time_label(findings.sample.times[end])) for end in (0, -1)),
         "r_scan_draws": MOST_FOR_THE_SCAN[0],
-        "fits_one_page": fits_one_page(findings, [cover.notes, cover.identity, cover.author]),
+        "fits_one_page": fits_one_page(
+            findings.conclusion, advice, [cover.notes, cover.identity, cover.author]
+        ),
         "named_notes": named_notes(findings.named_checks, findings.sample.record.notices),
         "r_in_part": any(re.search("first [\\d,]+ rows|one row in", c.case) for c in comparisons),
         "in_words": role_in_words,

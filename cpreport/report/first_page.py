@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from cpreport.data.spacing import plottable
-from cpreport.findings.advice import advise
+from cpreport.findings.advice import Advice
+from cpreport.findings.conclusion import Conclusion
 from cpreport.findings.findings import Findings
 from cpreport.findings.model_summary import predicted
 from cpreport.methods.breaks.result import Breaks
@@ -20,9 +21,8 @@ _LINE, _LINES = 95, 18  # characters in a line, and lines beside the picture
 _ALT = "The response over time with its fit, and a band around the date of each break."
 
 
-def fits_one_page(findings: Findings, further: Sequence[str]) -> bool:
+def fits_one_page(conclusion: Conclusion, advice: Advice, further: Sequence[str]) -> bool:
     """Roughly. If it may run over, a page break after it would leave a page nearly empty."""
-    advice, conclusion = advise(findings), findings.conclusion
     texts = [conclusion.headline, *conclusion.statements, *further]
     texts += [*advice.sizes, *advice.contrary, *advice.next_steps]
     return sum(-(-len(text) // _LINE) + text.count("\n\n") for text in texts) <= _LINES

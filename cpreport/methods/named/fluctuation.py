@@ -14,6 +14,7 @@ from cpreport.limits.simulated import MovingSum
 from cpreport.methods.common.regression.inputs import as_score_test
 from cpreport.methods.common.regression.options import ModelOptions
 from cpreport.methods.common.regression.working import regression_of
+from cpreport.methods.common.residual_sums import residual_sums
 from cpreport.methods.common.result import Change, Display, Result, Setting, options_of
 from cpreport.methods.common.significance import by_law
 from cpreport.methods.named.cautions import cautions
@@ -119,14 +120,11 @@ def mosum(
     """
     sample = as_score_test("The OLS-MOSUM test", formula, data, time, model)
     sample.require_rows(20, "The OLS-MOSUM test")
-    (n, p), basis = sample.design.shape, Basis.of(sample.design)
+    n = sample.nobs
     width = window_rows(window, n, max(2, -(-n // 100)), n // 2)
-    root = np.ones(n) if sample.root is None else sample.root / np.sqrt(np.mean(sample.root**2))
-    if np.abs(basis.project(root)[1]).max() > 1e-8:
-        raise NotApplicable("The OLS-MOSUM test needs an intercept. Add one to the formula.")
-    residuals = basis.project(sample.response)[1]
-    sums = np.append(0, np.cumsum(root * residuals))
-    process = np.abs(sums[width:] - sums[:-width]) / np.sqrt(n * (residuals @ residuals) / (n - p))
+    sums, scale = residual_sums("The OLS-MOSUM test", sample)
+    sums = np.append(0, sums)
+    process = np.abs(sums[width:] - sums[:-width]) / scale
     middle = n - (width + 1) // 2 - len(process)
     return Result(
         method="mosum",

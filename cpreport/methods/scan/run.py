@@ -18,7 +18,7 @@ from cpreport.support.errors import NotApplicable
 
 _PLAUSIBLE = 100  # a noise whose deviance lies this far above the best wins in no draw
 _NOISE_CELLS = 200_000
-_FEW = (0, 0.45, 0.8, 0.94)
+_FEW = (0, 0.45, 0.8, 0.94)  # the ρ of the further AR(1) noises that a long sample tries
 
 
 class Scan:
