@@ -52,10 +52,9 @@ def test_the_released_interface_is_whole(path):
 
 @pytest.mark.parametrize("folder", sorted(FIXTURES.glob("report-*")), ids=lambda path: path.name)
 def test_a_stored_report_folder_opens_and_verifies(cli, folder):
-    assert read_study(folder / "study.toml").formula == "volume ~ 1"
-    jsonschema.validate(
-        json.loads((folder / "results.json").read_text()), json.loads(schema_text())
-    )
+    results = json.loads((folder / "results.json").read_text())
+    assert read_study(folder / "study.toml").formula == results["formula"]
+    jsonschema.validate(results, json.loads(schema_text()))
     code, out, _ = cli("verify", folder)
     assert code == 0, out
 
