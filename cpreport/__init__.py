@@ -45,7 +45,7 @@ _HOMES = {
     "simulate_data": "simulate.models",
     "sq_test": "methods.gradient.sq",
     "sup_f": "methods.classical",
-    "verdict": "findings.verdict",
+    "verdict": "verdicts.verdict",
     "verify": "study.rerun",
 }
 __all__ = sorted(_HOMES)
@@ -53,7 +53,6 @@ __all__ = sorted(_HOMES)
 if TYPE_CHECKING:
     from cpreport.data.examples import load_example as load_example
     from cpreport.data.read.reader import read_table as read_table
-    from cpreport.findings.verdict import verdict as verdict
     from cpreport.fit.losses import Expectile as Expectile
     from cpreport.fit.losses import Huber as Huber
     from cpreport.fit.losses import LeastSquares as LeastSquares
@@ -88,6 +87,7 @@ if TYPE_CHECKING:
     from cpreport.study.audit import audit as audit
     from cpreport.study.rerun import verify as verify
     from cpreport.support.errors import InputError as InputError
+    from cpreport.verdicts.verdict import verdict as verdict
 
 
 def __getattr__(name: str) -> Any:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from cpreport.crosscheck.bridge import NotRun, RSession
-from cpreport.data.formula import parse_formula
+from cpreport.data.formula.parse import parse_formula
 from cpreport.data.inputs import as_sample
 from cpreport.data.read.reader import read_file
 from cpreport.data.rows import Rows, Selection

@@ -125,9 +125,9 @@ TRACES = [
         "break_scan",
         "The break scan",
         ("the ARMA(1, 1) likelihood", "fit.arma.deviances", _SCAN),
-        ("the noise and the row weights", "methods.scan.noise.fit_noise", _SCAN),
-        ("omitted seasons", "methods.scan.seasons.find_seasons", _SCAN),
-        ("lone outliers", "methods.scan.outliers.lone_outliers", _SCAN),
+        ("the noise and the row weights", "methods.stable.noise.fit_noise", _SCAN),
+        ("omitted seasons", "methods.stable.seasons.find_seasons", _SCAN),
+        ("lone outliers", "methods.stable.outliers.lone_outliers", _SCAN),
         ("the candidate changes", "methods.scan.families.candidates", _SCAN),
         ("the likelihood ratios", "methods.scan.ratios.Ratios", _SCAN),
         ("the bootstrap series", "methods.scan.stable.Stable", _SCAN),
@@ -152,6 +152,6 @@ TRACES = [
     *_of(
         "verdict",
         "The verdict",
-        ("the decision and its dates", "findings.verdict.verdict", CASEBOOK),
+        ("the decision and its dates", "verdicts.verdict.verdict", CASEBOOK),
     ),
 ]

@@ -7,7 +7,6 @@ from typing import Any
 
 from cpreport.batch.reports import Output, Report, batch_reports, remove_outdated, write_reports
 from cpreport.batch.series import Series
-from cpreport.findings.screening import benjamini_hochberg, draws_needed, screen
 from cpreport.record.folder import check_writable, locked, write_folder
 from cpreport.report.batch_index import Line, index_source
 from cpreport.report.render import find_engine, render
@@ -16,6 +15,7 @@ from cpreport.support.failures import Failure, is_bad_input
 from cpreport.support.parts import resumed
 from cpreport.support.release import release
 from cpreport.support.tasks import Workers, digest
+from cpreport.verdicts.screening import benjamini_hochberg, draws_needed, screen
 
 
 def run_batch(

@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from cpreport.batch.rows import rows_hash
-from cpreport.data.axis import are_row_numbers, read_axis, time_candidates
-from cpreport.data.design import as_labels
-from cpreport.data.formula import parse_formula, spelled
+from cpreport.data.formula.design import as_labels
+from cpreport.data.formula.parse import parse_formula, spelled
 from cpreport.data.table import Table, as_numbers, find_column, folded
+from cpreport.data.time.axis import are_row_numbers, read_axis, time_candidates
 from cpreport.study.file import Study, read_study
 from cpreport.study.sources import load_table
 from cpreport.study.styling import Styling

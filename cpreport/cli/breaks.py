@@ -35,10 +35,10 @@ def breaks(
     The default search does not test, and finds breaks in stable autocorrelated data too. Ask
     'cpreport check' whether there was a change.
     """
-    from cpreport.findings.plan import Plan
-    from cpreport.findings.single import remarks_on_breaks
     from cpreport.methods.breaks.find import find_breaks_of_options
     from cpreport.plots.images import images
+    from cpreport.verdicts.plan import Plan
+    from cpreport.verdicts.single import remarks_on_breaks
 
     form = checks.one_of("The ending of --plot", plot.suffix[1:], ("svg", "png")) if plot else ""
     sample = load_sample(data, formula, reading, model)

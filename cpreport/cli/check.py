@@ -18,8 +18,8 @@ def check(
     json: Json = False,
 ) -> None:
     """Give the verdict alone. It exits with 3 if it claims a change."""
-    from cpreport.findings.verdict import reach_verdict
     from cpreport.study.sources import load_sample
+    from cpreport.verdicts.verdict import reach_verdict
 
     study, folder = study_from(source, entries, reading)
     if study.format_version == 1:

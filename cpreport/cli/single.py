@@ -24,7 +24,7 @@ def _command(method: Method) -> Callable[..., None]:
         seed: Seed = 1,
         json: Json = False,
     ) -> None:
-        from cpreport.findings.single import remarks_on_test
+        from cpreport.verdicts.single import remarks_on_test
 
         sample = load_sample(data, formula, reading, model)
         result = method.run(sample, options, seed)

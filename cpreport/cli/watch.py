@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from cpreport.data.account import guesses
-from cpreport.data.spacing import time_label
 from cpreport.data.table import Table
+from cpreport.data.time.spacing import time_label
 from cpreport.methods.monitor.detector import Rule
 from cpreport.methods.monitor.models import Model
 from cpreport.methods.monitor.monitor import QuantileMonitor, fitted_state, locked

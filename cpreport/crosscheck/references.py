@@ -8,13 +8,13 @@ import numpy as np
 from cpreport.crosscheck.bridge import RSession
 from cpreport.crosscheck.comparison import CLOSED_FORM, ITERATIVE, Case, Comparison, Pair
 from cpreport.data.sample import Sample
-from cpreport.data.spacing import spacing_of
+from cpreport.data.time.spacing import spacing_of
 from cpreport.methods.common.entry import Method
 from cpreport.methods.common.multipliers import Multipliers
 from cpreport.methods.common.result import Result
 from cpreport.methods.registry import BREAK_SCAN
 from cpreport.methods.scan.model import Terms
-from cpreport.methods.scan.seasons import periods_of
+from cpreport.methods.stable.seasons import periods_of
 
 
 def against_reference(

@@ -4,10 +4,10 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from cpreport.data.axis import are_row_numbers
 from cpreport.data.sample import Record
-from cpreport.data.spacing import time_label
 from cpreport.data.table import Guess
+from cpreport.data.time.axis import are_row_numbers
+from cpreport.data.time.spacing import time_label
 from cpreport.support.errors import counted, listed
 
 _PLAIN = ("Time column", "Delimiter")  # said in the first line, or of no doubt once it was read

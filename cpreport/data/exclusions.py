@@ -5,9 +5,9 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from cpreport.data.axis import within
-from cpreport.data.expression import shifted
-from cpreport.data.spacing import time_label
+from cpreport.data.formula.expression import shifted
+from cpreport.data.time.axis import within
+from cpreport.data.time.spacing import time_label
 from cpreport.support.arrays import Mask
 from cpreport.support.errors import InputError, quoted
 

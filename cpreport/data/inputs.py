@@ -6,14 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cpreport.data.dtypes import with_plain_types
-from cpreport.data.formula import Formula, formula_of_columns, parse_formula
+from cpreport.data.formula.parse import Formula, formula_of_columns, parse_formula
+from cpreport.data.frames import as_table, is_polars, table_of
 from cpreport.data.rows import Rows, Selection
 from cpreport.data.sample import Sample
 from cpreport.data.table import Table
 from cpreport.support.errors import InputError
-
-CALENDARS = ("regular", "observed")
 
 
 def as_sample(formula: Any, data: Any = None, time: Any = None) -> Sample:
@@ -40,49 +38,6 @@ def formula_and_table(formula: Any, data: Any) -> tuple[Formula, Table]:
     return _of_arrays(formula, data)
 
 
-def settings_of(data: Any) -> dict[str, Any]:
-    """What ``read_table`` noted on a frame or a series, for the step that picks the rows."""
-    attrs = data.attrs if isinstance(data, pd.DataFrame | pd.Series) else {}
-    settings = {"not_na": attrs["not_na"]} if "not_na" in attrs else {}
-    if attrs.get("calendar") in CALENDARS:  # climate data has calendars of its own
-        settings["calendar"] = attrs["calendar"]
-    return settings
-
-
-def as_table(data: Any) -> Table:
-    """A pandas or Polars frame, a named series or a mapping of columns."""
-    if isinstance(data, Table):
-        return data
-    given = data
-    if _is_polars(data):
-        data = (data.collect() if hasattr(data, "collect") else data).to_pandas()
-    if not isinstance(data, pd.DataFrame | pd.Series | dict):
-        raise InputError(
-            f"A formula needs a data frame beside it, not {type(data).__name__}. "
-            "Read a file with cp.read_table first."
-        )
-    try:
-        frame = pd.DataFrame(data)
-    except ValueError as error:
-        raise InputError(
-            f"The columns do not make a table ({error}). Give equal lengths."
-        ) from None
-    return _table(frame, *(given.values() if isinstance(given, dict) else [given]))
-
-
-def _table(frame: pd.DataFrame, *sources: Any) -> Table:
-    """``frame`` with the settings of the objects that it was made from."""
-    table = Table.of_frame(with_plain_types(frame))
-    table.frame.attrs = {key: value for each in sources for key, value in settings_of(each).items()}
-    if not any(isinstance(each, pd.DataFrame | pd.Series) for each in sources):
-        table.frame.attrs["unindexed"] = True  # so a Series of times is matched by position
-    return table
-
-
-def _is_polars(data: Any) -> bool:
-    return type(data).__module__.partition(".")[0] == "polars"
-
-
 def _unpacked(model: Any) -> tuple[pd.Series, pd.DataFrame]:
     index, name = model.data.row_labels, model.endog_names
     return (
@@ -106,11 +61,11 @@ def _with_source_columns(table: Table, data: Any) -> Table:
         return table  # the frame has changed since the fit
     others = frame.iloc[rows, ~frame.columns.isin(table.frame.columns)]
     joined = pd.concat([table.frame, others.set_axis(table.frame.index)], axis=1)
-    return replace(_table(joined, source), places=rows + 1)
+    return replace(table_of(joined, source), places=rows + 1)
 
 
 def _framed(values: Any, role: str) -> pd.DataFrame:
-    if _is_polars(values):
+    if is_polars(values):
         values = values.to_pandas()
     try:
         if values is not None and np.ndim(values) in (1, 2):
@@ -130,7 +85,7 @@ def _of_arrays(y: Any, design: Any) -> tuple[Formula, Table]:
     response = frame.columns[0] if isinstance(frame.columns[0], str) else "y"
     frame = frame.set_axis([response], axis=1)
     if design is None:
-        return formula_of_columns(response, [], intercept=True), _table(frame, y)
+        return formula_of_columns(response, [], intercept=True), table_of(frame, y)
     regressors = _framed(design, "X")
     if len(regressors) != len(frame) or not regressors.shape[1]:
         raise InputError(
@@ -148,4 +103,4 @@ def _of_arrays(y: Any, design: Any) -> tuple[Formula, Table]:
     index = frame.index if indexed[0] else regressors.index
     joined = regressors.set_axis(names, axis=1).set_axis(index)
     joined.insert(0, response, frame[response].array)
-    return formula_of_columns(response, names, intercept=False), _table(joined, design, y)
+    return formula_of_columns(response, names, intercept=False), table_of(joined, design, y)

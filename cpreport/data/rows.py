@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cpreport.data.axis import ROW_ORDER, Axis, are_row_numbers, read_axis, within
-from cpreport.data.axis_terms import seasons
 from cpreport.data.codes import refuse_codes
-from cpreport.data.design import Levels, category_column, design_matrix, levels_of
 from cpreport.data.exclusions import excluded_rows
-from cpreport.data.expression import TREND, shifted
-from cpreport.data.formula import Factor, Formula
-from cpreport.data.repeats import remedy_for_repeats
+from cpreport.data.formula.axis_terms import seasons
+from cpreport.data.formula.design import Levels, category_column, design_matrix, levels_of
+from cpreport.data.formula.expression import TREND, shifted
+from cpreport.data.formula.parse import Factor, Formula
 from cpreport.data.sample import Dropped, Gap, Record, Sample
-from cpreport.data.spacing import Grid, Spacing, spacing_of, spacing_on, time_label
 from cpreport.data.table import Table
+from cpreport.data.time.axis import ROW_ORDER, Axis, are_row_numbers, read_axis, within
+from cpreport.data.time.repeats import remedy_for_repeats
+from cpreport.data.time.spacing import Grid, Spacing, spacing_of, spacing_on, time_label
 from cpreport.support import checks
 from cpreport.support.arrays import Floats, Ints, Mask, taken
 from cpreport.support.errors import InputError, counted, listed, quoted

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cpreport.data.spacing import time_label
-from cpreport.findings.battery import COUNTED
-from cpreport.findings.conclusion import name_of, sentence
+from cpreport.data.time.spacing import time_label
 from cpreport.findings.findings import Findings
 from cpreport.findings.model_summary import predicted
-from cpreport.findings.wording import is_gradual, sizes
 from cpreport.methods.common.regression.working import observed, regression_of, whole
 from cpreport.methods.common.result import Result
 from cpreport.methods.registry import GRADIENT_CUSUM
 from cpreport.support.errors import counted, listed
 from cpreport.support.numbers import format_pvalue, format_size
+from cpreport.verdicts.battery import COUNTED
+from cpreport.verdicts.conclusion import name_of, sentence
+from cpreport.verdicts.wording import is_gradual, sizes
 
 _MOST_DATES = 3
 

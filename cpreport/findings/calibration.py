@@ -8,15 +8,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cpreport.data.sample import Sample
-from cpreport.findings.battery import CONTEXT, COUNTED, Outcome
-from cpreport.findings.diagnostics import Diagnostics
-from cpreport.findings.plan import Plan
 from cpreport.fit.blocks import block_length, circular_blocks
 from cpreport.methods.common.multipliers import seed_of
 from cpreport.methods.common.regression.working import regression_of
 from cpreport.methods.registry import METHODS
 from cpreport.support.errors import InputError
 from cpreport.support.progress import track
+from cpreport.verdicts.battery import CONTEXT, COUNTED, Outcome
+from cpreport.verdicts.diagnostics import Diagnostics
+from cpreport.verdicts.plan import Plan
 
 CONCLUSION = "conclusion"
 _DRAWS = 199

@@ -4,9 +4,20 @@ from collections.abc import Sequence
 from functools import partial
 
 from cpreport.data.sample import Sample
-from cpreport.findings import conclusion as words
-from cpreport.findings import holm_rule, sensitivity, wording
-from cpreport.findings.battery import (
+from cpreport.findings.calibration import calibrate
+from cpreport.findings.findings import Findings
+from cpreport.findings.model_summary import summarize
+from cpreport.findings.named_checks import run_named_checks
+from cpreport.findings.published import beside_published
+from cpreport.findings.requested import at_event, backtest, with_periods_back
+from cpreport.findings.with_r import ComparisonInR
+from cpreport.methods.registry import METHODS
+from cpreport.support.progress import stage
+from cpreport.support.sharing import sharing
+from cpreport.support.threads import serial_blas
+from cpreport.verdicts import conclusion as words
+from cpreport.verdicts import holm_rule, sensitivity, wording
+from cpreport.verdicts.battery import (
     COUNTED,
     Outcome,
     QuantileOutcome,
@@ -15,23 +26,12 @@ from cpreport.findings.battery import (
     run_quantiles,
     with_companions,
 )
-from cpreport.findings.budget import Budget
-from cpreport.findings.calibration import calibrate
-from cpreport.findings.conclusion import Conclusion
-from cpreport.findings.dating import Dating, classical_tests, date_breaks
-from cpreport.findings.decision import adjusted, decide, shares_of
-from cpreport.findings.findings import Findings
-from cpreport.findings.model_summary import summarize
-from cpreport.findings.named_checks import run_named_checks
-from cpreport.findings.plan import Plan
-from cpreport.findings.published import beside_published
-from cpreport.findings.requested import at_event, backtest, with_periods_back
-from cpreport.findings.verdict import Verdict
-from cpreport.findings.with_r import ComparisonInR
-from cpreport.methods.registry import METHODS
-from cpreport.support.progress import stage
-from cpreport.support.sharing import sharing
-from cpreport.support.threads import serial_blas
+from cpreport.verdicts.budget import Budget
+from cpreport.verdicts.conclusion import Conclusion
+from cpreport.verdicts.dating import Dating, classical_tests, date_breaks
+from cpreport.verdicts.decision import adjusted, decide, shares_of
+from cpreport.verdicts.plan import Plan
+from cpreport.verdicts.verdict import Verdict
 
 
 @serial_blas()

@@ -4,24 +4,24 @@ from concurrent.futures import Future
 from dataclasses import dataclass
 
 from cpreport.data.sample import Sample
-from cpreport.findings import sensitivity
-from cpreport.findings.battery import (
-    Outcome,
-    QuantileOutcome,
-)
 from cpreport.findings.calibration import Calibration
-from cpreport.findings.conclusion import Conclusion
-from cpreport.findings.dating import Dating
-from cpreport.findings.diagnostics import Diagnostics
 from cpreport.findings.model_summary import ModelSummary
 from cpreport.findings.named_checks import NamedCheck
 from cpreport.findings.published import PublishedComparison
 from cpreport.findings.requested import Backtest, Exclusion
-from cpreport.findings.verdict import Verdict
 from cpreport.findings.with_r import Crosscheck
 from cpreport.methods.common.result import Result
 from cpreport.methods.registry import BREAK_SCAN
 from cpreport.support.progress import stage
+from cpreport.verdicts import sensitivity
+from cpreport.verdicts.battery import (
+    Outcome,
+    QuantileOutcome,
+)
+from cpreport.verdicts.conclusion import Conclusion
+from cpreport.verdicts.dating import Dating
+from cpreport.verdicts.diagnostics import Diagnostics
+from cpreport.verdicts.verdict import Verdict
 
 
 @dataclass(frozen=True)

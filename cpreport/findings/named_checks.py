@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from cpreport.data.sample import Sample
-from cpreport.findings.plan import Plan
 from cpreport.methods.common.result import Result
 from cpreport.methods.registry import METHODS
 from cpreport.support.errors import InputError
+from cpreport.verdicts.plan import Plan
 
 #: Bai and Perron's search grows as n², and beyond the stored laws it must simulate its own.
 _MOST_ROWS, _MOST_COEFFICIENTS = 2_000, 10

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from cpreport.data.sample import Sample
-from cpreport.data.spacing import time_label
-from cpreport.findings.battery import subject
-from cpreport.findings.plan import Claim, Plan
+from cpreport.data.time.spacing import time_label
 from cpreport.methods.common.result import Result
 from cpreport.methods.registry import METHODS
 from cpreport.support.errors import NotApplicable
+from cpreport.verdicts.battery import subject
+from cpreport.verdicts.plan import Claim, Plan
 
 
 @dataclass(frozen=True)

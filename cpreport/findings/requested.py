@@ -6,12 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from cpreport.data.axis import within
 from cpreport.data.sample import Sample
-from cpreport.data.spacing import time_at
+from cpreport.data.time.axis import within
+from cpreport.data.time.spacing import time_at
 from cpreport.findings.model_summary import Coefficient, coefficients_of, predicted
-from cpreport.findings.plan import Plan
-from cpreport.findings.verdict import reach_verdict
 from cpreport.methods.common.regression.working import observed, whole
 from cpreport.methods.common.result import Result
 from cpreport.methods.named.end_of_sample import end_of_sample
@@ -19,6 +17,8 @@ from cpreport.methods.named.intervention import intervention
 from cpreport.support import checks
 from cpreport.support.arrays import Floats
 from cpreport.support.errors import InputError
+from cpreport.verdicts.plan import Plan
+from cpreport.verdicts.verdict import reach_verdict
 
 FEWEST_FOR_A_SLOPE = 8  # times on each side of an event
 

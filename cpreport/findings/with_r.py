@@ -10,15 +10,15 @@ from cpreport.crosscheck.comparison import Comparison, tally
 from cpreport.crosscheck.packages import against_glm, against_lm, against_rq, against_sandwich
 from cpreport.crosscheck.references import against_reference
 from cpreport.data.sample import Sample
-from cpreport.findings.battery import Outcome, subject
-from cpreport.findings.budget import Budget
-from cpreport.findings.plan import Plan
 from cpreport.fit.glm import Glm
 from cpreport.methods.common.entry import Method
 from cpreport.methods.common.regression.working import Regression, regression_of, whole
 from cpreport.methods.registry import BREAK_SCAN, GRADIENT_CUSUM, MEAN_SHIFT, METHODS
 from cpreport.support.errors import InputError
 from cpreport.support.threads import serial_blas
+from cpreport.verdicts.battery import Outcome, subject
+from cpreport.verdicts.budget import Budget
+from cpreport.verdicts.plan import Plan
 
 # R needs far longer than we do, and for two of the methods its time grows as n².
 _MOST_ROWS, _MOST_ROWS_FOR_PACKAGES = 1_000, 20_000

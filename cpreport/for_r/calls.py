@@ -14,10 +14,10 @@ import numpy as np
 import pandas as pd
 
 import cpreport
-from cpreport.data.axis import read_axis
-from cpreport.data.formula import formula_of_columns
-from cpreport.data.inputs import as_table
+from cpreport.data.formula.parse import formula_of_columns
+from cpreport.data.frames import as_table
 from cpreport.data.table import Table
+from cpreport.data.time.axis import read_axis
 from cpreport.for_r.vectors import (
     Packed,
     pack_frame,

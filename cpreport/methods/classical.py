@@ -4,8 +4,8 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from cpreport.data.axis import within
 from cpreport.data.sample import Sample
+from cpreport.data.time.axis import within
 from cpreport.fit.basis import Basis
 from cpreport.fit.splits import split_gains
 from cpreport.limits.bridge import SupBridge

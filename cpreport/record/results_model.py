@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
-from cpreport.data.spacing import time_label
+from cpreport.data.time.spacing import time_label
 from cpreport.support.arrays import plain
 
 Number = float | None

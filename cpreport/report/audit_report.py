@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from cpreport.data.spacing import time_label
+from cpreport.data.time.spacing import time_label
 from cpreport.findings.advice import advise
 from cpreport.findings.findings import Findings
 from cpreport.findings.with_r import MOST_FOR_THE_SCAN

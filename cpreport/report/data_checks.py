@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from functools import partial
 
-from cpreport.data.spacing import plottable, time_label
-from cpreport.findings.battery import CONTEXT, COUNTED, SET_ASIDE, Outcome
+from cpreport.data.time.spacing import plottable, time_label
 from cpreport.findings.findings import Findings
 from cpreport.methods.common.regression.working import observed, regression_of, whole
 from cpreport.methods.registry import BREAK_SCAN, METHODS
 from cpreport.plots.residuals import draw_acf_and_qq, draw_residuals, draw_series
 from cpreport.report.exhibits import Figure, Table
+from cpreport.verdicts.battery import CONTEXT, COUNTED, SET_ASIDE, Outcome
 
 _ASSUMED = {
     "autocorrelation": "uncorrelated errors",

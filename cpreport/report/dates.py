@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from cpreport.findings.dating import Dating
 from cpreport.methods.breaks.result import Breaks
 from cpreport.report.exhibits import Figure, Shown, Table, p_cell, rounded
 from cpreport.report.outcomes import results_table, settings_table
+from cpreport.verdicts.dating import Dating
 
 
 def dating_exhibits(dating: Dating, ratio: str) -> Iterator[Table | Figure]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from cpreport.data.spacing import plottable
+from cpreport.data.time.spacing import plottable
 from cpreport.findings.findings import Findings
 from cpreport.findings.model_summary import DICKEY_FULLER_POINT, ModelSummary, Variable
 from cpreport.methods.common.regression.working import regression_of

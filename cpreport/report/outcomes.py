@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
 
-from cpreport.findings.battery import Outcome, QuantileOutcome
 from cpreport.findings.findings import Findings
 from cpreport.methods.common.result import Result, Setting
 from cpreport.methods.common.significance import LEVELS
@@ -14,6 +13,7 @@ from cpreport.plots.style import as_panel
 from cpreport.report.exhibits import Figure, Table, p_cell, rounded
 from cpreport.report.rule import summary_table
 from cpreport.support.numbers import format_setting
+from cpreport.verdicts.battery import Outcome, QuantileOutcome
 
 _LEVEL_HEADS = [f"{level:.0%}" for level in LEVELS]
 _MEANINGS = {

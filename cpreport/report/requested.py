@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from cpreport.data.spacing import plottable, time_label
+from cpreport.data.time.spacing import plottable, time_label
 from cpreport.findings.findings import Findings
 from cpreport.findings.model_summary import predicted
 from cpreport.findings.requested import Backtest, Exclusion

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from cpreport.findings.battery import CONTEXT, COUNTED, Outcome
 from cpreport.findings.findings import Findings
 from cpreport.methods.registry import METHODS
 from cpreport.report.exhibits import Table, p_cell, rounded
+from cpreport.verdicts.battery import CONTEXT, COUNTED, Outcome
 
 
 def summary_table(findings: Findings) -> Table:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cpreport.data.formula import parse_formula
+from cpreport.data.formula.parse import parse_formula
 from cpreport.data.rows import Rows, Selection
 from cpreport.data.sample import Sample
 from cpreport.data.table import Table

@@ -7,12 +7,10 @@ from typing import Any, Unpack
 
 import pandas as pd
 
-from cpreport.data.formula import parse_formula
-from cpreport.data.inputs import settings_of
-from cpreport.data.spacing import time_label
+from cpreport.data.formula.parse import parse_formula
+from cpreport.data.frames import settings_of
+from cpreport.data.time.spacing import time_label
 from cpreport.findings.advice import advise
-from cpreport.findings.plan import DEFAULT_QUANTILES
-from cpreport.findings.verdict import Verdict
 from cpreport.methods.breaks.result import Breaks
 from cpreport.methods.common.loss_options import without_loss_objects
 from cpreport.methods.common.regression.inputs import model_and_table
@@ -27,6 +25,8 @@ from cpreport.study.sources import load_table, stored
 from cpreport.study.styling import Styling
 from cpreport.support.arrays import plain
 from cpreport.support.errors import InputError
+from cpreport.verdicts.plan import DEFAULT_QUANTILES
+from cpreport.verdicts.verdict import Verdict
 
 
 class Audit:

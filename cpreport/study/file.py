@@ -11,18 +11,18 @@ import pydantic
 import tomli_w
 from pydantic import Field
 
-from cpreport.data.extras import with_texts
-from cpreport.data.formula import Formula, parse_formula
+from cpreport.data.formula.extras import with_texts
+from cpreport.data.formula.parse import Formula, parse_formula
 from cpreport.data.read.options import ReadOptions
 from cpreport.data.rows import Selection
-from cpreport.data.spacing import time_label
-from cpreport.findings.plan import DEFAULT_QUANTILES, Claim, Plan
+from cpreport.data.time.spacing import time_label
 from cpreport.fit.losses import LeastSquares
 from cpreport.methods.common.loss_options import with_loss
 from cpreport.methods.common.regression.options import Specification
 from cpreport.methods.registry import LOSS_OPTIONS, MODEL_OPTIONS
 from cpreport.support.errors import InputError, listed, quoted, suggestion
 from cpreport.support.files import os_errors, require_known_version
+from cpreport.verdicts.plan import DEFAULT_QUANTILES, Claim, Plan
 
 FORMAT_VERSION = 2
 FORMAT_1_NOTICE = (

@@ -11,10 +11,10 @@ from cpreport.crosscheck.bridge import ignoring_project_libraries
 from cpreport.crosscheck.comparison import Comparison, Tolerance
 from cpreport.data.read.reader import read_bytes, read_file
 from cpreport.findings.with_r import Crosscheck
-from cpreport.record.documents import formats_of
 from cpreport.record.manifest import inside
-from cpreport.record.verification import Verification
-from cpreport.record.verify import Rerun, verify_folder
+from cpreport.record.verify.documents import formats_of
+from cpreport.record.verify.verification import Verification
+from cpreport.record.verify.whole_folder import Rerun, verify_folder
 from cpreport.report.audit_report import audit_source
 from cpreport.study.file import read_study
 from cpreport.study.run import StudyRun

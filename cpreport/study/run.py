@@ -9,9 +9,9 @@ from cpreport.data.table import Table
 from cpreport.findings.examine import examine
 from cpreport.findings.findings import Findings
 from cpreport.findings.with_r import ComparisonInR
-from cpreport.record.differences import line_marks
 from cpreport.record.provenance import provenance
 from cpreport.record.results import results_data, schema_text
+from cpreport.record.verify.differences import line_marks
 from cpreport.report.audit_report import Cover, audit_source, draw_ahead
 from cpreport.report.render import find_engine, render
 from cpreport.study.file import Study

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cpreport.data.axis import ROW_ORDER, are_row_numbers, read_axis
 from cpreport.data.examples import CREDITS, load_example
-from cpreport.data.formula import Formula
+from cpreport.data.formula.parse import Formula
 from cpreport.data.read.reader import read_bytes, read_file
 from cpreport.data.sample import Sample
 from cpreport.data.table import Table, as_numbers, find_column
+from cpreport.data.time.axis import ROW_ORDER, are_row_numbers, read_axis
 from cpreport.methods.common.regression.inputs import sample_of_model
 from cpreport.study.file import DataSection, Study
 from cpreport.support.errors import InputError

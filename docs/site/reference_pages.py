@@ -21,8 +21,8 @@ RETURNED = {
     "Setting": "cpreport.methods.common.result",
     "Shift": "cpreport.methods.breaks.result",
     "Step": "cpreport.methods.monitor.step",
-    "Verdict": "cpreport.findings.verdict",
-    "Verification": "cpreport.record.verification",
+    "Verdict": "cpreport.verdicts.verdict",
+    "Verification": "cpreport.record.verify.verification",
 }
 _READING = {"--" + option.name.replace("_", "-") for option in DATA_OPTIONS}
 

@@ -11,7 +11,8 @@ from made_up import case
 from pytest import approx
 
 import cpreport as cp
-from cpreport.data.inputs import as_sample, as_table
+from cpreport.data.frames import as_table
+from cpreport.data.inputs import as_sample
 from cpreport.data.read.options import ReadOptions
 from cpreport.data.read.reader import read_bytes, read_file
 from cpreport.study.file import study_of

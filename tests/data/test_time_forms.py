@@ -6,12 +6,13 @@ import pytest
 from made_up import case, table
 
 import cpreport as cp
-from cpreport.data.formula import parse_formula
-from cpreport.data.inputs import as_sample, as_table
+from cpreport.data.formula.parse import parse_formula
+from cpreport.data.frames import as_table
+from cpreport.data.inputs import as_sample
 from cpreport.data.read.options import ReadOptions
 from cpreport.data.read.reader import read_file
 from cpreport.data.rows import Rows, Selection
-from cpreport.data.spacing import time_label
+from cpreport.data.time.spacing import time_label
 from cpreport.study.sources import stored
 
 

@@ -4,11 +4,12 @@ import pytest
 from made_up import table
 
 import cpreport as cp
-from cpreport.data.axis import within
-from cpreport.data.formula import parse_formula
-from cpreport.data.inputs import as_sample, as_table
+from cpreport.data.formula.parse import parse_formula
+from cpreport.data.frames import as_table
+from cpreport.data.inputs import as_sample
 from cpreport.data.rows import Rows, Selection
-from cpreport.data.spacing import time_label
+from cpreport.data.time.axis import within
+from cpreport.data.time.spacing import time_label
 
 
 def times(*cells, **given):

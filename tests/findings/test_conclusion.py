@@ -7,11 +7,11 @@ from statsmodels.stats.multitest import multipletests
 
 import cpreport as cp
 from cpreport.data.inputs import as_sample
-from cpreport.findings.battery import rejecting
-from cpreport.findings.holm_rule import decide, holm
-from cpreport.findings.plan import Plan
 from cpreport.study.audit import run_study
 from cpreport.study.file import study_of
+from cpreport.verdicts.battery import rejecting
+from cpreport.verdicts.holm_rule import decide, holm
+from cpreport.verdicts.plan import Plan
 
 QUICK = {"r": "off", "quantiles": []}
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import cpreport as cp
-from cpreport.data import formula
+from cpreport.data.formula import parse
 from cpreport.fit import quantile
 from cpreport.fit.basis import Basis, orthonormal
 from cpreport.methods.scan import recursions
@@ -53,8 +53,8 @@ def test_a_preprocessed_quantile_fit_has_the_least_loss(tau, rounded):
 )
 def test_a_plain_sum_is_expanded_as_formulaic_does(first, names):
     side = " + ".join([first, *names])
-    source = formula.FormulaText(f"y ~ {side}")
-    assert formula._expanded(source, side) == formula._by_formulaic(source, side)
+    source = parse.FormulaText(f"y ~ {side}")
+    assert parse._expanded(source, side) == parse._by_formulaic(source, side)
 
 
 def test_a_long_report_says_what_it_left_out():

@@ -12,7 +12,7 @@ from folders import claim_other_versions, edit, edit_json, mend
 from made_up import ROOT
 
 import cpreport as cp
-from cpreport.record.verify import verify_folder
+from cpreport.record.verify.whole_folder import verify_folder
 from cpreport.report.render import find_engine, render
 from cpreport.study import rerun
 

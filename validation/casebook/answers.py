@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from cpreport.validation.casebook.cases import Case, cases
 
 from cpreport.crosscheck.bridge import NotRun, RSession
-from cpreport.findings.verdict import Verdict, verdict
 from cpreport.methods.common.result import Change
 from cpreport.support.errors import InputError
+from cpreport.verdicts.verdict import Verdict, verdict
 
 FOUND, OTHER_DATE, STABLE = "found", "found, other date", "stable, as published"
 BORDERLINE, MISSED, FALSE_ALARM, NOT_RUN = "borderline", "missed", "false alarm", "not run"

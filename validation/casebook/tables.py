@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from cpreport.validation.casebook.answers import Answer
 from cpreport.validation.casebook.cases import Case
 
-from cpreport.data.spacing import time_label
+from cpreport.data.time.spacing import time_label
 from cpreport.report.exhibits import Table, p_cell
 
 

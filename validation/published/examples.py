@@ -14,7 +14,7 @@ from cpreport.validation.shipped import published
 
 from cpreport.crosscheck.bridge import NotRun
 from cpreport.data.examples import load_example
-from cpreport.data.formula import parse_formula
+from cpreport.data.formula.parse import parse_formula
 from cpreport.data.rows import Rows, Selection
 from cpreport.data.sample import Sample
 from cpreport.data.table import Table

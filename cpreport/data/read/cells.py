@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cpreport.data.periods import month_number
 from cpreport.data.read.forms import plain_cells
 from cpreport.data.read.grid import Body, Grid
 from cpreport.data.read.marks import MISSING
 from cpreport.data.read.options import ReadOptions
 from cpreport.data.table import Guess, Table
+from cpreport.data.time.periods import month_number
 from cpreport.support.errors import listed, quoted
 
 _OTHER = {".": ",", ",": "."}

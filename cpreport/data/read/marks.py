@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import Any
 
-from cpreport.data.periods import month_number
+from cpreport.data.time.periods import month_number
 
 MISSING = frozenset(
     [

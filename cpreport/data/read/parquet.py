@@ -11,7 +11,7 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import compute, parquet
 
-from cpreport.data.inputs import as_table
+from cpreport.data.frames import as_table
 from cpreport.data.read.frames import with_options
 from cpreport.data.read.options import (
     MAX_BYTES,

@@ -9,8 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from cpreport.data.axis import Axis, are_row_numbers, read_axis, time_candidates
-from cpreport.data.inputs import CALENDARS, as_table
+from cpreport.data.frames import CALENDARS, as_table
 from cpreport.data.read import sheets
 from cpreport.data.read.cells import typed_table
 from cpreport.data.read.frames import with_options, without_marks
@@ -22,6 +21,7 @@ from cpreport.data.read.typed import typed_reader
 from cpreport.data.read.unpack import unpacked
 from cpreport.data.read.where import kept_rows
 from cpreport.data.table import Table
+from cpreport.data.time.axis import Axis, are_row_numbers, read_axis, time_candidates
 from cpreport.support import checks
 from cpreport.support.arrays import plain
 from cpreport.support.errors import InputError

@@ -11,12 +11,12 @@ from dataclasses import dataclass, replace
 from itertools import islice, pairwise
 from typing import Any
 
-from cpreport.data.periods import month_number
 from cpreport.data.read.grid import Body, Grid
 from cpreport.data.read.layout import find_body, squared
 from cpreport.data.read.marks import TIME_WORD, filled, is_marked, is_value, text_of, time_kind
 from cpreport.data.read.options import ReadOptions, require_shape
 from cpreport.data.table import Guess, folded
+from cpreport.data.time.periods import month_number
 from cpreport.support.errors import InputError, listed
 
 _SEARCHED = 60  # rows, for the header

@@ -9,8 +9,8 @@ import numpy as np
 from cpreport.methods.common.multipliers import Multipliers
 from cpreport.methods.scan.families import Candidates
 from cpreport.methods.scan.model import Model
-from cpreport.methods.scan.noise import NoiseFit, fit_noise, noises_to_refit, white_noise
 from cpreport.methods.scan.ratios import Ratios
+from cpreport.methods.stable.noise import NoiseFit, fit_noise, noises_to_refit, white_noise
 from cpreport.support.arrays import Floats, Ints, first_maximum
 
 _MARKS = 600  # a longer stretch is searched coarsely first

@@ -9,7 +9,7 @@ from typing import Protocol
 import numpy as np
 
 from cpreport.data.sample import Sample
-from cpreport.data.spacing import time_at
+from cpreport.data.time.spacing import time_at
 from cpreport.fit.losses import LeastSquares, Loss
 from cpreport.methods.breaks.result import Segment, Shift
 from cpreport.methods.breaks.segments import SegmentFit, fit_segment

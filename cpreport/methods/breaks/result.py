@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from cpreport.data.sample import Sample
-from cpreport.data.spacing import plottable, time_label
+from cpreport.data.time.spacing import plottable, time_label
 from cpreport.methods.breaks.least_squares import Candidate
 from cpreport.methods.common.result import Change, Setting, html_table, setting_rows, text_table
 from cpreport.plots.segments import draw_segments

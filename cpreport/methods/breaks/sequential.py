@@ -5,8 +5,8 @@ from contextlib import suppress
 
 from cpreport.methods.breaks.likelihood import Dater
 from cpreport.methods.scan.families import FAMILIES
-from cpreport.methods.scan.noise import LONG
 from cpreport.methods.scan.run import Scan
+from cpreport.methods.stable.noise import LONG
 from cpreport.support.errors import InputError, NotApplicable
 
 _GLANCE = 39  # draws that can show a long sample to hold no further break

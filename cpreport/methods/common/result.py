@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeVar
 
 import pandas as pd
 
-from cpreport.data.spacing import plottable, time_at, time_label
+from cpreport.data.time.spacing import plottable, time_at, time_label
 from cpreport.plots.images import inline_picture
 from cpreport.plots.paths import draw_path
 from cpreport.plots.style import axes_or_new

@@ -7,7 +7,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from cpreport.data.sample import Sample
-from cpreport.data.spacing import time_label
+from cpreport.data.time.spacing import time_label
 from cpreport.fit.smoother import FACTORS, Smoother, cross_validated
 from cpreport.limits.catalogue import law_named
 from cpreport.methods.common.multipliers import KINDS, Multipliers, seed_of

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cpreport.data.axis import Axis, are_row_numbers, read_axis, row_numbers
-from cpreport.data.design import Levels, as_labels
+from cpreport.data.formula.design import Levels, as_labels
 from cpreport.data.rows import Earlier, Rows, Selection, in_order
-from cpreport.data.spacing import Grid, instants, time_label
 from cpreport.data.table import Table
+from cpreport.data.time.axis import Axis, are_row_numbers, read_axis, row_numbers
+from cpreport.data.time.spacing import Grid, instants, time_label
 from cpreport.methods.monitor.ledger import CAPACITY, Ledger, fingerprints
 from cpreport.methods.monitor.models import Model
 from cpreport.support.arrays import taken

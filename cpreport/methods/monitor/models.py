@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cpreport.data.expression import FormulaText
-from cpreport.data.formula import Factor, Formula, formula_of_columns, parse_formula
+from cpreport.data.formula.expression import FormulaText
+from cpreport.data.formula.parse import Factor, Formula, formula_of_columns, parse_formula
 from cpreport.data.rows import Rows
 from cpreport.fit.basis import Basis
 from cpreport.fit.losses import Quantile

@@ -12,11 +12,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cpreport.data.axis import read_axis
-from cpreport.data.inputs import as_table, formula_and_table, is_fitted
+from cpreport.data.frames import as_table
+from cpreport.data.inputs import formula_and_table, is_fitted
 from cpreport.data.rows import Rows, Selection
-from cpreport.data.spacing import time_at
 from cpreport.data.table import Table, find_column
+from cpreport.data.time.axis import read_axis
+from cpreport.data.time.spacing import time_at
 from cpreport.methods.common.regression.inputs import MEDIAN, tau_of_fit
 from cpreport.methods.common.result import html_statement
 from cpreport.methods.monitor import state as states

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from cpreport.data.axis import within
 from cpreport.data.sample import Sample
-from cpreport.data.spacing import time_label
+from cpreport.data.time.axis import within
+from cpreport.data.time.spacing import time_label
 from cpreport.fit.losses import Quantile
 from cpreport.methods.common.regression.inputs import MEDIAN, as_quantile
 from cpreport.methods.common.result import Display, Result, Setting, options_of

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cpreport.data.spacing import instants, time_label
+from cpreport.data.time.spacing import instants, time_label
 from cpreport.methods.monitor.detector import Detector, Rule
 from cpreport.methods.monitor.feed import Feed
 from cpreport.methods.monitor.models import Model

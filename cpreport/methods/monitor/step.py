@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from cpreport.data.spacing import plottable, time_label
+from cpreport.data.time.spacing import plottable, time_label
 from cpreport.methods.common.result import html_statement, text_table
 from cpreport.plots.paths import draw_path
 from cpreport.plots.style import axes_or_new

@@ -6,7 +6,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from cpreport.data.sample import Sample
-from cpreport.data.spacing import time_at, time_label
+from cpreport.data.time.spacing import time_at, time_label
 from cpreport.fit.partial_change import PartialChange
 from cpreport.fit.partition import rough_seconds
 from cpreport.limits.law import Law

@@ -5,7 +5,7 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from cpreport.data.spacing import time_at, time_label
+from cpreport.data.time.spacing import time_at, time_label
 from cpreport.fit.basis import Basis
 from cpreport.methods.common.regression.inputs import as_model
 from cpreport.methods.common.regression.options import ModelOptions

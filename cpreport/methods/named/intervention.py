@@ -6,9 +6,9 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from cpreport.data.axis import within
 from cpreport.data.sample import Sample
-from cpreport.data.spacing import plottable, spacing_of, time_at, time_label
+from cpreport.data.time.axis import within
+from cpreport.data.time.spacing import plottable, spacing_of, time_at, time_label
 from cpreport.fit import residual_tests
 from cpreport.fit.basis import span, spans
 from cpreport.fit.glm import NoEstimate

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cpreport.data.sample import Sample
-from cpreport.data.spacing import plottable, time_at, time_label
+from cpreport.data.time.spacing import plottable, time_at, time_label
 from cpreport.fit.losses import LeastSquares
 from cpreport.methods.breaks.measure import Estimates
 from cpreport.methods.breaks.refits import refit

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from cpreport.methods.common.multipliers import Multipliers
-from cpreport.methods.scan.noise import LONG
 from cpreport.methods.scan.run import Scan
+from cpreport.methods.stable.noise import LONG
 from cpreport.support.arrays import Floats
 
 _SERIES, _GROWTH = 128, 1.35

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpreport.methods.scan.model import LEVEL, RAMP, Model
-from cpreport.methods.scan.noise import NoiseFit
+from cpreport.methods.stable.noise import NoiseFit
 from cpreport.support.arrays import Ints
 
 FEWEST_LATE = 4  # rows after a late shift; fewer stand alone as outliers

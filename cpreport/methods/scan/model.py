@@ -8,11 +8,11 @@ from functools import cached_property
 import numpy as np
 
 from cpreport.data.sample import Sample
-from cpreport.data.spacing import spacing_of, time_label
+from cpreport.data.time.spacing import spacing_of, time_label
 from cpreport.fit.basis import Basis, span, spans
-from cpreport.methods.scan.noise import slowest_level
-from cpreport.methods.scan.outliers import lone_outliers
-from cpreport.methods.scan.seasons import Seasons, find_seasons, periods_of
+from cpreport.methods.stable.noise import slowest_level
+from cpreport.methods.stable.outliers import lone_outliers
+from cpreport.methods.stable.seasons import Seasons, find_seasons, periods_of
 from cpreport.support import checks
 from cpreport.support.arrays import Floats, Ints
 from cpreport.support.errors import InputError, NotApplicable, listed, quoted, suggestion

@@ -9,7 +9,7 @@ from cpreport.fit.basis import orthonormal
 from cpreport.methods.scan import recursions
 from cpreport.methods.scan.families import MOST_SHIFTS, Candidates
 from cpreport.methods.scan.model import LEVEL, RAMP, Model
-from cpreport.methods.scan.noise import LONG, Noises
+from cpreport.methods.stable.noise import LONG, Noises
 from cpreport.support.arrays import Floats, Ints
 
 _CELLS = 4_000_000  # in the whitened arrays of one group of noises

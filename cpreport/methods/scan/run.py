@@ -10,9 +10,9 @@ from cpreport.methods.common.multipliers import Multipliers
 from cpreport.methods.common.settling import draw_counts, is_settled
 from cpreport.methods.scan.families import FAMILIES, candidates
 from cpreport.methods.scan.model import Model
-from cpreport.methods.scan.noise import LONG, Noises, noises_to_refit
 from cpreport.methods.scan.ratios import Group, Ratios
 from cpreport.methods.scan.stable import Stable
+from cpreport.methods.stable.noise import LONG, Noises, noises_to_refit
 from cpreport.support.arrays import Floats
 from cpreport.support.errors import NotApplicable
 

@@ -8,7 +8,7 @@ from cpreport.fit.arma import side_by_side
 from cpreport.fit.basis import span
 from cpreport.methods.scan.families import FEWEST_LATE, largest_shocks
 from cpreport.methods.scan.model import Model
-from cpreport.methods.scan.noise import NoiseFit, fit_noise
+from cpreport.methods.stable.noise import NoiseFit, fit_noise
 from cpreport.support.arrays import Floats, Ints
 from cpreport.support.threads import compiled
 

@@ -9,8 +9,8 @@ import numpy as np
 from cpreport.data.sample import Sample
 from cpreport.methods.common.regression.working import Working, observed, whole
 from cpreport.methods.scan.model import Model, Terms
-from cpreport.methods.scan.noise import slowest_level
 from cpreport.methods.scan.run import Scan
+from cpreport.methods.stable.noise import slowest_level
 from cpreport.support import checks
 from cpreport.support.arrays import Floats
 from cpreport.support.errors import NotApplicable

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from cpreport.data.extras import with_extras
-from cpreport.data.formula import Formula
+from cpreport.data.formula.extras import with_extras
+from cpreport.data.formula.parse import Formula
 from cpreport.data.inputs import formula_and_table, is_fitted
 from cpreport.data.rows import Rows, Selection
 from cpreport.data.sample import Sample

@@ -1,0 +1,1 @@
+"""The time axis: finding it, reading its cells, and its spacing."""

@@ -1,0 +1,1 @@
+"""What a sample would look like if nothing had changed."""

@@ -1,0 +1,111 @@
+"""Seasons that the formula leaves out. They are stable, and ARMA(1, 1) does not describe them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cpreport.data.time.spacing import Spacing
+from cpreport.fit.basis import orthonormal, span
+from cpreport.methods.stable.noise import LONG, NoiseFit, fit_noise
+from cpreport.support.arrays import Floats, Ints
+
+_YEAR, _LEVEL, _MOST_HARMONICS = 365.25, 0.001, 26
+_PERIODS: dict[str, dict[float, str]] = {
+    "yearly": {},
+    "quarterly": {4: "yearly"},
+    "monthly": {12: "yearly"},
+    "weekly": {_YEAR / 7: "yearly", 52: "52-week"},
+    "daily": {7: "weekly", _YEAR: "yearly"},
+    "business days": {5: "weekly", _YEAR * 5 / 7: "yearly"},
+    "hourly": {24: "daily", 168: "weekly"},
+}
+_BY_COUNTING: dict[float, str] = {period: f"{period}-row" for period in (4, 7, 12, 52)}
+
+
+@dataclass(frozen=True)
+class Seasons:
+    """``columns`` holds the sines and cosines of the cycles that ``names`` lists.
+
+    ``lags`` are the lengths in rows of all short cycles that the time axis suggests, found or not.
+    """
+
+    names: tuple[str, ...]
+    columns: Floats
+    lags: tuple[int, ...]
+
+
+def periods_of(spacing: Spacing) -> dict[float, str]:
+    """The cycles that the time axis suggests and the sample holds twice, by their length.
+
+    Without a calendar they are guesses, which must fit four times.
+    """
+    periods, fits = (_PERIODS[spacing.name], 2) if spacing.name in _PERIODS else (_BY_COUNTING, 4)
+    return {
+        period: name for period, name in periods.items() if fits * period <= spacing.steps[-1] + 2
+    }
+
+
+def find_seasons(
+    basis: Floats,
+    response: Floats,
+    root: Floats,
+    steps: Ints,
+    periods: dict[float, str],
+    slowest: float,
+) -> Seasons:
+    """Add the most significant harmonic or whole cycle while one stands out, refitting noise."""
+    options = []
+    for period in periods:
+        harmonics = list(range(1, min(int(period / 2), _MOST_HARMONICS) + 1))
+        options += [(period, [harmonic]) for harmonic in harmonics]
+        if period <= 24 and len(response) <= LONG:  # a long sample shows each harmonic alone
+            options.append((period, harmonics))
+    names: list[str] = []
+    columns: Floats = np.zeros((len(response), 0))
+    while options:
+        design = span(np.hstack([basis, root[:, None] * columns]))
+        test = _FTest(design, response, fit_noise(design, response, slowest, rough=True))
+        pvalues = [test.pvalue(root[:, None] * _waves(steps, *option)) for option in options]
+        if min(pvalues) > _LEVEL:
+            break
+        # A harmonic that two cycles share goes to the shorter.
+        period, harmonics = options.pop(int(np.argmax(pvalues <= min(pvalues) * np.float64(1.001))))
+        names.append(periods[period])
+        columns = np.hstack([columns, _waves(steps, period, harmonics)])
+    lags = tuple(int(period) for period in periods if period <= min(24, len(response) / 4))
+    return Seasons(tuple(dict.fromkeys(names)), columns, lags)
+
+
+def _waves(steps: Ints, period: float, harmonics: list[int]) -> Floats:
+    angles = 2 * np.pi / period * np.outer(steps % period, harmonics)
+    has_sine = 2 * np.array(harmonics) != period
+    return np.hstack([np.cos(angles), np.sin(angles[:, has_sine])])
+
+
+class _FTest:
+    """Of further regressors, under a fitted noise."""
+
+    def __init__(self, design: Floats, response: Floats, fit: NoiseFit) -> None:
+        self.whitener, self.weights = fit.whitener, fit.weights
+        self.basis = orthonormal(self.whitener.whiten(design, self.weights)[0])
+        self.residuals = self._unexplained(response[:, None])[:, 0]
+
+    def _unexplained(self, columns: Floats) -> Floats:
+        whitened = self.whitener.whiten(columns, self.weights)[0]
+        return (whitened - self.basis @ (self.basis.T @ whitened)) / np.linalg.norm(
+            whitened, axis=0
+        )
+
+    def pvalue(self, columns: Floats) -> float:
+        from scipy.special import fdtrc
+
+        added = self._unexplained(columns)
+        values, vectors = np.linalg.eigh(added.T @ added)
+        new = values > 1e-8
+        n, p = self.basis.shape
+        count = int(new.sum())
+        if not count or 2 * (p + count) > n:
+            return 1.0
+        gain = float(((self.residuals @ added @ vectors[:, new]) ** 2 / values[new]).sum())
+        left = max(float(self.residuals @ self.residuals) - gain, 1e-12 * gain, 1e-300)
+        return float(fdtrc(count, n - p - count, gain / count / (left / (n - p - count))))

@@ -1,0 +1,1 @@
+"""Checking a stored folder against a new run of its study."""

@@ -1,0 +1,147 @@
+"""A folder's documents, tables and figures against ones written anew."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from cpreport.record.migrations import in_words_of_version
+from cpreport.record.verify import agreement
+from cpreport.record.verify.differences import first_different_line
+from cpreport.record.verify.passages import Passage, passages
+from cpreport.record.verify.verification import Verification
+from cpreport.report.render import FORMATS, Engine, find_engine, render
+from cpreport.support.errors import InputError, listed, quoted
+
+_OWN_TEMPLATES = "it has templates of its own, and their templates are never run"
+_CONCLUDING = ("templates/report.qmd.j2", "templates/conclusion.qmd.j2")
+
+
+def formats_of(files: Mapping[str, bytes]) -> list[str]:
+    return [form for form in FORMATS if f"report.{form}" in files]
+
+
+def check_documents(
+    files: Mapping[str, bytes],
+    source: Mapping[str, bytes],
+    conclusion: Mapping[str, Any],
+    version: int,
+    stated_engine: Any,
+    found: Verification,
+) -> None:
+    """``files`` are the folder's, and ``source`` is what our own templates give now.
+
+    ``version`` is that of the stored results.
+    """
+    styled = any(name.startswith("templates/") for name in files)
+    source, engine = dict(source), _engine(stated_engine)
+    unequal = _check_source(files, source, styled, found)
+    if engine.manifest_entry()["engine"] != stated_engine:
+        found.unchecked["the engine that it names"] = "that version is not on this machine"
+    exact = not unequal and engine.manifest_entry()["engine"] == stated_engine
+    formats = formats_of(files)
+    again = render(source, dict.fromkeys(["html", *(formats if exact else [])]), engine)
+
+    ours = passages("report.html", again["report.html"])
+    required = [conclusion["headline"], *conclusion["statements"]]
+    if any(name in files for name in _CONCLUDING):
+        required = []
+    else:
+        required += _rows_of_tests(ours, source) if _shows_our_tests(files, version) else []
+        required = [in_words_of_version(text, version) for text in required]
+    names = [f"report.{form}" for form in formats]
+    for name in [*names, "report.qmd"] if "report.qmd" in unequal else names:
+        if files[name] == again.get(name):
+            found.checked.append(f"{name}, against one rendered anew")
+            continue
+        theirs = _read(name, files[name], found)
+        before = len(found.differences)
+        _check_passages(name, theirs, ours, required, found)
+        if exact and name == "report.html":
+            line = first_different_line(files[name], again[name])
+            if line:
+                difference = f"{name} is not what the study gives, first in line {line}"
+                found.unless_other_versions(difference, f"the layout of {name}")
+        elif exact and found.same_versions and _keys(theirs) != _keys(passages(name, again[name])):
+            found.differences.append(f"{name} does not have the text that the study gives")
+        elif name != "report.qmd":
+            why = _OWN_TEMPLATES if styled else "it cannot be rendered to the same bytes here"
+            found.unchecked[f"the layout and other words of {name}"] = why
+        if required and len(found.differences) == before:
+            found.checked.append(f"the conclusion and the figures in {name}")
+
+
+def _shows_our_tests(files: Mapping[str, bytes], version: int) -> bool:
+    return version < 3 or "templates/evidence.qmd.j2" not in files
+
+
+def _rows_of_tests(page: Sequence[Passage], source: Mapping[str, bytes]) -> list[str]:
+    """Those of the table that leads from each test to the conclusion, without its header."""
+    header = passages("summary.csv", source["tables/summary.csv"])[0].key
+    rows = [row for row in page if Passage(row.scope).key == header and row.key != header]
+    return [row.text for row in rows]
+
+
+def _engine(stated: Any) -> Engine:
+    try:
+        return find_engine(stated["name"])
+    except InputError:
+        return find_engine("pandoc")
+
+
+def _check_source(
+    files: Mapping[str, bytes], source: dict[str, bytes], styled: bool, found: Verification
+) -> list[str]:
+    """The names that differ. A figure that is equal but for rounding replaces ours in ``source``,
+    since a page embeds it byte for byte."""
+    unequal = []
+    for name, ours in source.items():
+        if name not in files:
+            found.unless_other_versions(f"{name} is not in the manifest", "the set of files")
+            unequal.append(name)
+            continue
+        line = first_different_line(files[name], ours, 1e-3 if name.endswith(".svg") else 0)
+        if not line:
+            source[name] = files[name]
+            continue
+        unequal.append(name)
+        difference = f"{name} is not what the study gives, first in line {line}"
+        if name.endswith((".csv", ".tex", ".qmd")) and not found.same_versions:
+            others = agreement.other_figures(passages(name, files[name]), passages(name, ours))
+            found.differences += (f"{name} has other figures: {text}" for text in others)
+        if styled and name in ("report.qmd", "report.css"):
+            found.unchecked[f"the layout and other words of {name}"] = _OWN_TEMPLATES
+        elif name.endswith(".png"):  # its pixels depend on the machine's fonts
+            found.unchecked["the PNG figures"] = "they are drawn a little differently here"
+        else:
+            found.unless_other_versions(difference, "the wording and drawing of tables and figures")
+    if not unequal:
+        found.checked.append("the source, tables and figures, against ones written anew")
+    return unequal
+
+
+def _read(name: str, content: bytes, found: Verification) -> list[Passage]:
+    try:
+        return passages(name, content)
+    except Exception as error:  # each reader has its own errors for a damaged file
+        found.differences.append(f"{name} cannot be read ({quoted(error)})")
+        return []
+
+
+def _check_passages(
+    name: str,
+    theirs: Sequence[Passage],
+    ours: Sequence[Passage],
+    required: Sequence[str],
+    found: Verification,
+) -> None:
+    if missing := agreement.omitted(required, theirs):
+        texts = listed((quoted(text.strip(" |"), 120) for text in missing), most=2)
+        found.differences.append(f"{name} does not state the study's conclusion: {texts}")
+    if agreement.other_headline(theirs, ours):
+        found.differences.append(f"{name} states a conclusion that is not the study's")
+    compare = agreement.other_figures_in_pages if name.endswith(".pdf") else agreement.other_figures
+    if not name.endswith(".qmd"):  # its lines were held against the new source's
+        found.differences += (f"{name} has other figures: {text}" for text in compare(theirs, ours))
+
+
+def _keys(found: Sequence[Passage]) -> str:
+    return "".join(passage.key for passage in found)

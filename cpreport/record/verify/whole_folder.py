@@ -1,0 +1,126 @@
+"""Checking a report folder. Nothing in it is run, and no path outside it is read unless named."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from cpreport.record import results
+from cpreport.record.folder import finish_interrupted
+from cpreport.record.manifest import as_written, fingerprint, hash_of, kind_of, read_manifest
+from cpreport.record.migrations import as_of_version, migrated
+from cpreport.record.verify.differences import first_edit
+from cpreport.record.verify.documents import check_documents, formats_of
+from cpreport.record.verify.stored_results import check_results, claims_r
+from cpreport.record.verify.verification import Verification
+from cpreport.report.render import FORMATS
+from cpreport.support.errors import InputError, counted, quoted
+from cpreport.support.files import read_versioned
+
+_REQUIRED = ("study.toml", "results.json", "report.qmd")
+
+
+@dataclass(frozen=True)
+class Rerun:
+    """A folder's study, run again.
+
+    ``inputs`` are the names of the files that it read. ``source`` writes the report's source for
+    some formats, with the versions and the comparison with R that stored results give.
+    """
+
+    results: dict[str, Any]
+    inputs: Sequence[str]
+    source: Callable[[dict[str, Any], Sequence[str]], dict[str, bytes]]
+
+
+def verify_folder(
+    folder: Path,
+    rerun: Callable[[Mapping[str, bytes], bool, int], Rerun],
+    expect: str | None = None,
+) -> Verification:
+    """``rerun`` gets the files that the manifest lists, whether R is needed, and the results'
+    version."""
+    if expect is not None and not re.fullmatch("[0-9a-f]{64}", expect.strip().lower()):
+        raise InputError(
+            f"--expect is {quoted(expect)}. Give all 64 characters of the fingerprint that was "
+            "printed when the folder was written."
+        )
+    finished, manifest = finish_interrupted(folder), read_manifest(folder)
+    found = Verification(fingerprint(manifest))
+    if finished:
+        found.checked.append("a write that was cut short, which is now finished")
+    if expect and expect.strip().lower() != found.fingerprint:
+        found.differences.append("the fingerprint is not the one expected")
+    elif expect:
+        found.checked.append("the fingerprint, against the one expected")
+    if kind_of(manifest) in ("batch", "validation"):
+        raise InputError(
+            f"{quoted(folder, 300)} holds a {kind_of(manifest)}. Name a report's folder; those of "
+            "a batch are under reports/."
+        )
+    files = _listed_files(folder, manifest, found)
+    if not all(name in files for name in _REQUIRED):
+        return found
+    try:
+        _run_again(folder, manifest, files, rerun, found)
+    except InputError as error:
+        if not found.differences:
+            raise
+        found.unchecked["a new run of the study"] = str(error).rstrip(".")
+    except (LookupError, TypeError, AttributeError, ValueError) as error:
+        found.differences.append(
+            f"results.json or manifest.json is not as cpreport writes it ({error!r})"
+        )
+    return found
+
+
+def _listed_files(folder: Path, manifest: dict[str, Any], found: Verification) -> dict[str, bytes]:
+    listed, files = manifest["files"], {}
+    reports = [f"report.{form}" for form in FORMATS if (folder / f"report.{form}").exists()]
+    found.differences += [
+        f"{name} is not in the manifest" for name in (*_REQUIRED, *reports) if name not in listed
+    ]
+    before = len(found.differences)
+    for name, expected in listed.items():
+        content = as_written(folder, name, expected)
+        if content is None:
+            found.differences.append(f"{name} is missing")
+            continue
+        files[name] = content
+        if hash_of(content) != expected:
+            marks = manifest.get("data_lines") if name.startswith("data/") else None
+            found.differences.append(
+                f"{name} has changed since it was written{first_edit(content, marks)}"
+            )
+    if len(found.differences) == before:
+        found.checked.append(f"the hashes of {counted(len(listed), 'file')}")
+    return files
+
+
+def _run_again(
+    folder: Path,
+    manifest: dict[str, Any],
+    files: dict[str, bytes],
+    rerun: Callable[[Mapping[str, bytes], bool, int], Rerun],
+    found: Verification,
+) -> None:
+    stored = migrated(
+        read_versioned(folder / "results.json", results.FORMAT, results.FORMAT_VERSION)
+    )
+    again = rerun(files, claims_r(stored), stored["format_version"])
+    found.same_versions = stored["provenance"] == again.results["provenance"]
+    version = stored["format_version"]
+    if found.same_versions and version != results.FORMAT_VERSION:
+        found.differences.append(f"results.json has version {version}, which it was not written in")
+    check_results(stored, as_of_version(again.results, version), found)
+
+    source = again.source(stored, formats_of(files))
+    source["results.schema.json"] = results.schema_text().encode()
+    known = {*source, *again.inputs, *_REQUIRED, *(f"report.{form}" for form in FORMATS)}
+    for name in sorted(files.keys() - known):
+        found.unless_other_versions(f"{name} is no file of this study", "the set of files")
+    for name in source.keys() - files.keys():
+        if (folder / name).exists():
+            found.differences.append(f"{name} is there, and not in the manifest")
+    check_documents(files, source, again.results["conclusion"], version, manifest["engine"], found)

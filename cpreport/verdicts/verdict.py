@@ -1,0 +1,224 @@
+"""The decision alone, with its dates and its words."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, Unpack
+
+import pandas as pd
+
+from cpreport.data.sample import Sample
+from cpreport.methods.breaks.result import Breaks
+from cpreport.methods.common.multipliers import seed_of
+from cpreport.methods.common.regression.inputs import as_model
+from cpreport.methods.common.regression.options import ModelOptions
+from cpreport.methods.common.regression.working import regression_of, whole
+from cpreport.methods.common.result import Change, html_statement
+from cpreport.methods.registry import BREAK_SCAN
+from cpreport.methods.scan.detectable import detectable_shift
+from cpreport.methods.scan.run import Scan
+from cpreport.methods.scan.views import allowing_wandering
+from cpreport.support import checks
+from cpreport.support.arrays import plain
+from cpreport.support.threads import serial_blas
+from cpreport.verdicts import wording
+from cpreport.verdicts.dating import dates_of
+from cpreport.verdicts.decision import Decision, decide
+from cpreport.verdicts.plan import Plan
+
+_PLACES = {"middle": 0.5, "end": 0.9}
+
+
+class Verdict:
+    """Whether a regression changed. Made by :func:`verdict`.
+
+    Attributes
+    ----------
+    changed, pvalue, level
+        A change is claimed if the p-value is at most the level.
+    borderline
+        The p-value is above the level, and at most twice it. ``changed`` is then false.
+    breaks
+        The segments and their coefficients. Its dates are findings only if ``changed`` is true.
+    """
+
+    def __init__(self, sample: Sample, plan: Plan, decision: Decision) -> None:
+        self._sample, self._plan, self._decision = sample, plan, decision
+        self.changed: bool = decision.changed
+        self.borderline: bool = decision.borderline
+        self.pvalue: float = decision.pvalue
+        self.level: float = decision.level
+        self.breaks: Breaks = dates_of(sample, plan, decision)
+
+    @property
+    def changes(self) -> tuple[Change, ...]:
+        """The dates of the changes found, in time order; empty unless ``changed``."""
+        return self.breaks.changes if self.changed else ()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Cautions on the data, from reading it and from the scan."""
+        scan = self._decision.outcomes[-1].result
+        return scan.warnings if scan else ()
+
+    @cached_property
+    def sharp_pvalue(self) -> float | None:
+        """The scan's p-value if a slowly wandering level counts as noise too. A small one means
+        sharp breaks. None unless the scan found a change."""
+        view = self._decision.found[0].view
+        scan = view.scan
+        if not self.changed or view.pvalue > self.level:
+            return None
+        with serial_blas():
+            again = Scan(allowing_wandering(scan.model), scan.nobs, scan.seed)
+            return min(again.settle(self.level * view.share).pvalue / view.share, 1.0)
+
+    @cached_property
+    def detectable(self) -> dict[str, float | None]:
+        """The lasting shift, in the response's units, that this sample would show four times in
+        five: at the ``"middle"``, and for the last tenth at the ``"end"``. Empty if ``changed``.
+        For a GLM it is on the scale of the link."""
+        threshold = self.level * self._decision.shares[BREAK_SCAN.name]
+        level, regression = self._decision.views[0], regression_of(self._sample)
+        if self.changed:
+            return {}
+        if level.is_slope or (regression and regression.loss):  # a loss's scores are bounded
+            return dict.fromkeys(_PLACES)
+        with serial_blas():
+            return {
+                place: detectable_shift(level.scan, share, threshold * level.share)
+                for place, share in _PLACES.items()
+            }
+
+    @property
+    def headline(self) -> str:
+        """The answer in one sentence."""
+        return wording.headline(self._sample, self._decision, self.breaks)
+
+    def _statements(self) -> list[str]:
+        return wording.statements(
+            self._sample, self._decision, self.breaks, self.sharp_pvalue, self.detectable
+        )
+
+    def summary(self) -> str:
+        """The answer, the evidence and its limits in plain words."""
+        return "\n".join([self.headline, *self._statements(), *self._sample.record.notices])
+
+    def __str__(self) -> str:
+        return self.summary()
+
+    def __repr__(self) -> str:
+        return f"<Verdict: {self.headline}>"
+
+    def _repr_html_(self) -> str:
+        return html_statement(self.summary(), self.plot)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the data, the fit in each regime and the intervals, and return the axes."""
+        return self.breaks.plot(ax)
+
+    def to_frame(self, kind: str = "tests") -> pd.DataFrame:
+        """A table of the ``"tests"`` behind the verdict, or of its ``"breaks"``, ``"segments"`` or
+        ``"shifts"``. Those three have no rows unless ``changed``."""
+        if checks.one_of("kind", kind, ("tests", "breaks", "segments", "shifts")) == "tests":
+            return pd.DataFrame(self._tests())
+        frame = self.breaks.to_frame(kind)
+        return frame if self.changed else frame.iloc[:0]
+
+    def _tests(self) -> list[dict[str, Any]]:
+        decision = self._decision
+        return [
+            {
+                "method": o.method,
+                "role": o.role,
+                "reason": o.reason,
+                "share": decision.shares.get(o.method, 0.0),
+                "pvalue": o.result.pvalue if o.result else None,
+                "pvalue_error": o.result.pvalue_error if o.result else None,
+                "adjusted_pvalue": o.adjusted_pvalue,
+            }
+            for o in decision.outcomes
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The verdict as JSON data."""
+        decision, model = self._decision, self._decision.scan.model
+        return plain(
+            {
+                "formula": self._sample.formula,
+                "model": regression.description
+                if (regression := regression_of(self._sample))
+                else "least squares",
+                "nobs": whole(self._sample).nobs,
+                "seed": self._plan.seed,
+                "changed": self.changed,
+                "borderline": self.borderline,
+                "pvalue": self.pvalue,
+                "level": self.level,
+                "changes": self.changes,
+                "segments": self.breaks.segments if self.changed else (),
+                "best_description": decision.scan.best_family() if self.changed else None,
+                "sharp_pvalue": self.sharp_pvalue,
+                "detectable": self.detectable,
+                "wanders": "unit_root" in decision.diagnostics.flags(),
+                "seasons": model.seasons.names,
+                "outliers": model.outlier_times(decision.found[0].view.sample),
+                "tests": self._tests(),
+                "headline": self.headline,
+                "statements": self._statements(),
+                "warnings": self.warnings,
+            }
+        )
+
+
+@serial_blas()
+def reach_verdict(sample: Sample, plan: Plan) -> Verdict:
+    return Verdict(sample, plan, decide(sample, plan))
+
+
+def verdict(
+    formula: Any,
+    data: Any = None,
+    *,
+    time: Any = None,
+    level: float = 0.05,
+    fixed: str | Sequence[str] | None = None,
+    continuous: str | None = None,
+    rng: Any = 1,
+    **model: Unpack[ModelOptions],
+) -> Verdict:
+    """Decide whether a regression changed, and if so when. :func:`audit` reaches the same decision.
+
+    Parameters
+    ----------
+    formula, data
+        A formula such as ``"y ~ a + lag(y)"`` and a table; ``(y, X)``; a lone series; or a fitted
+        statsmodels regression.
+    time
+        The time column. Left out, it is looked for; False keeps the order of the rows.
+    level
+        The rate of false alarms: 0.1, 0.05 or 0.01.
+    fixed
+        Terms whose coefficients may not change, such as seasonal dummies.
+    continuous
+        A trend that bends at each break, with no jump. Left out, the data decide.
+    rng
+        A seed or NumPy Generator. Near the level more draws are made, so that it hardly matters.
+    **model
+        The keywords below.
+    family, link
+        ``"binomial"``, ``"poisson"``, ``"gamma"`` or ``"gaussian"``, with R's default link.
+    weights, offset, trials
+        Each is a column, arithmetic such as ``"log(people)"``, or one value for each row. With
+        ``trials``, a binomial response counts successes.
+    same_time
+        ``"pool"`` takes several rows at one time, such as the loans of a month.
+
+    Examples
+    --------
+    >>> import cpreport as cp
+    >>> found = cp.verdict("volume ~ 1", cp.load_example("nile"), time="year")
+    >>> found.changed, found.changes[0].last_before
+    (True, 1898)
+    """
+    plan = Plan(seed_of(rng), level, fixed=fixed, continuous=continuous)
+    return reach_verdict(as_model(formula, data, time, model), plan)
