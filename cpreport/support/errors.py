@@ -10,6 +10,18 @@ class InputError(ValueError):
     It is a ``ValueError``. The command line prints it, and exits with 2.
     """
 
+    def __init__(self, *args: object, cause: str | None = None) -> None:
+        super().__init__(*args)
+        self._cause = cause
+
+    @property
+    def cause(self) -> str:
+        """What is wrong, without the remedy: the first sentence, unless the raiser gave another."""
+        if self._cause is not None:
+            return self._cause
+        first_sentence = str(self).partition(". ")[0]
+        return first_sentence.rstrip(".") + "."
+
 
 class NotApplicable(InputError):
     """Sound data that one test cannot serve. A report says why, and goes on with the others."""

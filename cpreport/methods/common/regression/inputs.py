@@ -98,7 +98,8 @@ def tau_of_fit(fit: Any, tau: float) -> float:
 def _not_for(test: str, regression: Regression, served: str) -> NotApplicable:
     return NotApplicable(
         f"{test} serves {served}, and not this model ({regression.description}). The verdict, the "
-        "break scan and the gradient CUSUM serve it."
+        "break scan and the gradient CUSUM serve it.",
+        cause=f"{test} serves {served}.",
     )
 
 
