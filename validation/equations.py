@@ -128,9 +128,9 @@ TRACES = [
         ("the noise and the row weights", "methods.stable.noise.fit_noise", _SCAN),
         ("omitted seasons", "methods.stable.seasons.find_seasons", _SCAN),
         ("lone outliers", "methods.stable.outliers.lone_outliers", _SCAN),
-        ("the candidate changes", "methods.scan.families.candidates", _SCAN),
+        ("the candidate changes", "methods.scan.families.candidates_of", _SCAN),
         ("the likelihood ratios", "methods.scan.ratios.Ratios", _SCAN),
-        ("the bootstrap series", "methods.scan.stable.Stable", _SCAN),
+        ("the bootstrap series", "methods.stable.model.StableModel", _SCAN),
         ("the pooled statistic", "methods.scan.run.Scan", _SCAN),
     ),
     *_of(

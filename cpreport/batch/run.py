@@ -68,7 +68,8 @@ def _screened(task: tuple[Series, int]) -> dict[str, Any]:
     series, draws = task
     assert series.study is not None and series.table is not None
     try:
-        return screen(sample_of(series.study, series.table), series.study.plan("off"), draws)
+        study = series.study
+        return screen(sample_of(study, series.table), study.plan("off"), study.rule, draws)
     except Exception as error:
         if not is_bad_input(error):
             raise

@@ -70,7 +70,7 @@ def batch(
         found = list(series.of_studies(sources, reading, with_absolute_paths(entries)))
     else:
         raise InputError("Give one table with --by or --response, or else study files alone.")
-    for notice in dict.fromkeys(text for s in found if s.study for text in s.study.notices()):
+    for notice in dict.fromkeys(text for s in found if s.study for text in s.study.rule.notices):
         say(f"notice: {notice}")
     if not found:
         raise InputError("No series could be tested. Check --response.")

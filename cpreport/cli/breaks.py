@@ -47,5 +47,5 @@ def breaks(
         write_atomically(plot, images(found.plot, [form])[form])
     say_how_read(sample)
     show_result(found, json)
-    plan = Plan(seed, fixed=options.get("fixed"), continuous=options.get("continuous"))
+    plan = Plan(seed=seed, fixed=options.get("fixed"), continuous=options.get("continuous"))
     show_remarks(remarks_on_breaks(sample, found, plan), json)

@@ -7,7 +7,6 @@ import typer
 from cpreport.cli.options import DATA_OPTIONS, Json, with_options
 from cpreport.cli.report import RULE_OPTIONS, study_from
 from cpreport.cli.terminal import ALARM, say_how_read, show_result
-from cpreport.support.errors import InputError
 
 
 @with_options(entries=RULE_OPTIONS, reading=DATA_OPTIONS)
@@ -19,17 +18,11 @@ def check(
 ) -> None:
     """Give the verdict alone. It exits with 3 if it claims a change."""
     from cpreport.study.sources import load_sample
-    from cpreport.verdicts.verdict import reach_verdict
 
     study, folder = study_from(source, entries, reading)
-    if study.format_version == 1:
-        raise InputError(
-            "A study of format 1 concludes by an earlier rule, and has no verdict. "
-            "Set format_version = 2 in it, or run cpreport report."
-        )
     plan = study.plan("off")
     sample = load_sample(study, folder)
-    found = reach_verdict(sample, plan)
+    found = study.rule.reach_verdict(sample, plan)
     say_how_read(sample)
     show_result(found, json)
     if found.changed:

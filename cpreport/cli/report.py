@@ -102,7 +102,7 @@ def report(
         path = found.write(out, formats=chosen, engine=engine, copy_data=copy_data)
     say_how_read(found._findings.sample)
     results = found.to_dict()
-    for notice in [*results["data"]["notices"], *study.notices()]:
+    for notice in [*results["data"]["notices"], *study.rule.notices]:
         say(f"notice: {notice}")
     say(results["conclusion"]["headline"])
     counts = results["crosscheck"]["counts"]

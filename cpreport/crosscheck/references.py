@@ -12,8 +12,8 @@ from cpreport.data.time.spacing import spacing_of
 from cpreport.methods.common.entry import Method
 from cpreport.methods.common.multipliers import Multipliers
 from cpreport.methods.common.result import Result
+from cpreport.methods.common.terms import Terms
 from cpreport.methods.registry import BREAK_SCAN
-from cpreport.methods.scan.model import Terms
 from cpreport.methods.stable.seasons import periods_of
 
 

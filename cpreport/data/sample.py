@@ -11,6 +11,11 @@ from cpreport.support import checks
 from cpreport.support.arrays import Floats, triangle_of
 from cpreport.support.errors import InputError, NotApplicable, listed, quoted
 
+#: The longest lag of the response that is recognized: a leap year of days.
+_LONGEST_LAG = 366
+#: A lag is known by so many rows, and must match in this share of them. Rows after a gap do not.
+_ROWS_COMPARED, _MATCHING = 200, 0.75
+
 
 @dataclass(frozen=True)
 class Dropped:
@@ -74,6 +79,17 @@ class Sample:
         varies = [np.ptp(column) > rounding * abs(column[0]) for column in self.regressors.T]
         return np.flatnonzero(varies).tolist()
 
+    @cached_property
+    def lags(self) -> dict[int, int]:
+        """The columns that hold the response of some rows earlier, each with that number of rows.
+
+        They are known by their values, so lags that the user or a fitted model made count too.
+        """
+        response = self.response if self.root is None else self.response / self.root
+        regressors = self.regressors
+        lags = {j: _lag_of(regressors[:, j], response) for j in self.varying}
+        return {j: lag for j, lag in lags.items() if lag}
+
     @property
     def regressors(self) -> Floats:
         """The design without its weights."""
@@ -128,6 +144,21 @@ class Sample:
             )
         cause = f"is collinear with {others}" if others else "is zero in every row"
         raise InputError(f"The regressor {quoted(last)} {cause}. Remove it from the formula.")
+
+
+def _lag_of(column: Floats, response: Floats) -> int:
+    """Find by how many rows the column lags the response, or 0 if it does not."""
+    lags = np.arange(1, min(len(column) // 3, _LONGEST_LAG) + 1)
+    # Only rows where the column moves are compared, since runs of zeros match at any lag.
+    moves = 1 + np.flatnonzero(np.diff(column))
+    rows = moves[moves >= len(lags)][-_ROWS_COMPARED:]
+    if not len(lags) or len(rows) < 3:
+        return 0
+    earlier = response[rows - lags[:, None]]
+    shares = np.isclose(earlier, column[rows], rtol=0, atol=1e-6 * column.std()).mean(axis=1)
+    # Where values are few, as 0 and 1 are, chance alone matches many rows.
+    chance = np.median(shares)
+    return int(lags[shares.argmax()]) if shares.max() >= chance + _MATCHING * (1 - chance) else 0
 
 
 def _first_dependence(columns: Floats) -> list[int]:

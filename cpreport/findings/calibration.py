@@ -8,15 +8,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cpreport.data.sample import Sample
-from cpreport.fit.blocks import block_length, circular_blocks
 from cpreport.methods.common.multipliers import seed_of
+from cpreport.methods.common.outcome import CONTEXT, COUNTED, Outcome
 from cpreport.methods.common.regression.working import regression_of
 from cpreport.methods.registry import METHODS
 from cpreport.support.errors import InputError
 from cpreport.support.progress import track
-from cpreport.verdicts.battery import CONTEXT, COUNTED, Outcome
-from cpreport.verdicts.diagnostics import Diagnostics
 from cpreport.verdicts.plan import Plan
+from cpreport.verdicts.rule import Judgement
 
 CONCLUSION = "conclusion"
 _DRAWS = 199
@@ -40,23 +39,19 @@ class Calibration:
 def calibrate(
     sample: Sample,
     plan: Plan,
-    outcomes: Sequence[Outcome],
-    diagnostics: Diagnostics,
+    judged: Judgement,
     changed: Callable[[Sequence[Outcome]], bool],
 ) -> Calibration:
-    """The same regressors and one fit, plus blocks of the residuals that the diagnostics used.
-
-    ``changed`` is the rule that concludes.
-    """
+    """Run the tests on stable samples. ``changed`` is the rule that concludes."""
     regression = regression_of(sample)
     if regression and (regression.pooled or regression.loss):
         raise InputError("calibrate does not serve pooled rows or a fitted loss. Leave it out.")
-    rng, block = np.random.default_rng([plan.seed, sample.nobs]), block_length(sample.nobs)
-    tested = [o for o in outcomes if o.result and o.role != CONTEXT]
+    rng = np.random.default_rng([plan.seed, sample.nobs])
+    samples = judged.stable_samples(rng)
+    tested = [o for o in judged.outcomes if o.result and o.role != CONTEXT]
     alarms: dict[str, list[bool]] = {name: [] for name in [*(o.method for o in tested), CONCLUSION]}
     for _ in track(range(plan.calibration_runs), plan.calibration_runs, "Calibrating"):
-        noise = diagnostics._residuals[circular_blocks(rng, sample.nobs, block, 1)[0]]
-        stable, again = replace(sample, response=diagnostics._fitted + noise), []
+        stable, again = next(samples), []
         for outcome in tested:
             method = METHODS[outcome.method]
             options = plan.options(method) | ({"n_resamples": _DRAWS} if method.random else {})
@@ -73,4 +68,4 @@ def calibrate(
         )
         for name, share in shares.items()
     ]
-    return Calibration(block, _DRAWS, tuple(rates))
+    return Calibration(judged.block, _DRAWS, tuple(rates))

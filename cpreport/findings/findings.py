@@ -4,7 +4,9 @@ from concurrent.futures import Future
 from dataclasses import dataclass
 
 from cpreport.data.sample import Sample
+from cpreport.findings import sensitivity
 from cpreport.findings.calibration import Calibration
+from cpreport.findings.classical import BreakFindings
 from cpreport.findings.model_summary import ModelSummary
 from cpreport.findings.named_checks import NamedCheck
 from cpreport.findings.published import PublishedComparison
@@ -13,15 +15,15 @@ from cpreport.findings.with_r import Crosscheck
 from cpreport.methods.common.result import Result
 from cpreport.methods.registry import BREAK_SCAN
 from cpreport.support.progress import stage
-from cpreport.verdicts import sensitivity
 from cpreport.verdicts.battery import (
     Outcome,
     QuantileOutcome,
 )
-from cpreport.verdicts.conclusion import Conclusion
-from cpreport.verdicts.dating import Dating
 from cpreport.verdicts.diagnostics import Diagnostics
+from cpreport.verdicts.rule import Conclusion
 from cpreport.verdicts.verdict import Verdict
+from cpreport.wording.advice import Leads
+from cpreport.wording.rule import RuleWords
 
 
 @dataclass(frozen=True)
@@ -33,11 +35,13 @@ class Findings:
     diagnostics: Diagnostics
     tests: tuple[Outcome, ...]
     quantiles: QuantileOutcome | None
-    breaks: Dating
+    breaks: BreakFindings
     sensitivity: tuple[sensitivity.Variant, ...]
     calibration: Calibration | None
     published: tuple[PublishedComparison, ...]
     verdict: Verdict | None  # None for a study of format 1
+    rule_words: RuleWords
+    leads: Leads
     model: ModelSummary
     named_checks: tuple[NamedCheck, ...]
     events: tuple[Result, ...]

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpreport.data.sample import Sample
-from cpreport.fit import residual_tests
 from cpreport.fit.glm import Glm, NoEstimate
 from cpreport.methods.common.regression.working import observed, regression_of, whole
+from cpreport.methods.common.residual_checks import dickey_fuller
+from cpreport.methods.common.terms import is_monotone
 from cpreport.methods.named.rolling import Track, default_window, fit_times
-from cpreport.methods.scan.model import is_monotone
 from cpreport.support.arrays import Floats
 
 DICKEY_FULLER_POINT = -2.86  # at 5%, with a constant (Fuller 1976)
@@ -123,8 +123,7 @@ def _variable(name: str, values: Floats) -> Variable:
     elif is_monotone(values):
         behaviour = "trend"
     else:
-        centred = (latest - latest.mean()) / latest.std()
-        statistic = residual_tests.dickey_fuller(centred, min(4, len(centred) // 10))
+        statistic = dickey_fuller(latest)
         behaviour = "stationary" if statistic < DICKEY_FULLER_POINT else "may wander"
     figures = (values.mean(), values.std(ddof=1), values.min(), values.max())
     mean, deviation, least, most = map(float, figures)

@@ -1,7 +1,7 @@
 """The analyses that a study may ask for: known dates, a backtest, and periods left out."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -102,7 +102,7 @@ def backtest(sample: Sample, last: int) -> Backtest:
 def with_periods_back(sample: Sample, complete: Sample, plan: Plan) -> Exclusion:
     """``complete`` is the sample with no period left out."""
     coefficients = coefficients_of(complete)
-    verdict = reach_verdict(complete, replace(plan, rule=2))
+    verdict = reach_verdict(complete, plan)
     return Exclusion(
         tuple(plan.exclude),
         whole(complete).nobs - whole(sample).nobs,

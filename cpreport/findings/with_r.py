@@ -12,11 +12,12 @@ from cpreport.crosscheck.references import against_reference
 from cpreport.data.sample import Sample
 from cpreport.fit.glm import Glm
 from cpreport.methods.common.entry import Method
+from cpreport.methods.common.outcome import Outcome
 from cpreport.methods.common.regression.working import Regression, regression_of, whole
 from cpreport.methods.registry import BREAK_SCAN, GRADIENT_CUSUM, MEAN_SHIFT, METHODS
 from cpreport.support.errors import InputError
 from cpreport.support.threads import serial_blas
-from cpreport.verdicts.battery import Outcome, subject
+from cpreport.verdicts.battery import subject
 from cpreport.verdicts.budget import Budget
 from cpreport.verdicts.plan import Plan
 

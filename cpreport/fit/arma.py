@@ -11,13 +11,13 @@ _ROWS_FOR_THREADS = 20_000
 
 
 def side_by_side(design: Floats, response: Floats) -> Floats:
-    """The columns that :func:`deviances` takes."""
+    """Join the columns that :func:`deviances` takes."""
     return np.ascontiguousarray(np.column_stack([design, response]))
 
 
 @dataclass(frozen=True)
 class Whitener:
-    """Several noises over the same rows. Every array has one noise in each leading place.
+    """Several noises over the same rows. Axis 0 of every array indexes the noise.
 
     Row t's innovation is u_t − ρ u_{t−1} less ``carry[t]`` times the innovation before it, and has
     the standard deviation ``spread[t]`` (Brockwell and Davis 1991, example 5.3.3).
@@ -30,23 +30,25 @@ class Whitener:
     @classmethod
     def of(cls, rho: Floats, theta: Floats, n: int) -> "Whitener":
         carry, variance = np.zeros((2, len(rho), n))
-        _innovations(rho, theta, carry, variance)
+        _prediction_errors(rho, theta, carry, variance)
         return cls(rho, carry, np.sqrt(variance))
 
     @property
     def log_determinant(self) -> Floats:
-        """Of each noise's covariance matrix, for shocks of variance one."""
+        """Give the log determinant of each noise's covariance, for innovations of variance one."""
         return 2 * np.log(self.spread).sum(axis=1)
 
     def whiten(self, columns: Floats, weights: Floats) -> Floats:
-        """The weighted shocks behind each column, as noises × rows × columns."""
-        shocks = np.empty((len(self.rho), *columns.shape))
-        _whiten(np.ascontiguousarray(columns), self.rho, self.carry, weights / self.spread, shocks)
-        return shocks
+        """Give the weighted innovations behind each column, with shape (noises, rows, columns)."""
+        innovations = np.empty((len(self.rho), *columns.shape))
+        _whiten(
+            np.ascontiguousarray(columns), self.rho, self.carry, weights / self.spread, innovations
+        )
+        return innovations
 
-    def colour(self, shocks: Floats) -> Floats:
-        """The inverse of :meth:`whiten` without weights, for the first noise."""
-        series = shocks * self.spread[0, :, None]
+    def colour(self, innovations: Floats) -> Floats:
+        """Undo :meth:`whiten` without weights, for the first noise."""
+        series = innovations * self.spread[0, :, None]
         _colour(series, self.rho[0], self.carry[0])
         return series
 
@@ -118,7 +120,7 @@ def _grams(
 
 
 @compiled
-def _innovations(rho: Floats, theta: Floats, carry: Floats, variance: Floats) -> None:
+def _prediction_errors(rho: Floats, theta: Floats, carry: Floats, variance: Floats) -> None:
     for g in range(len(rho)):
         variance[g, 0] = (1 + 2 * rho[g] * theta[g] + theta[g] ** 2) / (1 - rho[g] ** 2)
         for t in range(1, carry.shape[1]):
@@ -127,17 +129,19 @@ def _innovations(rho: Floats, theta: Floats, carry: Floats, variance: Floats) ->
 
 
 @compiled
-def _whiten(columns: Floats, rho: Floats, carry: Floats, scale: Floats, shocks: Floats) -> None:
+def _whiten(
+    columns: Floats, rho: Floats, carry: Floats, scale: Floats, innovations: Floats
+) -> None:
     n, width = columns.shape
     last = np.empty(width)
     for g in range(len(rho)):
         for j in range(width):
             last[j] = columns[0, j]
-            shocks[g, 0, j] = scale[g, 0] * last[j]
+            innovations[g, 0, j] = scale[g, 0] * last[j]
         for t in range(1, n):
             for j in range(width):
                 last[j] = columns[t, j] - rho[g] * columns[t - 1, j] - carry[g, t] * last[j]
-                shocks[g, t, j] = scale[g, t] * last[j]
+                innovations[g, t, j] = scale[g, t] * last[j]
 
 
 @compiled

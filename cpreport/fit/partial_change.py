@@ -9,6 +9,7 @@ import numpy as np
 from cpreport.fit.basis import Basis, span
 from cpreport.fit.long_run import andrews_bandwidth, long_run_covariance
 from cpreport.fit.partition import best_partitions
+from cpreport.fit.segments import by_segment
 from cpreport.support.arrays import Floats, first_maximum
 from cpreport.support.errors import NotApplicable
 
@@ -85,18 +86,14 @@ class PartialChange:
         scaled = basis * np.sqrt(len(basis))
         return [breaks for _, breaks in best_partitions(scaled, response, self.shortest, most)[1:]]
 
-    def _blocks(self, breaks: list[int]) -> list[Floats]:
-        segment = np.searchsorted(breaks, np.arange(len(self.response)), side="right")
-        return [self.changing * (segment == k)[:, None] for k in range(len(breaks) + 1)]
-
     def _fit(self, breaks: list[int]) -> tuple[int, Floats]:
         """The number of coefficients, and the residuals."""
-        basis = span(np.hstack([*self._blocks(breaks), self.held]))
+        basis = span(np.hstack([*by_segment(self.changing, breaks), self.held]))
         return basis.shape[1], _without(basis, self._residuals)
 
     def _less_held(self, breaks: list[int]) -> Floats:
         held = span(self.held)
-        design = np.hstack([held, span(np.hstack(self._blocks(breaks)))])
+        design = np.hstack([held, span(np.hstack(by_segment(self.changing, breaks)))])
         coefficients = np.linalg.lstsq(design, self._residuals, rcond=1e-10)[0]
         return self._residuals - held @ coefficients[: held.shape[1]]
 
@@ -108,7 +105,7 @@ class PartialChange:
         if not self.hac:
             return float((total - squares) / squares * (n - rank) / count)
         if self.held.size:
-            design = _without(span(self.held), np.hstack(self._blocks(breaks)))
+            design = _without(span(self.held), np.hstack(by_segment(self.changing, breaks)))
             coefficients, covariance = self._robust_fit(design, self._residuals, residuals)
         else:
             from scipy.linalg import block_diag

@@ -5,11 +5,11 @@ from functools import partial
 
 from cpreport.data.time.spacing import plottable, time_label
 from cpreport.findings.findings import Findings
+from cpreport.methods.common.outcome import CONTEXT, COUNTED, SET_ASIDE
 from cpreport.methods.common.regression.working import observed, regression_of, whole
 from cpreport.methods.registry import BREAK_SCAN, METHODS
 from cpreport.plots.residuals import draw_acf_and_qq, draw_residuals, draw_series
 from cpreport.report.exhibits import Figure, Table
-from cpreport.verdicts.battery import CONTEXT, COUNTED, SET_ASIDE, Outcome
 
 _ASSUMED = {
     "autocorrelation": "uncorrelated errors",
@@ -38,7 +38,7 @@ def data_exhibits(findings: Findings, source: str, sha256: str) -> Iterator[Tabl
     regression, shown, fitted = (
         regression_of(sample),
         observed(sample),
-        findings.diagnostics._fitted,
+        findings.diagnostics.fitted,
     )
     shows = "The response over time, with the least-squares fit that assumes no change."
     if regression:
@@ -72,12 +72,6 @@ def data_exhibits(findings: Findings, source: str, sha256: str) -> Iterator[Tabl
     yield Figure("data", shows, "A line chart of the response and of its fitted values.", draw)
 
 
-def _brief(outcome: Outcome) -> str:
-    """The cause alone. The test's own section has the remedy."""
-    cause = outcome.reason.partition(". ")[0].partition(", and not this model")[0]
-    return cause and cause.rstrip(".") + "."
-
-
 def diagnostic_exhibits(findings: Findings) -> Iterator[Table | Figure]:
     found, times = findings.diagnostics, findings.sample.times
     yield Table(
@@ -100,26 +94,26 @@ def diagnostic_exhibits(findings: Findings) -> Iterator[Table | Figure]:
                     if o.method == BREAK_SCAN.name
                     else ""
                 ),
-                f"{readings.get(o.role, o.role.capitalize() + '.')} {_brief(o)}",
+                f"{readings.get(o.role, o.role.capitalize() + '.')} {o.cause}",
             ]
             for o in findings.in_report_order()
         ],
     )
     draw = partial(
-        draw_residuals, times=plottable(times), residuals=found._pooled, time_name=str(times.name)
+        draw_residuals, times=plottable(times), residuals=found.pooled, time_name=str(times.name)
     )
     caption = "The residuals of one least-squares fit to all rows."
     if regression_of(findings.sample):
         caption = "The residuals of one fit to all rows, scaled as the tests use them."
     yield Figure("residuals", caption, "A line chart of the residuals over time.", draw, height=2.0)
-    after = "after any breaks" if findings.verdict else "after the split"
+    after = findings.rule_words.residuals_label
     acfs = dict(zip(("one fit", after), found.autocorrelations.values(), strict=True))
     yield Figure(
         "acf-qq",
         "Left: the residuals' autocorrelations; the band is where 95% lie for independent errors. "
         f"Right: the residuals {after} against normal quantiles.",
         "Autocorrelations of the residuals by lag, and a normal quantile plot.",
-        partial(draw_acf_and_qq, acfs=acfs, residuals=found._residuals),
+        partial(draw_acf_and_qq, acfs=acfs, residuals=found.residuals),
         panels=2,
         columns=2,
         height=2.4,

@@ -4,13 +4,13 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+from cpreport.findings.classical import BreakFindings
 from cpreport.methods.breaks.result import Breaks
 from cpreport.report.exhibits import Figure, Shown, Table, p_cell, rounded
 from cpreport.report.outcomes import results_table, settings_table
-from cpreport.verdicts.dating import Dating
 
 
-def dating_exhibits(dating: Dating, ratio: str) -> Iterator[Table | Figure]:
+def dating_exhibits(dating: BreakFindings, ratio: str) -> Iterator[Table | Figure]:
     """``ratio`` names what the exponential of a coefficient is a ratio of, if anything."""
     if dating.classical:
         named = [(result.title, result) for result in dating.classical]

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from cpreport.data.time.spacing import plottable
-from cpreport.findings.advice import Advice
 from cpreport.findings.findings import Findings
 from cpreport.findings.model_summary import predicted
 from cpreport.methods.breaks.result import Breaks
@@ -15,7 +14,8 @@ from cpreport.methods.common.regression.working import observed, regression_of, 
 from cpreport.plots.segments import draw_regime_values, draw_segments, in_bins
 from cpreport.report.exhibits import Figure
 from cpreport.support.arrays import Floats
-from cpreport.verdicts.conclusion import Conclusion
+from cpreport.verdicts.rule import Conclusion
+from cpreport.wording.advice import Advice
 
 _LINE, _LINES = 95, 18  # characters in a line, and lines beside the picture
 _ALT = "The response over time with its fit, and a band around the date of each break."

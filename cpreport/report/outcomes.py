@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from cpreport.findings.findings import Findings
+from cpreport.methods.common.outcome import Outcome, QuantileOutcome
 from cpreport.methods.common.result import Result, Setting
 from cpreport.methods.common.significance import LEVELS
 from cpreport.methods.registry import GLOBAL_STABILITY, METHODS
@@ -13,7 +14,6 @@ from cpreport.plots.style import as_panel
 from cpreport.report.exhibits import Figure, Table, p_cell, rounded
 from cpreport.report.rule import summary_table
 from cpreport.support.numbers import format_setting
-from cpreport.verdicts.battery import Outcome, QuantileOutcome
 
 _LEVEL_HEADS = [f"{level:.0%}" for level in LEVELS]
 _MEANINGS = {

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from cpreport.findings.findings import Findings
+from cpreport.findings.sensitivity import Variant
 from cpreport.methods.registry import METHODS
 from cpreport.report.exhibits import Shown, Table, p_cell, rounded
 from cpreport.support.numbers import format_pvalue, format_setting
-from cpreport.verdicts.sensitivity import Variant
 
 
 def robustness_exhibits(findings: Findings) -> Iterator[Table]:

@@ -20,16 +20,13 @@ from cpreport.fit.losses import LeastSquares
 from cpreport.methods.common.loss_options import with_loss
 from cpreport.methods.common.regression.options import Specification
 from cpreport.methods.registry import LOSS_OPTIONS, MODEL_OPTIONS
-from cpreport.support.errors import InputError, listed, quoted, suggestion
+from cpreport.support.errors import InputError, quoted, suggestion
 from cpreport.support.files import os_errors, require_known_version
 from cpreport.verdicts.plan import DEFAULT_QUANTILES, Claim, Plan
+from cpreport.verdicts.rule import Rule
+from cpreport.verdicts.rules import rule_of
 
 FORMAT_VERSION = 2
-FORMAT_1_NOTICE = (
-    "This study has format 1, so it keeps the earlier rule, Holm's adjustment over the papers' "
-    "tests, which often misses a change under autocorrelation. For the verdict with the break "
-    "scan, set format_version = 2 at the top of the study file."
-)
 _Time = str | int | float | datetime.datetime | datetime.date
 
 
@@ -128,18 +125,29 @@ class Study(_Section):
     breaks: dict[str, Any] = {}
     published: list[Published] = []
 
+    @property
+    def rule(self) -> Rule:
+        return rule_of(self.format_version)
+
     def plan(self, r: str) -> Plan:
         self.cover_date()
         self.specification()
-        claims = [Claim(**entry.model_dump()) for entry in self.published]
-        runs = self.calibration_runs if self.calibrate else 0
-        return Plan(
-            *(self.seed, self.level, self.tests, self.quantiles, r, claims, runs, self.breaks),
-            *(self.fixed, self.continuous, self.format_version),
+        plan = Plan(
+            seed=self.seed,
+            level=self.level,
+            tests=self.tests,
+            quantiles=self.quantiles,
+            r=r,
+            published=[Claim(**entry.model_dump()) for entry in self.published],
+            calibration_runs=self.calibration_runs if self.calibrate else 0,
+            breaks=self.breaks,
+            fixed=self.fixed,
+            continuous=self.continuous,
             events=self.events or (),
             holdout=self.holdout,
             exclude=self.selection().exclude,
         )
+        return self.rule.adopt(plan)
 
     def selection(self) -> Selection:
         periods = [str(time_label(period)) for period in self.exclude or ()]
@@ -149,11 +157,7 @@ class Study(_Section):
         given = self.model_dump(
             include={o.name for o in (*MODEL_OPTIONS, *LOSS_OPTIONS)}, exclude_none=True
         )
-        if given and self.format_version == 1:
-            raise InputError(
-                f"{listed(given)} need a study of format 2. Set format_version = 2 in the study "
-                f"file."
-            )
+        self.rule.check_model(given)
         entries = with_loss(given)
         return Specification(
             **entries | ({"loss": None} if entries["loss"] == LeastSquares() else {})
@@ -173,9 +177,6 @@ class Study(_Section):
             return datetime.date.fromisoformat(str(self.date)).isoformat() if self.date else ""
         except ValueError:
             raise InputError(f"date is {quoted(self.date)}. Write it as 2024-12-31.") from None
-
-    def notices(self) -> list[str]:
-        return [FORMAT_1_NOTICE] if self.format_version == 1 else []
 
     def entries(self) -> dict[str, Any]:
         """Every entry, defaults included, so that a later change of a default changes nothing."""

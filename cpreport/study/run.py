@@ -43,11 +43,11 @@ class StudyRun:
         exhaustive: bool = False,
     ) -> "StudyRun":
         """Given the ``formats`` to come, it draws the figures while R is at work."""
-        plan = replace(study.plan(r), exhaustive=exhaustive)
+        plan = replace(study.plan(r), exhaustive=True) if exhaustive else study.plan(r)
         sample = sample_of(study, table)
         complete = sample_of(study.changed(exclude=None), table) if study.exclude else None
         with ComparisonInR(switched_off=r == "off") as in_r:
-            findings, drawn = examine(sample, plan, in_r, complete), {}
+            findings, drawn = examine(sample, plan, study.rule, in_r, complete), {}
             if formats is not None:
                 stage("Drawing the figures")
                 drawn = draw_ahead(findings, formats)

@@ -31,12 +31,12 @@ def compiled(loop: F, **options: Any) -> F:
     native = None
 
     @functools.wraps(loop)
-    def call(*arguments: Any) -> Any:
+    def call(*arguments: Any, **keywords: Any) -> Any:
         nonlocal native
         with _compiling:
             if native is None:
                 native = _jit(loop, nogil=True, error_model="numpy", **options)
-        return native(*arguments)
+        return native(*arguments, **keywords)
 
     return cast(F, call)
 

@@ -34,24 +34,24 @@ class Budget:
 
     @classmethod
     def of(cls, sample: Sample, plan: Plan) -> "Budget":
-        if plan.exhaustive or plan.rule == 1:
-            return cls(True, _EXHAUSTIVE_SECONDS)
+        if plan.exhaustive:
+            return cls(exhaustive=True, seconds=_EXHAUSTIVE_SECONDS)
         draws = next((count for rows, count in _FEWER_DRAWS if sample.nobs > rows), None)
         return cls(
-            False,
-            max(seconds_in_a_verdict(sample), _SECONDS_TO_SHOW),
-            sample.nobs <= _ROWS_FOR_VARIANTS,
-            sample.nobs <= _ROWS_FOR_QUANTILES or GRADIENT_CUSUM.name in plan.tests,
-            None if "n_resamples" in plan.given(GRADIENT_CUSUM) else draws,
+            exhaustive=False,
+            seconds=max(seconds_in_a_verdict(sample), _SECONDS_TO_SHOW),
+            varies_settings=sample.nobs <= _ROWS_FOR_VARIANTS,
+            tests_quantiles=sample.nobs <= _ROWS_FOR_QUANTILES or GRADIENT_CUSUM.name in plan.tests,
+            quantile_draws=None if "n_resamples" in plan.given(GRADIENT_CUSUM) else draws,
         )
 
     @property
     def draws_in_r(self) -> int:
-        """Each draw is held to many digits, so a few show as much as many."""
+        """Count R's draws. Each is held to many digits, so a few show as much as many."""
         return 199 if self.exhaustive else 39
 
     def left_out(self, plan: Plan) -> Iterator[str]:
-        """In words. A test that is not run says so itself."""
+        """Say in words what was left out. A test that is not run says so itself."""
         if not self.varies_settings:
             yield f"Above {_ROWS_FOR_VARIANTS:,} rows, no test is run again with other settings."
         elif not self.exhaustive:

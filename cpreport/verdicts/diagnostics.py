@@ -1,6 +1,6 @@
 """What the residuals say about the tests' assumptions."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,29 +8,29 @@ import numpy as np
 from cpreport.data.sample import Sample
 from cpreport.fit import residual_tests
 from cpreport.fit.basis import Basis
-from cpreport.fit.long_run import ar1_coefficient, autocovariances
+from cpreport.fit.long_run import ar1_coefficient
 from cpreport.fit.losses import Quantile
-from cpreport.fit.splits import residuals_apart, split_gains
-from cpreport.methods.breaks.by_scan import Dated
-from cpreport.methods.breaks.dated import indexes
+from cpreport.methods.breaks.by_scan import SeriesBreaks
 from cpreport.methods.breaks.measure import measured
+from cpreport.methods.common import residual_checks as checks
 from cpreport.methods.common.result import Change
-from cpreport.methods.scan.views import View, seasons_of
+from cpreport.methods.registry import MAIN, MEAN_SHIFT
+from cpreport.methods.scan.series import Series
 from cpreport.methods.stable.seasons import Seasons
-from cpreport.support.arrays import Floats, first_maximum
+from cpreport.support.arrays import Floats
 from cpreport.support.errors import listed
 from cpreport.support.numbers import format_pvalue
 
-_LAGS = 10
-#: 5% points that allow for a fitted break, by the number of regressors: Zivot and Andrews (1992)
-#: for none, and Gregory and Hansen (1996) for one to four. Each further one is given their last
-#: step.
-_UNIT_ROOT_POINTS = (-4.8, -4.95, -5.5, -6.0, -6.41)
+#: In a verdict, none of the papers' tests allows for seasons left out. And at its small share of
+#: the level, the mean shift test's excess of rejections under autocorrelation would count.
+_ALSO_ASSUMED = dict.fromkeys(MAIN, ("seasons",)) | {
+    MEAN_SHIFT.name: ("autocorrelation", "seasons")
+}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Diagnostic:
-    """``problem`` words what is wrong when it is ``flagged``.
+    """One check. Its ``problem`` words what is wrong when it is ``flagged``.
 
     ``measured`` names every quantity that the ``rule`` uses, with its value.
     """
@@ -45,72 +45,83 @@ class Diagnostic:
     measured: str
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Diagnostics:
-    """A real change makes the residuals of one fit look autocorrelated. So the checks use those
-    left after the breaks found or, in format 1, after the best single ``split``.
-    ``autocorrelations`` has both kinds, from lag 1."""
+    """The checks, made on the ``residuals`` that any breaks leave.
+
+    A real change would make those of one fit look autocorrelated.
+
+    Attributes
+    ----------
+    split
+        The single break that was taken out, where the scan's breaks were not.
+    autocorrelations
+        From lag 1: of the ``pooled`` residuals, which one fit leaves, and of the others.
+    also_assumed
+        For each test, the keys of the checks that it must pass beyond those of its entry.
+    """
 
     checks: tuple[Diagnostic, ...]
     split: Change | None
     autocorrelations: dict[str, Floats]
-    _fitted: Floats
-    _pooled: Floats
-    _residuals: Floats
+    fitted: Floats
+    pooled: Floats
+    residuals: Floats
+    also_assumed: Mapping[str, Sequence[str]]
 
     def flags(self) -> dict[str, Diagnostic]:
         return {check.key: check for check in self.checks if check.flagged}
 
-    def problems(self, keys: Sequence[str]) -> list[str]:
-        flags = self.flags()
-        return [flags[key].problem for key in keys if key in flags]
+    @property
+    def problems(self) -> dict[str, str]:
+        return {key: check.problem for key, check in self.flags().items()}
 
 
-def diagnose_after(sample: Sample, views: list[View], found: list[Dated]) -> Diagnostics:
-    """On the residuals left after the seasons and all the breaks that the scan found.
+def diagnose_after_the_scan(
+    sample: Sample, series: list[Series], dated: list[SeriesBreaks]
+) -> Diagnostics:
+    """Check the residuals left after the seasons and all the breaks that the scan found.
 
     With pooled rows, they are those of each period's level.
     """
-    basis = Basis.of(sample.design)
+    basis, level = Basis.of(sample.design), series[0]
     pooled = residuals = basis.project(sample.response)[1]
-    seasons = Seasons((), seasons_of(sample, views), ())
-    if not views[0].is_slope:
-        seasons, terms, breaks = views[0].scan.model.seasons, views[0].terms, []
-        for dated in (dated for dated in found if dated.view is views[0]):
-            terms, breaks = dated.terms, indexes(dated.dater)
-        residuals = measured(sample, breaks, terms, seasons.columns, "iid").residuals
-    if residuals.std() <= 1e-8 * pooled.std():
-        residuals = pooled
-    left_out = Diagnostic(
-        "seasons",
-        "Seasons left out of the formula",
-        float(seasons.columns.shape[1]),
-        None,
-        "any is found, at p < 0.001",
-        bool(seasons.names),
-        f"the formula leaves out a {listed(seasons.names) or 'seasonal'} cycle",
-        f"cycles found: {listed(seasons.names) or 'none'}",
-    )
+    seasons = Seasons(names=(), columns=np.zeros((sample.nobs, 0)), lags=())
+    if not level.is_slope:
+        seasons, terms, breaks = level.scan.prepared.seasons, level.terms, []
+        for each in dated:
+            if each.series is level:
+                terms, breaks = each.terms, each.fit.sample_breaks
+        left = measured(sample, breaks, terms, seasons.columns, "iid").residuals
+        if left.std() > 1e-8 * pooled.std():  # an exact fit leaves nothing to check
+            residuals = left
     # Dummies cannot wander, so they do not move the critical value.
     regressors = sample.regressors
     count = sum(len(np.unique(regressors[:, j].astype(np.float32))) > 2 for j in sample.varying)
-    point = round(_UNIT_ROOT_POINTS[min(count, 4)] - 0.41 * max(count - 4, 0), 2)
-    return _diagnostics(sample, basis, pooled, residuals, None, point, [left_out])
+    return _diagnostics(
+        sample,
+        basis,
+        pooled,
+        residuals,
+        unit_root_point=checks.unit_root_point(count),
+        further=[_seasons_left_out(seasons)],
+        also_assumed=_ALSO_ASSUMED,
+    )
 
 
-def diagnose(sample: Sample) -> Diagnostics:
-    """As format 1 has it."""
-    n, p = sample.design.shape
-    basis = Basis.of(sample.design)
-    pooled = residuals = basis.project(sample.response)[1]
-    shortest, split = max(int(0.15 * n), 2 * p + 1), None
-    if n > 2 * shortest:
-        gains = split_gains(basis.whitened, pooled)[shortest - 1 : n - shortest]
-        index = shortest + first_maximum(gains)
-        apart = residuals_apart(basis.whitened, pooled, [index])
-        if apart.std() > 1e-8 * pooled.std():
-            split, residuals = Change.at(index, sample.times), apart
-    return _diagnostics(sample, basis, pooled, residuals, split, _UNIT_ROOT_POINTS[0], [])
+def diagnose_after_a_split(sample: Sample) -> Diagnostics:
+    """Check the residuals left after the best single break, which needs no scan."""
+    (n, p), basis = sample.design.shape, Basis.of(sample.design)
+    pooled = basis.project(sample.response)[1]
+    split = checks.best_split(basis, pooled, shortest=max(int(0.15 * n), 2 * p + 1))
+    return _diagnostics(
+        sample,
+        basis,
+        pooled,
+        split.residuals if split else pooled,
+        unit_root_point=checks.unit_root_point(),
+        split=Change.at(split.index, sample.times) if split else None,
+    )
 
 
 def _diagnostics(
@@ -118,79 +129,109 @@ def _diagnostics(
     basis: Basis,
     pooled: Floats,
     residuals: Floats,
-    split: Change | None,
+    *,
     unit_root_point: float,
-    further: list[Diagnostic],
+    split: Change | None = None,
+    further: Sequence[Diagnostic] = (),
+    also_assumed: Mapping[str, Sequence[str]] | None = None,
 ) -> Diagnostics:
-    lags = min(2 * _LAGS, sample.nobs // 4)
-    acf = {"pooled": _acf(pooled, lags), "after_split": _acf(residuals, lags)}
-    scaled = residuals / residuals.std()
-    found = [
-        _autocorrelation(sample.nobs, acf["after_split"]),
-        _unit_root(scaled, unit_root_point),
-        _variance_in_time(scaled),
-        _normality(scaled),
-        _ties(sample),
-        *(_of_regressors(sample, basis, scaled) if sample.varying else []),
-        *further,
-    ]
-    return Diagnostics(tuple(found), split, acf, sample.response - pooled, pooled, residuals)
+    lags = min(2 * checks.LAGS, sample.nobs // 4)
+    acf, scaled = checks.autocorrelations(residuals, lags), residuals / residuals.std()
+    return Diagnostics(
+        checks=(
+            _autocorrelation(sample.nobs, acf),
+            _unit_root(scaled, unit_root_point),
+            _variance_in_time(scaled),
+            _normality(scaled),
+            _ties(sample),
+            *(_of_regressors(sample, basis, scaled) if sample.varying else []),
+            *further,
+        ),
+        split=split,
+        autocorrelations={"pooled": checks.autocorrelations(pooled, lags), "after_split": acf},
+        fitted=sample.response - pooled,
+        pooled=pooled,
+        residuals=residuals,
+        also_assumed=also_assumed or {},
+    )
 
 
-def _acf(series: Floats, lags: int) -> Floats:
-    gamma = autocovariances(series - series.mean())
-    return gamma[1 : lags + 1] / gamma[0]
+def _seasons_left_out(seasons: Seasons) -> Diagnostic:
+    return Diagnostic(
+        key="seasons",
+        check="Seasons left out of the formula",
+        statistic=float(seasons.columns.shape[1]),
+        pvalue=None,
+        rule="any is found, at p < 0.001",
+        flagged=bool(seasons.names),
+        problem=f"the formula leaves out a {listed(seasons.names) or 'seasonal'} cycle",
+        measured=f"cycles found: {listed(seasons.names) or 'none'}",
+    )
 
 
 def _autocorrelation(n: int, acf: Floats) -> Diagnostic:
-    lags = min(_LAGS, len(acf))
-    statistic, of_all = residual_tests.ljung_box(acf[:lags], n)
-    pvalue = min(2 * residual_tests.ljung_box(acf[:1], n)[1], 2 * of_all, 1.0)
+    lags = min(checks.LAGS, len(acf))
+    statistic, pvalue = checks.serial_test(acf[:lags], n)
+    # In a long sample, autocorrelation that is too small to matter is significant all the same.
     large = bool(np.abs(acf[:lags]).max() >= 0.1 or abs(acf[:lags].sum()) >= 0.05)
     return Diagnostic(
-        "autocorrelation",
-        f"Autocorrelation (Ljung–Box to lag {lags})",
-        statistic,
-        pvalue,
-        "p < 0.05, and the largest reaches 0.1 or their sum 0.05, in size",
-        pvalue < 0.05 and large,
-        "the residuals are autocorrelated",
-        f"p {format_pvalue(pvalue)}; largest autocorrelation "
+        key="autocorrelation",
+        check=f"Autocorrelation (Ljung–Box to lag {lags})",
+        statistic=statistic,
+        pvalue=pvalue,
+        rule="p < 0.05, and the largest reaches 0.1 or their sum 0.05, in size",
+        flagged=pvalue < checks.SERIAL_LEVEL and large,
+        problem="the residuals are autocorrelated",
+        measured=f"p {format_pvalue(pvalue)}; largest autocorrelation "
         f"{acf[np.abs(acf[:lags]).argmax()]:.2f}; sum of all {acf[:lags].sum():.2f}",
     )
 
 
-def _dickey_fuller(series: Floats) -> float:
-    centred = (series - series.mean()) / series.std()
-    return residual_tests.dickey_fuller(centred, min(4, len(series) // 10))
-
-
 def _unit_root(residuals: Floats, point: float) -> Diagnostic:
-    statistic, rho = _dickey_fuller(residuals), ar1_coefficient(residuals)
+    statistic, rho = checks.dickey_fuller(residuals), ar1_coefficient(residuals)
     return Diagnostic(
-        "unit_root",
-        "Wandering, or a unit root (Dickey–Fuller)",
-        statistic,
-        None,
-        f"the statistic is above {point}, and the autocorrelation above 0.8",
-        statistic > point and rho > 0.8,
-        "the residuals wander as a random walk does",
-        f"statistic {statistic:.2f}; lag-1 autocorrelation {rho:.2f}",
+        key="unit_root",
+        check="Wandering, or a unit root (Dickey–Fuller)",
+        statistic=statistic,
+        pvalue=None,
+        rule=f"the statistic is above {point}, and the autocorrelation above "
+        f"{checks.WANDERING_RHO}",
+        flagged=statistic > point and rho > checks.WANDERING_RHO,
+        problem="the residuals wander as a random walk does",
+        measured=f"statistic {statistic:.2f}; lag-1 autocorrelation {rho:.2f}",
     )
 
 
 def _breusch_pagan(
     key: str, check: str, problem: str, residuals: Floats, columns: Floats
 ) -> Diagnostic:
-    if np.ptp(np.abs(residuals)) < 1e-9:
-        return Diagnostic(key, check, 0.0, 1.0, "p < 0.01", False, problem, "p 1")
+    if checks.has_one_size(residuals):
+        return Diagnostic(
+            key=key,
+            check=check,
+            statistic=0.0,
+            pvalue=1.0,
+            rule="p < 0.01",
+            flagged=False,
+            problem=problem,
+            measured="p 1",
+        )
     statistic, pvalue = residual_tests.breusch_pagan(residuals, columns)
     measured = f"p {format_pvalue(pvalue)}"
-    return Diagnostic(key, check, statistic, pvalue, "p < 0.01", pvalue < 0.01, problem, measured)
+    return Diagnostic(
+        key=key,
+        check=check,
+        statistic=statistic,
+        pvalue=pvalue,
+        rule="p < 0.01",
+        flagged=pvalue < checks.OTHER_LEVEL,
+        problem=problem,
+        measured=measured,
+    )
 
 
 def _variance_in_time(residuals: Floats) -> Diagnostic:
-    quarters = np.eye(4)[4 * np.arange(len(residuals)) // len(residuals), 1:]
+    quarters = checks.quarters(len(residuals))
     check = "Variance over time (Breusch–Pagan)"
     return _breusch_pagan(
         "variance_in_time", check, "the variance changes over time", residuals, quarters
@@ -201,14 +242,14 @@ def _normality(residuals: Floats) -> Diagnostic:
     statistic, pvalue = residual_tests.jarque_bera(residuals)
     problem = "the residuals are not normal"
     return Diagnostic(
-        "normality",
-        "Normality (Jarque–Bera)",
-        statistic,
-        pvalue,
-        "p < 0.01",
-        pvalue < 0.01,
-        problem,
-        f"p {format_pvalue(pvalue)}",
+        key="normality",
+        check="Normality (Jarque–Bera)",
+        statistic=statistic,
+        pvalue=pvalue,
+        rule="p < 0.01",
+        flagged=pvalue < checks.OTHER_LEVEL,
+        problem=problem,
+        measured=f"p {format_pvalue(pvalue)}",
     )
 
 
@@ -217,7 +258,16 @@ def _ties(sample: Sample) -> Diagnostic:
     share = max(zeros - len(sample.names), 0) / sample.nobs
     check, problem = "Repeated values", "many values are tied"
     measured = f"{share:.1%} of rows lie exactly on the median's fit"
-    return Diagnostic("ties", check, share, None, "over 2%", share > 0.02, problem, measured)
+    return Diagnostic(
+        key="ties",
+        check=check,
+        statistic=share,
+        pvalue=None,
+        rule="over 2%",
+        flagged=share > 0.02,
+        problem=problem,
+        measured=measured,
+    )
 
 
 def _of_regressors(sample: Sample, basis: Basis, residuals: Floats) -> list[Diagnostic]:
@@ -227,7 +277,7 @@ def _of_regressors(sample: Sample, basis: Basis, residuals: Floats) -> list[Diag
     drifting, measured = [], f"largest lag-1 autocorrelation {persistence.max():.2f}"
     for j, column, rho in zip(sample.varying, columns.T, persistence, strict=True):
         if rho > 0.9:
-            statistic = None if np.diff(column).min() >= 0 else _dickey_fuller(column)
+            statistic = None if np.diff(column).min() >= 0 else checks.dickey_fuller(column)
             if statistic is None or not statistic < -2.86:
                 drifting.append(sample.names[j])
             shown = "never falls" if statistic is None else f"has Dickey–Fuller {statistic:.2f}"
@@ -243,33 +293,33 @@ def _of_regressors(sample: Sample, basis: Basis, residuals: Floats) -> list[Diag
             columns,
         ),
         Diagnostic(
-            "drift",
-            "Drifting regressors",
-            float(persistence.max()),
-            None,
-            "one is over 0.9, and never falls or has Dickey–Fuller above -2.86",
-            bool(drifting),
-            f"a regressor drifts ({listed(drifting, most=3)})",
-            measured,
+            key="drift",
+            check="Drifting regressors",
+            statistic=float(persistence.max()),
+            pvalue=None,
+            rule="one is over 0.9, and never falls or has Dickey–Fuller above -2.86",
+            flagged=bool(drifting),
+            problem=f"a regressor drifts ({listed(drifting, most=3)})",
+            measured=measured,
         ),
         Diagnostic(
-            "leverage",
-            "Leverage",
-            leverage,
-            None,
-            "over 0.5",
-            leverage > 0.5,
-            "one row largely sets its own fit",
-            f"largest weight of a row in its own fit {leverage:.2f}",
+            key="leverage",
+            check="Leverage",
+            statistic=leverage,
+            pvalue=None,
+            rule="over 0.5",
+            flagged=leverage > 0.5,
+            problem="one row largely sets its own fit",
+            measured=f"largest weight of a row in its own fit {leverage:.2f}",
         ),
         Diagnostic(
-            "collinearity",
-            "Collinearity",
-            inflation,
-            None,
-            "over 10",
-            inflation > 10,
-            "the regressors are nearly collinear, so single coefficients are unsteady",
-            f"largest variance inflation {inflation:.1f}",
+            key="collinearity",
+            check="Collinearity",
+            statistic=inflation,
+            pvalue=None,
+            rule="over 10",
+            flagged=inflation > 10,
+            problem="the regressors are nearly collinear, so single coefficients are unsteady",
+            measured=f"largest variance inflation {inflation:.1f}",
         ),
     ]

@@ -32,12 +32,12 @@ class Claim:
         checks.one_of("published.quantity", self.quantity, _QUANTITIES + _QUANTITIES_BY_LEVEL)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Plan:
-    """``tests`` gives a test's options by its name, or False to leave it out.
+    """The options of a study that bear on its results.
 
-    ``rule`` is the format of the study: 1 concludes by Holm's adjustment, and 2 by the verdict.
-    ``exhaustive`` does all the work that folders with results of version 2 hold.
+    ``tests`` gives a test's options by its name, or False to leave it out. ``exhaustive`` does all
+    the work that folders with results of versions 1 and 2 hold.
     """
 
     seed: int = 1
@@ -50,7 +50,6 @@ class Plan:
     breaks: Mapping[str, Any] = field(default_factory=dict)
     fixed: str | Sequence[str] | None = None
     continuous: str | None = None
-    rule: int = 2
     exhaustive: bool = False
     events: Sequence[Any] = ()
     holdout: int | None = None
@@ -70,24 +69,22 @@ class Plan:
             if not isinstance(options, Mapping | bool):
                 raise InputError(f"tests.{name} must be a table of options, or false.")
             method.check_keys(self.given(method))
-        if self.rule == 1 and (self.fixed or self.continuous or BREAK_SCAN.name in self.tests):
-            raise InputError(
-                "fixed, continuous and tests.break_scan belong to the verdict, which a study of "
-                "format 1 does not use. Set format_version = 2 in the study file."
-            )
-        if self.rule == 1 and self.exclude:
-            raise InputError("exclude needs a study of format 2. Set format_version = 2 in it.")
         if self.tests.get(BREAK_SCAN.name) is False:
             raise InputError("The verdict rests on the break scan. Remove break_scan = false.")
         if "fixed" in self.given(BREAK_SCAN):
             raise InputError("fixed applies to the whole verdict. Move it to the top of the study.")
 
+    @property
+    def search_options(self) -> dict[str, Any]:
+        """Give the entries under [breaks] that ask for a search of the user's own."""
+        return {key: value for key, value in self.breaks.items() if key != "chow"}
+
     def given(self, method: Method) -> dict[str, Any]:
-        """The options that the user set."""
+        """Give the options that the user set."""
         options = self.tests.get(method.name)
         return dict(options) if isinstance(options, Mapping) else {}
 
     def options(self, method: Method) -> dict[str, Any]:
-        """The options of the test's declared statistic."""
+        """Give the options of the test's declared statistic."""
         held = {"fixed": self.fixed} if method is BREAK_SCAN and self.fixed else {}
         return {**method.declared, **held, **self.given(method)}

@@ -9,23 +9,19 @@ import numpy as np
 from cpreport.data.account import account
 from cpreport.data.sample import Sample
 from cpreport.data.time.spacing import time_label
+from cpreport.methods.common.outcome import COUNTED, Outcome
 from cpreport.methods.common.regression.working import observed, whole
 from cpreport.methods.registry import MAIN, METHODS
 from cpreport.plots.sketch import sketch_of
-from cpreport.support.errors import listed
 from cpreport.support.threads import serial_blas
-from cpreport.verdicts import holm_rule
-from cpreport.verdicts.battery import COUNTED, SET_ASIDE, Outcome
-from cpreport.verdicts.dating import dates_of
-from cpreport.verdicts.decision import adjusted, decide
 from cpreport.verdicts.plan import Plan
-from cpreport.verdicts.wording import brief_notes
+from cpreport.verdicts.rule import Rule
 
 _MOST_DRAWS = 200_000
 
 
 def draws_needed(series: int, at_floor: int, level: float) -> int:
-    """Enough that the series at the floor could all pass both adjustments.
+    """Count draws enough that the series at the floor could all pass both adjustments.
 
     Among many series a p-value must be tiny to count, and a bootstrap's cannot fall below one over
     its draws. The more series lie at that floor, the less tiny it must be.
@@ -41,28 +37,15 @@ def _at_floor(outcome: Outcome) -> bool:
 
 
 @serial_blas()
-def screen(sample: Sample, plan: Plan, draws: int = 0) -> dict[str, Any]:
-    """The series' p-value, which is that of its verdict, as JSON data.
+def screen(sample: Sample, plan: Plan, rule: Rule, draws: int = 0) -> dict[str, Any]:
+    """Give the series' p-value, which is that of its verdict, as JSON data.
 
     With ``draws``, one test whose p-value lies near its floor is run again with that many.
     """
-    if plan.rule == 1:
-        outcomes = holm_rule.with_adjustment(
-            _refined(holm_rule.decide(sample, plan, companions=False)[0], sample, plan, draws)
-        )
-    else:
-        decision = decide(sample, plan)
-        outcomes = [decision.outcomes[-1], *decision.outcomes[:-1]]  # the scan is refined first
-        outcomes = list(adjusted(_refined(outcomes, sample, plan, draws), decision.shares))
+    screened = rule.screen(sample, plan, lambda outcomes: _refined(outcomes, sample, plan, draws))
+    outcomes, dates, notes = screened.outcomes, screened.changes, screened.notes
     counted = [o for o in outcomes if o.role == COUNTED and o.result]
     counted.sort(key=lambda o: (o.adjusted_pvalue, o.result.pvalue if o.result else 1))
-    dates = [o.result.change for o in counted if o.result and o.result.change][:1]
-    if plan.rule == 1:
-        aside = listed(METHODS[o.method].title for o in outcomes if o.role == SET_ASIDE)
-        notes = [f"Set aside: {aside}."] if aside else []
-    else:
-        dates = list(dates_of(sample, plan, decision).changes)
-        notes = brief_notes(sample, decision)
     return {
         "rows": whole(sample).nobs,
         "read": account(whole(sample).times, sample.record),

@@ -13,18 +13,20 @@ from cpreport.methods.common.regression.inputs import as_model
 from cpreport.methods.common.regression.options import ModelOptions
 from cpreport.methods.common.regression.working import regression_of, whole
 from cpreport.methods.common.result import Change, html_statement
+from cpreport.methods.common.settling import is_near
 from cpreport.methods.registry import BREAK_SCAN
 from cpreport.methods.scan.detectable import detectable_shift
 from cpreport.methods.scan.run import Scan
-from cpreport.methods.scan.views import allowing_wandering
 from cpreport.support import checks
 from cpreport.support.arrays import plain
 from cpreport.support.threads import serial_blas
-from cpreport.verdicts import wording
-from cpreport.verdicts.dating import dates_of
+from cpreport.verdicts.dating import breaks_of
 from cpreport.verdicts.decision import Decision, decide
 from cpreport.verdicts.plan import Plan
+from cpreport.wording import verdict as sentences
+from cpreport.wording.verdict import VerdictFacts
 
+#: The share of the rows before each shift whose detectable size is stated.
 _PLACES = {"middle": 0.5, "end": 0.9}
 
 
@@ -47,7 +49,7 @@ class Verdict:
         self.borderline: bool = decision.borderline
         self.pvalue: float = decision.pvalue
         self.level: float = decision.level
-        self.breaks: Breaks = dates_of(sample, plan, decision)
+        self.breaks: Breaks = breaks_of(sample, plan, decision)
 
     @property
     def changes(self) -> tuple[Change, ...]:
@@ -64,13 +66,12 @@ class Verdict:
     def sharp_pvalue(self) -> float | None:
         """The scan's p-value if a slowly wandering level counts as noise too. A small one means
         sharp breaks. None unless the scan found a change."""
-        view = self._decision.found[0].view
-        scan = view.scan
-        if not self.changed or view.pvalue > self.level:
+        series, scan = self._decision.dated[0].series, self._decision.scan
+        if not self.changed or series.pvalue > self.level:
             return None
         with serial_blas():
-            again = Scan(allowing_wandering(scan.model), scan.nobs, scan.seed)
-            return min(again.settle(self.level * view.share).pvalue / view.share, 1.0)
+            again = Scan(scan.prepared.allowing_wandering(), scan.nobs, scan.seed)
+            return min(again.settle(self.level * series.share).pvalue / series.share, 1.0)
 
     @cached_property
     def detectable(self) -> dict[str, float | None]:
@@ -78,7 +79,7 @@ class Verdict:
         five: at the ``"middle"``, and for the last tenth at the ``"end"``. Empty if ``changed``.
         For a GLM it is on the scale of the link."""
         threshold = self.level * self._decision.shares[BREAK_SCAN.name]
-        level, regression = self._decision.views[0], regression_of(self._sample)
+        level, regression = self._decision.series[0], regression_of(self._sample)
         if self.changed:
             return {}
         if level.is_slope or (regression and regression.loss):  # a loss's scores are bounded
@@ -92,11 +93,36 @@ class Verdict:
     @property
     def headline(self) -> str:
         """The answer in one sentence."""
-        return wording.headline(self._sample, self._decision, self.breaks)
+        return sentences.headline(self._facts)
 
     def _statements(self) -> list[str]:
-        return wording.statements(
-            self._sample, self._decision, self.breaks, self.sharp_pvalue, self.detectable
+        return sentences.statements(self._facts, self.sharp_pvalue, self.detectable)
+
+    @cached_property
+    def _facts(self) -> VerdictFacts:
+        decision, strongest = self._decision, self._decision.strongest
+        counted = [o for o in decision.outcomes if o.method in decision.shares]
+        result, notices = strongest.result, self._sample.record.notices
+        assert result
+        warnings = dict.fromkeys([*self.warnings, *result.warnings])
+        draws = 0 if result.draws is None else len(result.draws)
+        threshold = decision.shares[strongest.method] * self.level
+        return VerdictFacts(
+            sample=self._sample,
+            level=self.level,
+            pvalue=self.pvalue,
+            changed=self.changed,
+            borderline=self.borderline,
+            strongest=strongest,
+            breaks=self.breaks,
+            wanders="unit_root" in decision.diagnostics.flags(),
+            is_gradual=decision.is_gradual,
+            bends=decision.dated[0].trend is not None,
+            is_of_shape=decision.is_of_shape,
+            outvoted=[] if self.changed else [o for o in counted if o.rejects_alone(self.level)],
+            seasons=decision.scan.prepared.seasons.names,
+            cautions=[warning for warning in warnings if warning not in notices],
+            undecided_after=draws if draws and is_near(result.pvalue, draws, threshold) else None,
         )
 
     def summary(self) -> str:
@@ -141,13 +167,11 @@ class Verdict:
 
     def to_dict(self) -> dict[str, Any]:
         """The verdict as JSON data."""
-        decision, model = self._decision, self._decision.scan.model
+        decision, regression = self._decision, regression_of(self._sample)
         return plain(
             {
                 "formula": self._sample.formula,
-                "model": regression.description
-                if (regression := regression_of(self._sample))
-                else "least squares",
+                "model": regression.description if regression else "least squares",
                 "nobs": whole(self._sample).nobs,
                 "seed": self._plan.seed,
                 "changed": self.changed,
@@ -159,9 +183,9 @@ class Verdict:
                 "best_description": decision.scan.best_family() if self.changed else None,
                 "sharp_pvalue": self.sharp_pvalue,
                 "detectable": self.detectable,
-                "wanders": "unit_root" in decision.diagnostics.flags(),
-                "seasons": model.seasons.names,
-                "outliers": model.outlier_times(decision.found[0].view.sample),
+                "wanders": self._facts.wanders,
+                "seasons": self._facts.seasons,
+                "outliers": decision.scan.prepared.outlier_times(decision.dated[0].series.sample),
                 "tests": self._tests(),
                 "headline": self.headline,
                 "statements": self._statements(),
@@ -220,5 +244,5 @@ def verdict(
     >>> found.changed, found.changes[0].last_before
     (True, 1898)
     """
-    plan = Plan(seed_of(rng), level, fixed=fixed, continuous=continuous)
+    plan = Plan(seed=seed_of(rng), level=level, fixed=fixed, continuous=continuous)
     return reach_verdict(as_model(formula, data, time, model), plan)

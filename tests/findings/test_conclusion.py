@@ -7,10 +7,10 @@ from statsmodels.stats.multitest import multipletests
 
 import cpreport as cp
 from cpreport.data.inputs import as_sample
+from cpreport.methods.common.outcome import rejecting
 from cpreport.study.audit import run_study
 from cpreport.study.file import study_of
-from cpreport.verdicts.battery import rejecting
-from cpreport.verdicts.holm_rule import decide, holm
+from cpreport.verdicts.format_1.rule import decide, holm
 from cpreport.verdicts.plan import Plan
 
 QUICK = {"r": "off", "quantiles": []}
@@ -74,15 +74,17 @@ def test_holms_rule_under_autocorrelation(shift, runs, low, high):
     plan = Plan(tests={"gradient_cusum": draws, "marked_cusum": draws, "global_stability": draws})
     frames = (cp.simulate_data("linear", n=300, rho=0.5, delta=shift, rng=rng) for _ in range(runs))
     claims = [
-        bool(rejecting(decide(as_sample("I(y - x1) ~ x1", f), plan, False)[0], 0.05))
+        bool(rejecting(decide(as_sample("I(y - x1) ~ x1", f), plan, in_full=False).outcomes, 0.05))
         for f in frames
     ]
     assert low <= np.mean(claims) <= high
 
 
-def test_calibration_exposes_a_test_that_does_not_fit(cli, tmp_path):
+@pytest.mark.parametrize("version", [1, 2])
+def test_calibration_exposes_a_test_that_does_not_fit(cli, tmp_path, version):
     cp.simulate_data("linear", n=120, rho=0.7, rng=0).to_csv(tmp_path / "d.csv", index=False)
     (tmp_path / "s.toml").write_text(
+        f"format_version = {version}\n"
         'formula = "y ~ x1"\nquantiles = []\ncalibration_runs = 60\n[data]\npath = "d.csv"'
     )
     assert (
@@ -94,6 +96,8 @@ def test_calibration_exposes_a_test_that_does_not_fit(cli, tmp_path):
     ]
     rates = {row[0]: float(row[1]) for row in rows[1:]}
     assert rates["Global stability"] > 0.25 > rates["Gradient CUSUM"]
+    assert ("Break scan" in rates) == (version == 2)
+    assert rates["The conclusion"] < 0.25
 
 
 def test_the_raztoka_study_asks_for_the_users_own_copy(cli, tmp_path):

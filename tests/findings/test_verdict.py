@@ -114,6 +114,17 @@ def test_sharp_breaks_are_told_from_a_wandering_level(nile):
     assert "evidence is for a sharp change" in cp.verdict("volume ~ 1", nile).summary()
 
 
+def test_a_wandering_level_is_not_called_sharp():
+    """A level with ρ = 0.98, under white noise."""
+    series = (
+        0.3 * autoregression(k, 300, 0.98) + autoregression(k + 50, 300, 0) for k in range(12)
+    )
+    changed = [found for found in map(cp.verdict, series) if found.sharp_pvalue is not None]
+    wandering = [found for found in changed if found.sharp_pvalue > 0.05]
+    assert len(wandering) >= max(len(changed) - 2, 1)
+    assert "would fit as well as sharp breaks" in wandering[0].summary()
+
+
 def test_a_change_of_shape_is_found_by_the_marked_cusum():
     rng = np.random.default_rng(0)
     x = rng.normal(size=600)

@@ -4,13 +4,15 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from made_up import autoregression
 from pytest import approx
 
 import cpreport as cp
 from cpreport.data.formula import parse
 from cpreport.fit import quantile
 from cpreport.fit.basis import Basis, orthonormal
-from cpreport.methods.scan import recursions
+from cpreport.methods.scan import kernels
+from cpreport.methods.stable import size
 
 
 def test_the_scores_of_a_few_series_are_those_of_many():
@@ -19,11 +21,25 @@ def test_the_scores_of_a_few_series_are_those_of_many():
     basis, marks = np.linalg.qr(rng.standard_normal((n, 4)))[0].copy(), np.array([0, 40, 250])
     noise = (0.6, np.append(0, np.full(n - 1, 0.3)), rng.uniform(0.5, 2, n))
     found = []
-    for loop in (recursions.cut_scores, recursions.cut_scores_of_few):
+    for loop in (kernels.late_scores, kernels.late_scores_of_few):
         squares, scores = np.empty(2), np.empty((3, 3, 2))
         loop(series, columns, basis, *noise, marks, np.empty((n, 2)), squares, scores)
         found.append(np.append(squares, scores))
     assert found[1] == approx(found[0], rel=1e-10)
+
+
+@pytest.mark.parametrize("rho", [0, 0.7])
+@pytest.mark.parametrize("shift", [0, 0.5])
+def test_the_verdict_is_the_same_above_the_size_threshold(monkeypatch, rho, shift):
+    y = autoregression(3, 1500, rho) + shift / (1 - rho) * (np.arange(1500) >= 900)
+    plain = cp.verdict(y)
+    detectable = plain.detectable
+    monkeypatch.setattr(size, "LONG", 1000)
+    short_cut = cp.verdict(y)
+    assert short_cut.changed == plain.changed == bool(shift)
+    assert short_cut.pvalue == approx(plain.pvalue, rel=0.1)
+    assert [c.index for c in short_cut.changes] == approx([c.index for c in plain.changes], abs=5)
+    assert short_cut.detectable == approx(detectable, rel=0.15)
 
 
 @pytest.mark.parametrize("level", [0, 1e6])

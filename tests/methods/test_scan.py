@@ -11,15 +11,15 @@ from statsmodels.tsa.arima_process import arma_acovf
 
 import cpreport as cp
 from cpreport.data.inputs import as_sample
-from cpreport.methods.scan.views import views_of
+from cpreport.methods.scan.series import series_of
 
 QUICK = {"n_resamples": 199, "rng": 1}
 
 
 def test_the_recursions_give_the_ratios_of_dense_refits():
     sample = as_sample(*regression(0, n=40, p=2))
-    scan = views_of(sample, {}, 1)[0].scan
-    model, fit, found = scan.model, scan.stable.fit, scan.candidates
+    scan = series_of(sample, 1)[0].scan
+    model, fit, found = scan.prepared, scan.stable.noise, scan.candidates
 
     def deviance(added):
         least = np.inf
@@ -33,7 +33,7 @@ def test_the_recursions_give_the_ratios_of_dense_refits():
         return least
 
     def after(family, place=0):
-        return np.arange(model.n) >= found.marks[found.places[family][5, place]]
+        return np.arange(model.n) >= found.dates[found.places[family][5, place]]
 
     ramp, x = model.columns[:, 1], model.columns[:, 2]
     added = {
@@ -113,6 +113,25 @@ def test_a_lead_of_the_response_gets_a_warning():
     frame = pd.DataFrame({"y": y[1:-1], "before": y[:-2], "after": y[2:]})
     result = cp.break_scan("y ~ before + after", frame, **QUICK)
     assert any("after is a lead of the response" in warning for warning in result.warnings)
+
+
+def test_a_slow_level_is_noise_only_if_wandering_is_allowed():
+    """A level with ρ = 0.98, under white noise."""
+    series = [
+        0.3 * autoregression(k, 300, 0.98) + autoregression(k + 50, 300, 0) for k in range(20)
+    ]
+
+    def rate(wandering):
+        options = {"wandering": wandering, "n_resamples": 59, "rng": 1}
+        return np.mean([cp.break_scan(y, **options).pvalue <= 0.05 for y in series])
+
+    assert rate(wandering=False) >= 0.4
+    assert rate(wandering=True) <= 0.15
+
+
+def test_a_sharp_step_is_found_even_if_wandering_is_allowed():
+    y = autoregression(0, 120, 0) + 4 * (T >= 60)
+    assert cp.break_scan(y, wandering=True, **QUICK).pvalue <= 0.01
 
 
 def test_memory_grows_as_the_rows():

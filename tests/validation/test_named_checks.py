@@ -3,11 +3,10 @@ from cpreport.validation.own_versions import named
 from cpreport.validation.peers import named_breaks, named_fits, named_tests
 from cpreport.validation.published import break_points
 
-from cpreport.fit import gls, partial_change
+from cpreport.fit import gls, partial_change, segments
 from cpreport.limits.recursive import SquaresBoundary
 from cpreport.limits.several_breaks import Tabled
 from cpreport.limits.simulated import MovingSum
-from cpreport.methods.breaks import segments
 from cpreport.methods.named import end_of_sample, fluctuation, variance
 
 SLIP = 1 + 1e-5

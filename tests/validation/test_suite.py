@@ -21,8 +21,8 @@ from cpreport.methods.common.result import Change
 from cpreport.methods.gradient import bootstrap
 from cpreport.methods.monitor.detector import Detector
 from cpreport.methods.registry import MAIN
-from cpreport.methods.scan.stable import Stable
 from cpreport.methods.stability.windows import WindowFits
+from cpreport.methods.stable.model import StableModel
 
 SLIP = 1 + 1e-5
 
@@ -79,7 +79,11 @@ def plant(method, monkeypatch):
     elif method == "mean_shift":
         spoil(mean_shift, "smooth_trend")
     elif method == "break_scan":  # a likelihood ratio ignores a factor common to all rows
-        spoil(Stable, "series", lambda series: series * np.linspace(1, SLIP, len(series))[:, None])
+        spoil(
+            StableModel,
+            "errors",
+            lambda series: series * np.linspace(1, SLIP, len(series))[:, None],
+        )
     else:
         spoil(Detector, "advance")
 

@@ -11,8 +11,8 @@ from cpreport.crosscheck.bridge import NotRun, RSession
 from cpreport.crosscheck.comparison import CLOSED_FORM, Pair
 from cpreport.data.sample import Sample
 from cpreport.fit.losses import LeastSquares
+from cpreport.fit.segments import fit_segment
 from cpreport.methods.breaks.find import find_breaks
-from cpreport.methods.breaks.segments import fit_segment
 from cpreport.methods.classical import chow_test, ols_cusum, sup_f
 from cpreport.methods.common.min_size import shortest_segment
 

@@ -1,76 +1,91 @@
-"""Breaks from the scan's series, brought onto the sample's own times."""
+"""The breaks in each series of the scan, brought onto the sample's own times."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from cpreport.data.sample import Sample
 from cpreport.methods.breaks import sequential
-from cpreport.methods.breaks.dated import indexes, likelihood_changes
-from cpreport.methods.breaks.likelihood import Dater
+from cpreport.methods.breaks.intervals import likelihood_changes
+from cpreport.methods.breaks.likelihood import BreakFit
 from cpreport.methods.common.result import Change
-from cpreport.methods.scan.families import FEWEST_LATE
-from cpreport.methods.scan.model import Terms, trend_of
-from cpreport.methods.scan.views import View, strongest
+from cpreport.methods.common.terms import Terms, trend_of
+from cpreport.methods.scan.series import Series, strongest
+from cpreport.methods.stable.outliers import FEWEST_IN_A_SHIFT
 
 
 @dataclass(frozen=True)
-class Dated:
-    """The breaks in one series, under ``terms``."""
+class SeriesBreaks:
+    """The breaks in one series, at which its ``terms`` change."""
 
-    view: View
+    series: Series
     terms: Terms
-    dater: Dater
+    fit: BreakFit
 
     @classmethod
-    def of(cls, view: View, continuous: str | None, may_bend: bool) -> "Dated":
-        """Without a break yet. If it ``may_bend``, a trend in the formula is taken to do so where
-        that describes the data better than any jump."""
-        scan, sample, terms = view.scan, view.sample, view.terms
-        if continuous is not None and not view.is_slope:
+    def none_yet(cls, series: Series, *, continuous: str | None, may_bend: bool) -> "SeriesBreaks":
+        """Settle what a break in this series is, and add none.
+
+        With ``may_bend``, a trend in the formula bends if that describes the data better than any
+        jump. A change in the trend's coefficient alone is a bend at the middle, and so no rival.
+        """
+        scan, sample, terms = series.scan, series.sample, series.terms
+        if continuous is not None and not series.is_slope:
             terms = terms.bending(sample, continuous)
-        # A change in the trend's coefficient alone is a bend at the middle, and no rival to one.
         elif may_bend and scan.best_family(apart_from="coefficient") == "bend":
             terms = replace(terms, continuous=trend_of(sample, terms))
-        model = scan.model.for_dating(sample, terms)
-        last = max(FEWEST_LATE, model.sizes + 1) if scan.best_family() == "late" else model.least
-        return cls(view, terms, Dater(model, scan.stable.fit, False, min(last, model.least)))
+        prepared = scan.prepared.for_dating(sample, terms)
+        last_rows = prepared.min_rows
+        if scan.best_family() == "late":
+            last_rows = min(last_rows, max(FEWEST_IN_A_SHIFT, prepared.added_per_break + 1))
+        return cls(series, terms, BreakFit(prepared, scan.stable.noise, last_rows))
 
     @property
     def trend(self) -> str | None:
-        """The name of the trend that bends."""
+        """Name the trend that bends, if one does."""
         place = self.terms.continuous
-        return None if place is None else self.view.sample.names[place]
+        return None if place is None else self.series.sample.names[place]
 
 
 def search(
-    views: list[View], level: float, continuous: str | None, may_bend: bool, draws: int = 0
-) -> list[Dated]:
-    """The strongest series, and then any other that has breaks at its share of the level."""
-    for view in views:
-        view.scan.settle(level * view.share, draws).free_memory()
-    first = strongest(views)
-    found = []
-    for view in [first, *(v for v in views if v is not first and v.pvalue <= level)]:
-        dated, scan = Dated.of(view, continuous, may_bend), view.scan
-        if view.pvalue <= level:
-            dater = sequential.add_breaks(dated.dater, scan, level * view.share)
-            dated = replace(dated, dater=dater)
-        found.append(dated)
-    return [dated for dated in found if dated.trend == found[0].trend]
+    series: list[Series],
+    level: float,
+    *,
+    continuous: str | None = None,
+    may_bend: bool,
+    fewest_draws: int = 0,
+) -> list[SeriesBreaks]:
+    """Date the strongest series, and then any other that rejects at its share of the level."""
+    for each in series:
+        each.scan.settle(level * each.share, fewest_draws).free_memory()
+    first = strongest(series)
+    others = [each for each in series if each is not first and each.pvalue <= level]
+    dated = []
+    for each in [first, *others]:
+        breaks = SeriesBreaks.none_yet(each, continuous=continuous, may_bend=may_bend)
+        if each.pvalue <= level:
+            fit = sequential.add_breaks(breaks.fit, each.scan, level * each.share)
+            breaks = replace(breaks, fit=fit)
+        dated.append(breaks)
+    # One model must hold them all, so bends and jumps do not mix.
+    return [breaks for breaks in dated if breaks.trend == dated[0].trend]
 
 
-def changes_of(sample: Sample, found: Sequence[Dated], confidence: float) -> list[Change]:
-    """A break that two series show is taken once, from the stronger."""
+def changes_of(sample: Sample, dated: Sequence[SeriesBreaks], confidence: float) -> list[Change]:
+    """List the breaks in time order. One that two series show is taken once, from the stronger."""
     changes: list[Change] = []
-    for dated in found:
-        own, earlier = dated.view.sample, list(changes)
-        seed, least = dated.view.scan.seed, dated.dater.model.least
-        for change in likelihood_changes(own, dated.dater, indexes(dated.dater), confidence, seed):
+    for breaks in dated:
+        series, fit, stronger = breaks.series, breaks.fit, list(changes)
+        seed, times = series.scan.seed, series.sample.times
+        for change in likelihood_changes(series.sample, fit, fit.sample_breaks, confidence, seed):
             index, low, high = (
-                int(sample.times.get_loc(own.times[place]))
-                for place in (change.index, *(change.interval or ()))
+                int(sample.times.get_loc(times[row]))
+                for row in (change.index, *(change.interval or ()))
             )
-            if not any(abs(c.index - index) < least or low <= c.index <= high for c in earlier):
+            is_known = any(
+                abs(known.index - index) < fit.prepared.min_rows or low <= known.index <= high
+                for known in stronger
+            )
+            if not is_known:
                 placed = Change.at(index, sample.times, (low, high))
                 changes.append(replace(placed, informative=change.informative))
     return sorted(changes, key=lambda change: change.index)

@@ -8,13 +8,14 @@ from cpreport.data.sample import Sample
 from cpreport.fit.long_run import ar1_coefficient
 from cpreport.methods.breaks.result import Segment
 from cpreport.methods.common.result import Change
-from cpreport.methods.scan.model import Terms, is_monotone
+from cpreport.methods.common.terms import Terms, is_monotone
 from cpreport.support.arrays import Floats
 
 
 def on_segments(
     changes: Sequence[Change], segments: Sequence[Segment], shortest: int
 ) -> Iterator[str]:
+    """Warn of intervals that say nothing, and of segments that cannot be trusted."""
     for change in changes:
         if not change.informative:
             yield (
@@ -35,6 +36,7 @@ def on_segments(
 
 
 def on_ties(changes: Sequence[Change], segments: Sequence[Segment]) -> Iterator[str]:
+    """Warn of a break across which a quantile's fit does not move."""
     for change, sides in zip(changes, pairwise(segments), strict=True):
         before, after = (segment.coefficients.values() for segment in sides)
         if all(math.isclose(a, b, abs_tol=1e-12) for a, b in zip(before, after, strict=True)):
@@ -44,31 +46,33 @@ def on_ties(changes: Sequence[Change], segments: Sequence[Segment]) -> Iterator[
             )
 
 
-def on_independence(residuals: Floats, counted: bool, bai: bool) -> Iterator[str]:
-    """For breaks that were ``counted`` by an information criterion, or have Bai's intervals."""
+def on_independence(
+    residuals: Floats, *, by_criterion: bool, has_bai_intervals: bool
+) -> Iterator[str]:
+    """Warn where the residuals are autocorrelated, and the search took them as independent."""
     rho = ar1_coefficient(residuals) if residuals.any() else 0.0
-    if rho < max(0.1, 2 / math.sqrt(len(residuals))):
+    if rho < max(0.1, 2 / math.sqrt(len(residuals))):  # too small to matter, or within chance
         return
-    found = f"The residuals have autocorrelation {rho:.2f} at lag 1"
-    if counted:
-        yield f"{found}, and then BIC and LWZ find too many breaks. Use criterion='sequential'."
-    if bai:
-        yield f"{found}, and then Bai's intervals are too short. Use intervals='likelihood'."
+    cause = f"The residuals have autocorrelation {rho:.2f} at lag 1"
+    if by_criterion:
+        yield f"{cause}, and then BIC and LWZ find too many breaks. Use criterion='sequential'."
+    if has_bai_intervals:
+        yield f"{cause}, and then Bai's intervals are too short. Use intervals='likelihood'."
 
 
-def on_terms(sample: Sample, terms: Terms, breaks: list[int]) -> Iterator[str]:
-    """Where a break in every coefficient is likely not what the user means."""
+def on_terms(sample: Sample, terms: Terms, *, has_breaks: bool) -> Iterator[str]:
+    """Warn where a break in every coefficient is likely not what the user means."""
     if terms.restricts(sample):
         return
     trends = [sample.names[j] for j in sample.varying if is_monotone(sample.regressors[:, j])]
-    if breaks and trends:
+    if has_breaks and trends:
         yield (
             "Each segment has a line of its own, which may jump at a break. If the trend only "
             f"bends, these dates and intervals mislead: use continuous='{trends[0]}'."
         )
     factors = [name.partition("[")[0] for name in sample.names if "[" in name]
     factor = max(factors, key=factors.count, default="")
-    if factors.count(factor) >= 3:
+    if factors.count(factor) >= 3:  # as many as quarters have
         yield (
             f"All {factors.count(factor)} dummies of {factor} may change at each break, which can "
             f"hide a break in the rest. If they are seasons, use fixed=['{factor}']."

@@ -12,17 +12,15 @@ from cpreport.methods.common.regression.inputs import as_model, under_its_loss
 from cpreport.methods.common.regression.options import ModelOptions
 from cpreport.methods.common.regression.working import Working, whole
 from cpreport.methods.common.result import Setting, options_of
-from cpreport.methods.scan.views import (
-    MIN_SIZE,
-    terms_of,
-)
+from cpreport.methods.common.terms import terms_of
+from cpreport.methods.stable.prepared import MIN_SIZE
 from cpreport.support import checks
 from cpreport.support.defaults import DefaultNumber, DefaultText
 from cpreport.support.errors import InputError
 from cpreport.support.threads import serial_blas
 
 _LEAST_SQUARES = LeastSquares()
-_MIN_SIZE = DefaultNumber(0.15)
+_MIN_SIZE = DefaultNumber(0.15)  # Bai and Perron's custom, and strucchange's default
 _BIC, _IID = DefaultText("bic"), DefaultText("iid")
 
 
@@ -128,16 +126,26 @@ def find_breaks(
     if kind != "bai" or criterion == "sequential":
         settings |= options_of(find_breaks, n_resamples=n_resamples)
         settings["seed"] = Setting.seed(seed, rng)
-    search = Search(sample, terms, n_breaks, min_size, covariance, confidence, seed, settings)
+    search = Search(
+        sample=sample,
+        terms=terms,
+        n_breaks=n_breaks,
+        min_size=min_size,
+        covariance=covariance,
+        intervals=kind,
+        confidence=confidence,
+        seed=seed,
+        settings=settings,
+    )
     if kind == "bootstrap":
         return search.by_splitting(loss, level, n_resamples)
     if criterion == "sequential":
-        return search.by_tests(kind, level, n_resamples)
-    return search.by_criterion(kind, criterion)
+        return search.by_tests(level, n_resamples)
+    return search.by_criterion(criterion)
 
 
 def _for_scores(sample: Working, criterion: str, intervals: str | None) -> tuple[str, str]:
-    """The criterion and the intervals for a model with weights, a family or pooled rows."""
+    """Choose the criterion and the intervals for a model with weights, a family or pooled rows."""
     if intervals == "bai":
         raise InputError("Bai's intervals are for least squares. Use intervals='likelihood'.")
     if criterion is _BIC:
@@ -166,5 +174,5 @@ def _kind_of_intervals(given: str | None, criterion: str, loss: Loss, restricted
 
 
 def find_breaks_of_options(sample: Any, **options: Any) -> Breaks:
-    """With the loss in plain options, as a command line or a study file has it."""
+    """Call :func:`find_breaks` with the loss in plain options, as a study file has it."""
     return find_breaks(sample, **with_any_loss(options))

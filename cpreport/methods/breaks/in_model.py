@@ -7,20 +7,23 @@ import numpy as np
 
 from cpreport.data.sample import Sample
 from cpreport.fit.losses import LeastSquares
+from cpreport.fit.segments import fit_glm_segment
 from cpreport.methods.breaks import measure
+from cpreport.methods.breaks.deviance import at_least_deviance, fit_glm_segments
 from cpreport.methods.breaks.measure import Measures
-from cpreport.methods.breaks.refits import redated, refit, refit_apart
 from cpreport.methods.common.regression.working import Regression, regression_of, whole
 from cpreport.methods.common.result import Change
-from cpreport.methods.scan.model import Terms
+from cpreport.methods.common.terms import Terms
 from cpreport.support.arrays import Floats
 
 
 def measured_in_model(
     sample: Sample, changes: list[Change], terms: Terms, seasons: Floats, covariance: str
 ) -> tuple[list[Change], Measures]:
-    """``terms`` are places among the formula's coefficients. A GLM's dates, which came from its
-    scores, move within their intervals to the least deviance."""
+    """Fit the user's model with the breaks. ``terms`` are places among its coefficients.
+
+    A GLM's dates came from its scores, and move within their intervals to the least deviance.
+    """
     regression, breaks = regression_of(sample), [change.index for change in changes]
     if regression is None or regression.glm is None:
         loss = regression.loss if regression and regression.loss else LeastSquares()
@@ -35,7 +38,7 @@ def measured_in_model(
         return np.nan_to_num([list(segment.coefficients.values()) for segment in segments])
 
     if terms.continuous is None and not seasons.size:
-        breaks = redated(regression, breaks, _bounds(changes, sample.nobs), coefficients)
+        breaks = at_least_deviance(regression, breaks, _bounds(changes, sample.nobs), coefficients)
     moved = [
         replace(Change.at(index, sample.times, change.interval), informative=change.informative)
         for index, change in zip(breaks, changes, strict=True)
@@ -44,7 +47,7 @@ def measured_in_model(
 
 
 def _bounds(changes: list[Change], periods: int) -> list[tuple[int, int]]:
-    """Each interval, kept to the nearest third of the segment on either side."""
+    """Keep each interval to the nearest third of the segment on either side, so no two meet."""
     edges = [0, *(change.index for change in changes), periods]
     bounds = []
     for before, change, after in zip(edges, changes, edges[2:], strict=False):
@@ -62,12 +65,12 @@ def _measured(
     sample, shown, starts = regression.sample, regression.observed, regression.starts
     assert regression.glm
     if not terms.restricts(sample) and not seasons.size:
-        fits = refit_apart(regression, breaks, covariance)
+        fits = fit_glm_segments(regression, breaks, covariance)
         residuals = shown.response - regression.rates(np.concatenate([f.means for f in fits]))
         return measure.of_fits(shown, breaks, fits, residuals)
     design, maps = measure.joint_design(sample, starts[breaks].tolist(), terms)
     if seasons.size:
         design = np.hstack([design, np.repeat(seasons, np.diff(starts), axis=0)])
-    fit = refit(regression.glm, design, starts[:-1], covariance)
+    fit = fit_glm_segment(regression.glm, design, starts[:-1], covariance)
     residuals = shown.response - regression.rates(fit.means)
     return measure.of_one_fit(shown, breaks, terms, maps, fit, residuals)

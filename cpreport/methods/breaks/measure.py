@@ -4,17 +4,16 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Protocol
 
 import numpy as np
 
 from cpreport.data.sample import Sample
 from cpreport.data.time.spacing import time_at
 from cpreport.fit.losses import LeastSquares, Loss
+from cpreport.fit.segments import Estimates, SegmentFit, by_segment, fit_segment
 from cpreport.methods.breaks.result import Segment, Shift
-from cpreport.methods.breaks.segments import SegmentFit, fit_segment
-from cpreport.methods.scan.model import Terms
-from cpreport.support.arrays import Floats, Mask
+from cpreport.methods.common.terms import Terms
+from cpreport.support.arrays import Floats
 from cpreport.support.errors import InputError
 
 _LEAST_SQUARES = LeastSquares()
@@ -22,20 +21,11 @@ _LEAST_SQUARES = LeastSquares()
 
 @dataclass(frozen=True)
 class Measures:
+    """The coefficients in each segment, their shifts at each break, and what they leave."""
+
     segments: tuple[Segment, ...]
     shifts: tuple[Shift, ...]
     residuals: Floats
-
-
-class Estimates(Protocol):
-    """A fit of any kind."""
-
-    @property
-    def known(self) -> Mask: ...
-    @property
-    def coefficients(self) -> Floats: ...
-    @property
-    def covariance(self) -> Floats: ...
 
 
 def measured(
@@ -46,7 +36,7 @@ def measured(
     covariance: str,
     loss: Loss = _LEAST_SQUARES,
 ) -> Measures:
-    """Fixed coefficients and the columns of ``seasons`` are shared by all segments, in one fit."""
+    """Fit the segments. All share the fixed coefficients and the columns of ``seasons``."""
     if not terms.restricts(sample) and not seasons.size:
         return measured_apart(sample, breaks, fit_segments(sample, breaks, loss, covariance))
     design, maps = joint_design(sample, breaks, terms)
@@ -72,9 +62,9 @@ def measured_apart(sample: Sample, breaks: list[int], fits: list[SegmentFit]) ->
 def of_fits(
     sample: Sample, breaks: list[int], fits: Sequence[Estimates], residuals: Floats
 ) -> Measures:
-    """From a fit to each segment."""
+    """Measure the breaks from a separate fit to each segment."""
     values = np.array([np.where(fit.known, fit.coefficients, np.nan) for fit in fits])
-    variances = np.abs([np.where(f.known, np.diag(f.covariance), np.nan) for f in fits])
+    variances = np.abs([fit.variances for fit in fits])
     return Measures(
         _segments(sample, breaks, values, variances),
         _shifts(sample, range(len(sample.names)), values, variances[:-1] + variances[1:]),
@@ -85,15 +75,15 @@ def of_fits(
 def of_one_fit(
     sample: Sample, breaks: list[int], terms: Terms, maps: Floats, fit: Estimates, residuals: Floats
 ) -> Measures:
-    """From a fit of :func:`joint_design`, which further columns may follow."""
-    own = maps.shape[2]
-    matrix = fit.covariance[:own, :own]
+    """Measure the breaks from one fit of :func:`joint_design`, which more columns may follow."""
+    width = maps.shape[2]
+    matrix = fit.covariance[:width, :width]
 
     def variances(contrasts: Floats) -> Floats:
         return np.abs(np.einsum("sja,ab,sjb->sj", contrasts, matrix, contrasts))
 
-    unknown = (maps[:, :, ~fit.known[:own]] != 0).any(axis=2)
-    values = np.where(unknown, np.nan, maps @ fit.coefficients[:own])
+    unknown = (maps[:, :, ~fit.known[:width]] != 0).any(axis=2)
+    values = np.where(unknown, np.nan, maps @ fit.coefficients[:width])
     moving = terms.free if terms.continuous is None else [terms.continuous]
     return Measures(
         _segments(sample, breaks, values, np.where(unknown, np.nan, variances(maps))),
@@ -103,27 +93,37 @@ def of_one_fit(
 
 
 def joint_design(sample: Sample, breaks: list[int], terms: Terms) -> tuple[Floats, Floats]:
-    """The regressors of all segments; and for each segment, the map from their coefficients to its
-    own."""
-    x, (n, p) = sample.regressors, sample.design.shape
+    """Give the regressors of all segments as one design of q columns, and the maps back.
+
+    The maps have shape (segments, p, q). Map k takes the q coefficients to the p of segment k.
+    """
     if terms.continuous is not None:
-        trend, knots = x[:, terms.continuous], x[np.array(breaks, dtype=int) - 1, terms.continuous]
-        design = np.hstack([x, (np.arange(n)[:, None] >= breaks) * (trend[:, None] - knots)])
-        maps = np.tile(np.eye(p, p + len(breaks)), (len(breaks) + 1, 1, 1))
-        to_constant = np.linalg.lstsq(x, np.ones(n), rcond=None)[0]
-        if not np.allclose(x @ to_constant, 1):
-            raise InputError("A trend that bends needs an intercept. Add one to the formula.")
-        for k, knot in enumerate(knots):
-            maps[k + 1 :, :, p + k] = np.eye(p)[terms.continuous] - knot * to_constant.round(12)
-        return design, maps
+        return _design_of_bends(sample.regressors, breaks, terms.continuous)
+    x, p, free = sample.regressors, len(sample.names), len(terms.free)
     held = [j for j in range(p) if j not in terms.free]
-    segment = np.searchsorted(breaks, np.arange(n), side="right")
-    blocks = [x[:, terms.free] * (segment == k)[:, None] for k in range(len(breaks) + 1)]
+    blocks = by_segment(x[:, terms.free], breaks)
     design = np.hstack([*blocks, x[:, held]])
-    maps, width = np.zeros((len(blocks), p, design.shape[1])), len(terms.free)
+    maps = np.zeros((len(blocks), p, design.shape[1]))
     for k in range(len(blocks)):
-        maps[k, terms.free, k * width + np.arange(width)] = 1
-        maps[k, held, len(blocks) * width + np.arange(len(held))] = 1
+        maps[k, terms.free, k * free + np.arange(free)] = 1
+        maps[k, held, len(blocks) * free + np.arange(len(held))] = 1
+    return design, maps
+
+
+def _design_of_bends(x: Floats, breaks: list[int], trend: int) -> tuple[Floats, Floats]:
+    """Add the column (trend − knot)₊ for each bend.
+
+    Its coefficient b adds b to every later segment's slope, and −b × knot to its intercept.
+    """
+    n, p = x.shape
+    knots = x[np.array(breaks, dtype=int) - 1, trend]
+    design = np.hstack([x, (np.arange(n)[:, None] >= breaks) * (x[:, [trend]] - knots)])
+    to_constant = np.linalg.lstsq(x, np.ones(n), rcond=None)[0]
+    if not np.allclose(x @ to_constant, 1):
+        raise InputError("A trend that bends needs an intercept. Add one to the formula.")
+    maps = np.tile(np.eye(p, p + len(breaks)), (len(breaks) + 1, 1, 1))
+    for k, knot in enumerate(knots):
+        maps[k + 1 :, :, p + k] = np.eye(p)[trend] - knot * to_constant.round(12)
     return design, maps
 
 
@@ -135,8 +135,12 @@ def _segments(
 
     return tuple(
         Segment(
-            *(start, stop, time_at(sample.times, start), time_at(sample.times, stop - 1)),
-            *(named(values[k]), named(np.sqrt(variances[k]))),
+            start=start,
+            stop=stop,
+            first=time_at(sample.times, start),
+            last=time_at(sample.times, stop - 1),
+            coefficients=named(values[k]),
+            standard_errors=named(np.sqrt(variances[k])),
         )
         for k, (start, stop) in enumerate(pairwise([0, *breaks, sample.nobs]))
     )
@@ -151,6 +155,9 @@ def _shifts(
             difference, error = float(differences[j]), math.sqrt(variances[k, j])
             if not math.isfinite(difference):
                 continue
-            pvalue = math.erfc(abs(difference) / error / 2**0.5) if error else float(not difference)
+            if error:
+                pvalue = math.erfc(abs(difference) / error / 2**0.5)
+            else:  # both segments fit exactly
+                pvalue = 0.0 if difference else 1.0
             shifts.append(Shift(k, sample.names[j], difference, error, pvalue))
     return tuple(shifts)

@@ -8,7 +8,6 @@ import pandas as pd
 
 from cpreport.data.sample import Sample
 from cpreport.data.time.spacing import plottable, time_label
-from cpreport.methods.breaks.least_squares import Candidate
 from cpreport.methods.common.result import Change, Setting, html_table, setting_rows, text_table
 from cpreport.plots.segments import draw_segments
 from cpreport.plots.style import axes_or_new
@@ -22,6 +21,17 @@ _COLUMNS = {
     "shifts": ["last_before", "coefficient", "difference", "standard_error", "pvalue"],
 }
 KNOWN_DATES = "Standard errors take the dates as known, so they overstate the evidence of a shift."
+
+
+@dataclass(frozen=True)
+class Partition:
+    """The best partition with this many breaks. The lower a criterion, the better."""
+
+    n_breaks: int
+    rss: float
+    bic: float
+    lwz: float
+    breaks: tuple[int, ...]
 
 
 @dataclass(frozen=True)
@@ -98,7 +108,7 @@ class Breaks:
     changes: tuple[Change, ...]
     segments: tuple[Segment, ...]
     shifts: tuple[Shift, ...]
-    criteria: tuple[Candidate, ...]
+    criteria: tuple[Partition, ...]
     settings: Mapping[str, Setting]
     warnings: tuple[str, ...]
     _sample: Sample

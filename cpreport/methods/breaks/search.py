@@ -10,171 +10,173 @@ import numpy as np
 from cpreport.data.sample import Sample
 from cpreport.fit.losses import LeastSquares, Loss
 from cpreport.methods.breaks import by_scan, cautions, sequential
-from cpreport.methods.breaks.dated import as_breaks, indexes, likelihood_changes
+from cpreport.methods.breaks.assemble import as_breaks
 from cpreport.methods.breaks.in_model import measured_in_model
+from cpreport.methods.breaks.intervals import likelihood_changes
 from cpreport.methods.breaks.least_squares import (
-    Candidate,
     bai_interval,
-    candidates,
-    restricted_candidates,
+    exact_partitions,
+    stepwise_partitions,
 )
-from cpreport.methods.breaks.likelihood import Dater
+from cpreport.methods.breaks.likelihood import BreakFit
 from cpreport.methods.breaks.measure import Measures, fit_segments, measured_apart
-from cpreport.methods.breaks.result import Breaks
-from cpreport.methods.breaks.segments import SegmentFit
-from cpreport.methods.breaks.splitting import bootstrap_interval, split_repeatedly
+from cpreport.methods.breaks.result import Breaks, Partition
+from cpreport.methods.breaks.splitting import Splitting, bootstrap_interval
 from cpreport.methods.common.min_size import shortest_segment
 from cpreport.methods.common.regression.working import whole
 from cpreport.methods.common.result import Change, Setting
-from cpreport.methods.scan.model import Model, Terms, notes
-from cpreport.methods.scan.views import (
-    scan_model,
-    seasons_of,
-    strongest,
-    views_of,
-)
+from cpreport.methods.common.terms import Terms
+from cpreport.methods.scan.series import seasons_of, series_of, strongest
+from cpreport.methods.stable.prepared import prepare, prepare_as_given
 from cpreport.support import checks
 from cpreport.support.arrays import Floats
 
+#: No reader could use more breaks, and the exact search's memory grows with their number.
 _MOST_BREAKS = 100
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
+class _Choice:
+    """How the breaks were counted: in words, by which shortest segment, among which partitions."""
+
+    how: str
+    shortest: int
+    partitions: Sequence[Partition] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
 class Search:
-    """The checked options."""
+    """A search for breaks, with its options checked."""
 
     sample: Sample
     terms: Terms
     n_breaks: int | None
     min_size: float
     covariance: str
+    intervals: str
     confidence: float
     seed: int
     settings: dict[str, Setting]
 
     def by_splitting(self, loss: Loss, level: float, draws: int) -> Breaks:
+        """Split while the gradient test under a robust loss rejects."""
         sample, shortest = self.sample, shortest_segment(self.sample, self.min_size)
-        most = self._most(shortest)
+        most = self._most_breaks(shortest)
         loss = loss.fit(sample.design, sample.response).loss  # one Huber threshold for all segments
-        breaks = split_repeatedly(
-            sample, loss, shortest, self.n_breaks, most, level, draws, self.seed
-        )
-        fits, stream = self._fits(breaks, loss), np.random.default_rng(self.seed)
-        changes = [
-            Change.at(
-                k, sample.times, bootstrap_interval(k, *sides, loss, self.confidence, draws, stream)
-            )
-            for k, sides in zip(breaks, pairwise(fits), strict=True)
-        ]
-        settings = self._settings(breaks, f"splitting while the gradient test rejects at {level:g}")
+        splitting = Splitting(sample, loss, shortest, draws=draws, seed=self.seed)
+        breaks = splitting.breaks(wanted=self.n_breaks, most=most, level=level)
+        fits = fit_segments(sample, breaks, loss, self.covariance)
+        stream, changes = np.random.default_rng(self.seed), []
+        for index, (before, after) in zip(breaks, pairwise(fits), strict=True):
+            ends = bootstrap_interval(index, before, after, loss, self.confidence, draws, stream)
+            changes.append(Change.at(index, sample.times, ends))
         measures = measured_apart(sample, breaks, fits)
-        warnings = cautions.on_ties(changes, measures.segments)
-        return as_breaks(sample, changes, measures, shortest, settings, warnings, str(loss))
+        how = f"splitting while the gradient test rejects at {level:g}"
+        return as_breaks(
+            sample,
+            changes,
+            measures,
+            shortest=shortest,
+            settings=self._settings(len(breaks), how),
+            warnings=cautions.on_ties(changes, measures.segments),
+            loss=str(loss),
+        )
 
-    def by_tests(self, kind: str, level: float, draws: int) -> Breaks:
+    def by_tests(self, level: float, draws: int) -> Breaks:
+        """Add breaks while the break scan rejects."""
         names, trend = whole(self.sample).names, self.terms.continuous
         fixed = [name for j, name in enumerate(names) if j not in self.terms.free]
         continuous = None if trend is None else names[trend]
-        views = views_of(self.sample, {"fixed": fixed, "min_size": self.min_size}, self.seed)
+        series = series_of(self.sample, self.seed, fixed=fixed, min_size=self.min_size)
         if self.n_breaks is None:
-            found = by_scan.search(views, level, continuous, False, draws)
+            dated = by_scan.search(
+                series, level, continuous=continuous, may_bend=False, fewest_draws=draws
+            )
         else:
-            for view in views if len(views) > 1 else ():
-                view.scan.draw(draws)
-            dated = by_scan.Dated.of(strongest(views), continuous, False)
-            self._most(dated.dater.model.least)
-            found = [replace(dated, dater=sequential.exactly(dated.dater, self.n_breaks))]
-        dater = found[0].dater
-        changes = by_scan.changes_of(self.sample, found, self.confidence)
+            if len(series) > 1:  # only to tell which is the strongest
+                for each in series:
+                    each.scan.draw(draws)
+            breaks = by_scan.SeriesBreaks.none_yet(
+                strongest(series), continuous=continuous, may_bend=False
+            )
+            self._most_breaks(breaks.fit.prepared.min_rows)
+            dated = [replace(breaks, fit=sequential.add_exactly(breaks.fit, self.n_breaks))]
+        fit = dated[0].fit
         how = f"adding breaks while the break scan rejects at {level:g}"
-        if kind == "bai":
-            return self._with_bai_intervals(indexes(dater), how, dater.model.least)
-        return self._in_model(
-            changes,
-            seasons_of(self.sample, views),
-            notes(dater.model, found[0].view.sample),
-            how,
-            dater.model.least,
-        )
+        choice = _Choice(how=how, shortest=fit.prepared.min_rows)
+        if self.intervals == "bai":
+            return self._with_bai_intervals(fit.sample_breaks, choice)
+        changes = by_scan.changes_of(self.sample, dated, self.confidence)
+        notes = fit.prepared.notes(dated[0].series.sample)
+        return self._in_model(changes, seasons_of(self.sample, series), notes, choice)
 
-    def by_criterion(self, kind: str, criterion: str) -> Breaks:
+    def by_criterion(self, criterion: str) -> Breaks:
+        """Take the least-squares partition with the least BIC or LWZ."""
         sample, terms = self.sample, self.terms
         if terms.restricts(sample):
             sample.require_rows(2 * len(sample.names) + 3, "A regression with a break")
-            model = Model.of(sample, terms, self.min_size, plain=True).for_dating(sample, terms)
-            shortest, most = model.least, max(self._most(model.least), self.n_breaks or 0)
-            table = restricted_candidates(sample, Dater.of(model, plain=True), most)
+            as_given = prepare_as_given(sample, terms, self.min_size).for_dating(sample, terms)
+            shortest, unbroken = as_given.min_rows, BreakFit.of(as_given, least_squares=True)
+            most = max(self._most_breaks(shortest), self.n_breaks or 0)
+            partitions = stepwise_partitions(sample, unbroken, most)
         else:
             shortest = shortest_segment(sample, self.min_size)
-            table = candidates(sample, shortest, max(self._most(shortest), self.n_breaks or 0))
+            most = max(self._most_breaks(shortest), self.n_breaks or 0)
+            partitions = exact_partitions(sample, shortest, most)
         if self.n_breaks is None:
-            breaks = list(min(table, key=lambda row: getattr(row, criterion)).breaks)
+            best = min(partitions, key=lambda partition: getattr(partition, criterion))
         else:
-            breaks = list(table[checks.whole("n_breaks", self.n_breaks, 0, len(table) - 1)].breaks)
-        how = f"the least {criterion.upper()}"
-        if kind == "bai":
-            return self._with_bai_intervals(breaks, how, shortest, table)
-        model = scan_model(sample, terms, self.min_size).for_dating(sample, terms)
-        kept = np.clip(np.searchsorted(model.rows, breaks), 1, model.n - 1)
-        dater = Dater.of(model.with_breaks(kept.tolist()))
-        changes = likelihood_changes(sample, dater, breaks, self.confidence, self.seed)
-        return self._in_model(
-            changes, model.seasons.columns, notes(model, sample), how, shortest, table
-        )
+            best = partitions[checks.whole("n_breaks", self.n_breaks, 0, len(partitions) - 1)]
+        breaks, how = list(best.breaks), f"the least {criterion.upper()}"
+        choice = _Choice(how=how, shortest=shortest, partitions=partitions)
+        if self.intervals == "bai":
+            return self._with_bai_intervals(breaks, choice)
+        prepared = prepare(sample, terms, self.min_size).for_dating(sample, terms)
+        dates = np.clip(np.searchsorted(prepared.rows, breaks), 1, prepared.n - 1)
+        fit = BreakFit.of(prepared.with_breaks(dates.tolist()))
+        changes = likelihood_changes(sample, fit, breaks, self.confidence, self.seed)
+        return self._in_model(changes, prepared.seasons.columns, prepared.notes(sample), choice)
 
     def _in_model(
-        self,
-        changes: list[Change],
-        seasons: Floats,
-        notes: Sequence[str],
-        how: str,
-        shortest: int,
-        table: Sequence[Candidate] = (),
+        self, changes: list[Change], seasons: Floats, notes: Sequence[str], choice: _Choice
     ) -> Breaks:
         sample = self.sample
         changes, measures = measured_in_model(sample, changes, self.terms, seasons, self.covariance)
-        return self._breaks(changes, measures, notes, how, shortest, table, bai=False)
+        return self._result(changes, measures, choice, notes)
 
-    def _with_bai_intervals(
-        self, breaks: list[int], how: str, shortest: int, table: Sequence[Candidate] = ()
-    ) -> Breaks:
-        fits = self._fits(breaks, LeastSquares())
+    def _with_bai_intervals(self, breaks: list[int], choice: _Choice) -> Breaks:
+        fits = fit_segments(self.sample, breaks, LeastSquares(), self.covariance)
         changes = [
-            Change.at(k, self.sample.times, bai_interval(k, *sides, self.confidence))
-            for k, sides in zip(breaks, pairwise(fits), strict=True)
+            Change.at(index, self.sample.times, bai_interval(index, before, after, self.confidence))
+            for index, (before, after) in zip(breaks, pairwise(fits), strict=True)
         ]
-        measures = measured_apart(self.sample, breaks, fits)
-        return self._breaks(changes, measures, (), how, shortest, table, bai=bool(breaks))
+        return self._result(changes, measured_apart(self.sample, breaks, fits), choice)
 
-    def _breaks(
-        self,
-        changes: list[Change],
-        measures: Measures,
-        notes: Sequence[str],
-        how: str,
-        shortest: int,
-        table: Sequence[Candidate],
-        bai: bool,
+    def _result(
+        self, changes: list[Change], measures: Measures, choice: _Choice, notes: Sequence[str] = ()
     ) -> Breaks:
-        sample, breaks = self.sample, [change.index for change in changes]
-        counted = bool(breaks and table) and self.n_breaks is None
-        warnings = [
-            *notes,
-            *cautions.on_independence(measures.residuals, counted, bai),
-            *cautions.on_terms(whole(sample), self.terms, breaks),
-        ]
-        settings = self._settings(breaks, how)
-        return as_breaks(sample, changes, measures, shortest, settings, warnings, table=table)
+        on_independence = cautions.on_independence(
+            measures.residuals,
+            by_criterion=bool(changes and choice.partitions) and self.n_breaks is None,
+            has_bai_intervals=bool(changes) and self.intervals == "bai",
+        )
+        on_terms = cautions.on_terms(whole(self.sample), self.terms, has_breaks=bool(changes))
+        return as_breaks(
+            self.sample,
+            changes,
+            measures,
+            shortest=choice.shortest,
+            settings=self._settings(len(changes), choice.how),
+            warnings=[*notes, *on_independence, *on_terms],
+            partitions=choice.partitions,
+        )
 
-    def _most(self, shortest: int) -> int:
-        """The most breaks to try. A number that was asked for must fit."""
+    def _most_breaks(self, shortest: int) -> int:
+        """Count the most breaks to try, and refuse an ``n_breaks`` that does not fit."""
         n = self.sample.nobs
         if self.n_breaks is not None:
             checks.whole("n_breaks", self.n_breaks, 0, min(n // shortest - 1, _MOST_BREAKS))
         return min(max(math.ceil(n / shortest) - 2, 1), _MOST_BREAKS)
 
-    def _fits(self, breaks: list[int], loss: Loss) -> list[SegmentFit]:
-        return fit_segments(self.sample, breaks, loss, self.covariance)
-
-    def _settings(self, breaks: list[int], how: str) -> dict[str, Setting]:
-        return {"n_breaks": Setting.tuned(len(breaks), self.n_breaks, how), **self.settings}
+    def _settings(self, count: int, how: str) -> dict[str, Setting]:
+        return {"n_breaks": Setting.tuned(count, self.n_breaks, how), **self.settings}

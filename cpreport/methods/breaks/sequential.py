@@ -1,63 +1,76 @@
 """How many breaks there are, by testing for one more until the scan finds none."""
 
 import math
-from contextlib import suppress
 
-from cpreport.methods.breaks.likelihood import Dater
+from cpreport.methods.breaks.likelihood import BreakFit
 from cpreport.methods.scan.families import FAMILIES
 from cpreport.methods.scan.run import Scan
-from cpreport.methods.stable.noise import LONG
+from cpreport.methods.stable.size import is_long
 from cpreport.support.errors import InputError, NotApplicable
 
-_GLANCE = 39  # draws that can show a long sample to hold no further break
+#: In a long sample, so many draws end the search if their p-value is five times the level. At 5%
+#: that takes ten draws beyond the statistic, where a break at the level would leave about two.
+_GLANCE = 39
 
 
-def add_breaks(dater: Dater, first: Scan, level: float) -> Dater:
-    """``first`` is the scan of the model without breaks, which rejects.
+def add_breaks(fit: BreakFit, first: Scan, level: float) -> BreakFit:
+    """Add breaks while the scan rejects. ``first`` is the scan without breaks, which does.
 
     Breaks that hide each other come in together: as many as the scan's best description has.
     """
     scan: Scan | None = first
     while scan:
         scan.free_memory()
-        for _ in range(1 if dater.model.bends else max(FAMILIES[scan.best_family()].dates, 1)):
-            more = dater.with_one_more()
-            if more is None:
-                return _without_redundant(dater)
-            dater = more
-        scan = _rejecting(dater, first.nobs, level, first.seed)
-    return _without_redundant(dater)
+        count = 1 if fit.prepared.bends else max(FAMILIES[scan.best_family()].n_dates, 1)
+        for _ in range(count):
+            longer = fit.with_one_more()
+            if longer is None:
+                return _without_redundant(fit)
+            fit = longer
+        scan = _scan_if_it_rejects(fit, first.nobs, level, first.seed)
+    return _without_redundant(fit)
 
 
-def exactly(dater: Dater, count: int) -> Dater:
-    while len(dater.breaks) < count:
-        more = dater.with_one_more()
-        if more is None:
-            raise InputError(
-                f"After {len(dater.breaks)} breaks no stretch is long enough to split. "
-                "Ask for fewer breaks, or a smaller min_size."
-            )
-        dater = more
-    return dater
+def add_exactly(fit: BreakFit, count: int) -> BreakFit:
+    """Add the best break until there are ``count``, without testing."""
+    while len(fit.breaks) < count:
+        longer = fit.with_one_more()
+        if longer is None:
+            raise no_room_after(len(fit.breaks))
+        fit = longer
+    return fit
 
 
-def _rejecting(dater: Dater, nobs: int, level: float, seed: int) -> Scan | None:
-    model = dater.model
-    if dater.residual_squares() > 1e-12 * model.n and 2 * model.design.shape[1] < model.n:
-        with suppress(NotApplicable):
-            scan = Scan(model, nobs, seed)
-            if nobs > LONG and scan.draw(_GLANCE).pvalue > 5 * level:
-                return None
-            scan.settle(level)
-            return scan if scan.pvalue <= level else None
-    return None
+def no_room_after(count: int) -> InputError:
+    return InputError(
+        f"After {count} breaks no stretch is long enough to split. "
+        "Ask for fewer breaks, or a smaller min_size."
+    )
 
 
-def _without_redundant(dater: Dater) -> Dater:
-    """An early break may have stood in for two later ones. Drop any that now gains little."""
-    while len(dater.breaks) > 1:
-        gain, k = min((dater.gain(k), k) for k in range(len(dater.breaks)))
-        if gain > math.log(dater.model.n) + dater.model.sizes:
+def _scan_if_it_rejects(fit: BreakFit, nobs: int, level: float, seed: int) -> Scan | None:
+    prepared = fit.prepared
+    is_exact = fit.residual_squares() <= 1e-12 * prepared.n
+    if is_exact or 2 * prepared.design.shape[1] >= prepared.n:
+        return None
+    try:
+        scan = Scan(prepared, nobs, seed)
+    except NotApplicable:  # no stretch has room for another break
+        return None
+    if is_long(nobs) and scan.draw(_GLANCE).pvalue > 5 * level:
+        return None
+    return scan if scan.settle(level).pvalue <= level else None
+
+
+def _without_redundant(fit: BreakFit) -> BreakFit:
+    """Drop any break that now gains little, as an early one may have stood in for two later ones.
+
+    A break must gain log n for its date, as in Schwarz's criterion, and 1 for each coefficient,
+    which is what chance gives.
+    """
+    while len(fit.breaks) > 1:
+        gain, k = min((fit.gain(k), k) for k in range(len(fit.breaks)))
+        if gain > math.log(fit.prepared.n) + fit.prepared.added_per_break:
             break
-        dater = dater.moved([*dater.breaks[:k], *dater.breaks[k + 1 :]]).settled()
-    return dater
+        fit = fit.with_breaks([*fit.breaks[:k], *fit.breaks[k + 1 :]]).settled()
+    return fit

@@ -16,8 +16,8 @@ from cpreport.methods.common.regression.inputs import as_score_test
 from cpreport.methods.common.regression.options import ModelOptions
 from cpreport.methods.common.result import Change, Display, Result, Setting, options_of
 from cpreport.methods.common.significance import by_law
+from cpreport.methods.common.terms import Terms
 from cpreport.methods.named.cautions import cautions
-from cpreport.methods.scan.model import Terms
 from cpreport.support import checks
 from cpreport.support.errors import InputError
 from cpreport.support.progress import announce_cost

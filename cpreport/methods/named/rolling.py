@@ -10,9 +10,7 @@ import pandas as pd
 from cpreport.data.sample import Sample
 from cpreport.data.time.spacing import plottable, time_at, time_label
 from cpreport.fit.losses import LeastSquares
-from cpreport.methods.breaks.measure import Estimates
-from cpreport.methods.breaks.refits import refit
-from cpreport.methods.breaks.segments import fit_segment
+from cpreport.fit.segments import Estimates, fit_glm_segment, fit_segment
 from cpreport.methods.common.regression.inputs import as_model
 from cpreport.methods.common.regression.options import ModelOptions
 from cpreport.methods.common.regression.working import regression_of, whole
@@ -77,7 +75,7 @@ def fit_times(sample: Sample, start: int, stop: int, covariance: str) -> Estimat
     part = slice(starts[start], starts[stop])
     if regression.glm:
         periods = starts[start:stop] - starts[start]
-        return refit(regression.glm.rows(part), rows.design[part], periods, covariance)
+        return fit_glm_segment(regression.glm.rows(part), rows.design[part], periods, covariance)
     assert regression.loss
     return fit_segment(rows.design[part], rows.response[part], regression.loss, covariance)
 

@@ -1,103 +1,115 @@
-"""The kinds of change that the scan looks for, and where it looks."""
+"""The kinds of change that the scan looks for, and the dates at which it looks."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from cpreport.methods.scan.model import LEVEL, RAMP, Model
-from cpreport.methods.stable.noise import NoiseFit
+from cpreport.methods.stable.outliers import FEWEST_IN_A_SHIFT
+from cpreport.methods.stable.prepared import LEVEL, RAMP, Prepared
 from cpreport.support.arrays import Ints
 
-FEWEST_LATE = 4  # rows after a late shift; fewer stand alone as outliers
+#: Bai and Perron's tables stop at five breaks too. Further ones are found one at a time.
 MOST_SHIFTS = 5
-_INTERVALS, _SHOCKS = 42, 6
+#: The even dates cut the middle 84% of the rows into steps of 2%. A shift that lies between two of
+#: them loses little of its ratio unless it is large, and then its own date is among the suspects.
+_INTERVALS = 42
+_LATE_PERCENTS = np.array([1, 2, 4, 6])
 
 
 @dataclass(frozen=True)
 class Family:
-    """``weight`` is its say in the statistic; ``dates`` is how many it searches for."""
+    """One kind of change, with its ``weight`` in the statistic and its number of break dates."""
 
     title: str
     weight: float
-    dates: int = 1
+    n_dates: int = 1
 
 
+#: The weights were set on simulated models, for the most power on average over lasting, late and
+#: passing shifts. A family that overlaps much with another needs little weight of its own.
 FAMILIES = {
-    "level": Family("a lasting shift of the level", 1.0),
-    "late": Family("a shift in the last rows", 0.02),
-    "passing": Family("a passing shift of the level", 0.7, 2),
+    "level": Family("a lasting shift of the level", weight=1.0),
+    "late": Family("a shift in the last rows", weight=0.02),
+    "passing": Family("a passing shift of the level", weight=0.7, n_dates=2),
+    "shifts_2": Family("2 shifts of the level", weight=1.0, n_dates=2),
     **{
-        f"shifts_{count}": Family(f"{count} shifts of the level", 1.0 if count == 2 else 0.5, count)
-        for count in range(2, MOST_SHIFTS + 1)
+        f"shifts_{count}": Family(f"{count} shifts of the level", weight=0.5, n_dates=count)
+        for count in range(3, MOST_SHIFTS + 1)
     },
-    "coefficient": Family("a change in one coefficient", 0.5),
-    "all": Family("a change in all coefficients", 0.5),
-    "bend": Family("a bend in the trend", 0.15),
-    "drift": Family("a steady drift", 0.1, 0),
+    "coefficient": Family("a change in one coefficient", weight=0.5),
+    "all": Family("a change in all coefficients", weight=0.5),
+    "bend": Family("a bend in the trend", weight=0.15),
+    "drift": Family("a steady drift", weight=0.1, n_dates=0),
 }
 
 
 @dataclass(frozen=True)
 class Candidates:
-    """``marks`` count the rows before a change. ``places`` gives each family's candidates as
-    rows of places among the marks: one for a date, two for a passing shift. ``columns`` says which
-    of the model's columns each candidate of one coefficient cuts."""
+    """The changes that are tried.
 
-    marks: Ints
+    Attributes
+    ----------
+    dates : (k,)
+        Break dates in rising order, each a count of the rows before it.
+    places
+        For each family, a row for each candidate with its places in ``dates``. A passing shift has
+        two places, and any other change has one. Several shifts are sought among those of "level".
+    columns
+        For each candidate of the family "coefficient", the column whose coefficient changes.
+    """
+
+    dates: Ints
     places: dict[str, Ints]
     columns: Ints
-    least: int
 
     @classmethod
-    def of_one_family(cls, family: str, marks: Ints) -> "Candidates":
-        return cls(marks, {family: np.arange(len(marks))[:, None]}, np.zeros(0, np.int64), 0)
+    def of_one_family(cls, family: str, dates: Ints) -> "Candidates":
+        return cls(dates, {family: np.arange(len(dates))[:, None]}, np.zeros(0, np.int64))
 
     @property
     def has_shifts(self) -> bool:
         return "level" in self.places
 
-    def cut(self, family: str, model: Model) -> Ints:
-        """For each candidate of a family that is no bend, the columns that it cuts."""
-        count = len(self.places[family])
+    def changing_columns(self, family: str, prepared: Prepared) -> Ints:
+        """Give a row for each candidate of a family of jumps, with the columns that it changes."""
         if family == "coefficient":
             return self.columns[:, None]
-        return np.tile(model.changing if family == "all" else [LEVEL], (count, 1))
+        columns = prepared.changing if family == "all" else [LEVEL]
+        return np.tile(columns, (len(self.places[family]), 1))
 
 
-def candidates(model: Model, suspects: Ints) -> Candidates:
-    """Even marks, a few near the end, and the ``suspects``."""
-    n, least = model.n, model.least
-    even = least + (np.arange(_INTERVALS + 1) * (n - 2 * least) + _INTERVALS // 2) // _INTERVALS
-    late = n - np.array([1, 2, 4, 6]) * n // 100
-    marks = np.unique(np.concatenate([[0], even, late, suspects])).astype(np.int64)
-    marks = marks[marks <= n - min(FEWEST_LATE, least)]
-    room = model.room(marks)
-    inner = np.flatnonzero(room >= least)
-    regressors = np.arange(RAMP + 1, model.columns.shape[1])
+def candidates_of(prepared: Prepared, suspects: Ints) -> Candidates:
+    """Try every family at even dates, at a few dates near the end, and at the ``suspects``."""
+    n, min_rows = prepared.n, prepared.min_rows
+    steps = np.arange(_INTERVALS + 1) * (n - 2 * min_rows)
+    even = min_rows + (steps + _INTERVALS // 2) // _INTERVALS
+    late = n - _LATE_PERCENTS * n // 100
+    # Date 0 is for the drift, which is a bend before the first row.
+    dates = np.unique(np.concatenate([[0], even, late, suspects])).astype(np.int64)
+    dates = dates[dates <= n - min(FEWEST_IN_A_SHIFT, min_rows)]
+    room = prepared.room(dates)
+    inner = np.flatnonzero(room >= min_rows)
+    regressors = np.arange(RAMP + 1, prepared.columns.shape[1])
 
     places = {}
-    if model.has_level and not model.bends:
-        first, second = np.repeat(inner, len(inner)), np.tile(inner, len(inner))
-        length = marks[second] - marks[first]
-        passes = (10 * length >= n) & (length >= least) & (2 * length <= n)
-        clear = marks - max(model.breaks, default=0) >= least
+    if prepared.has_level and not prepared.bends:
+        starts, ends = np.repeat(inner, len(inner)), np.tile(inner, len(inner))
+        length = dates[ends] - dates[starts]
+        is_passing = (10 * length >= n) & (length >= min_rows) & (2 * length <= n)
+        after_the_breaks = dates - max(prepared.breaks, default=0) >= min_rows
         places["level"] = inner[:, None]
-        places["late"] = np.flatnonzero((n - marks < least) & clear)[:, None]
-        places["passing"] = np.column_stack([first[passes], second[passes]])
-    if len(regressors) and not model.bends:
+        places["late"] = np.flatnonzero((n - dates < min_rows) & after_the_breaks)[:, None]
+        places["passing"] = np.column_stack([starts[is_passing], ends[is_passing]])
+    if len(regressors) and not prepared.bends:
         places["coefficient"] = np.tile(inner, len(regressors))[:, None]
-        if len(model.changing) > 1:
-            enough = max(least, math.ceil(1.5 * len(model.changing)))
+        if len(prepared.changing) > 1:
+            # A segment with hardly more rows than coefficients would fit any data.
+            enough = max(min_rows, math.ceil(1.5 * len(prepared.changing)))
             places["all"] = np.flatnonzero(room >= enough)[:, None]
-    if model.has_ramp:
+    if prepared.has_ramp:
         places["bend"] = inner[:, None]
-        places["drift"] = np.zeros((0 if model.bends else 1, 1), np.int64)
-    kept = {family: own for family, own in places.items() if len(own)}
-    return Candidates(marks, kept, np.repeat(regressors, len(inner)), least)
-
-
-def largest_shocks(fit: NoiseFit, count: int = _SHOCKS) -> Ints:
-    """Rows after the first, from the largest shock down. A jump may lie between even marks."""
-    sizes = np.abs(fit.shocks[1:]) / fit.spread[1:]
-    return 1 + np.argsort(-sizes.round(9), kind="stable")[:count]
+        if not prepared.bends:
+            places["drift"] = np.zeros((1, 1), np.int64)
+    possible = {family: rows for family, rows in places.items() if len(rows)}
+    return Candidates(dates, possible, np.repeat(regressors, len(inner)))

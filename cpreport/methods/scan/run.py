@@ -1,4 +1,10 @@
-"""One run of the scan: the statistic, and as many bootstrap draws as are asked for."""
+"""One run of the scan: the statistic, and as many bootstrap draws as are asked for.
+
+A family f has the evidence E_f = 2 log(mean likelihood ratio of its candidates). With m_f and q_f
+the median and the 90% point of E_f over the data and the draws, and w_f its weight,
+
+    S = ½ log Σ_f w_f exp(2 (E_f − m_f) / (q_f − m_f)).
+"""
 
 import math
 from functools import cached_property
@@ -8,61 +14,69 @@ import numpy as np
 
 from cpreport.methods.common.multipliers import Multipliers
 from cpreport.methods.common.settling import draw_counts, is_settled
-from cpreport.methods.scan.families import FAMILIES, candidates
-from cpreport.methods.scan.model import Model
+from cpreport.methods.scan.families import FAMILIES, candidates_of
 from cpreport.methods.scan.ratios import Group, Ratios
-from cpreport.methods.scan.stable import Stable
-from cpreport.methods.stable.noise import LONG, Noises, noises_to_refit
+from cpreport.methods.stable.model import StableModel
+from cpreport.methods.stable.noise import Noises, noises_to_refit
+from cpreport.methods.stable.prepared import Prepared
+from cpreport.methods.stable.size import is_long
 from cpreport.support.arrays import Floats
 from cpreport.support.errors import NotApplicable
 
-_PLAUSIBLE = 100  # a noise whose deviance lies this far above the best wins in no draw
+#: A noise whose deviance lies this far above the best wins in no draw, so draws do not try it.
+_PLAUSIBLE = 100
+#: Rows times noises that one draw may cost. Every noise of the grid is tried up to 4,000 rows.
 _NOISE_CELLS = 200_000
-_FEW = (0, 0.45, 0.8, 0.94)  # the ρ of the further AR(1) noises that a long sample tries
+#: The ρ of the further AR(1) noises that a long sample tries, spread over the grid's range.
+_FEW_RHOS = (0, 0.45, 0.8, 0.94)
 
 
 class Scan:
-    """``ratios`` are the observed ones. ``statistic`` and ``draws`` are set by :meth:`draw`."""
+    """The scan of one prepared regression, whose sample has ``nobs`` rows before any is left out.
+
+    ``ratios`` are the observed ones, by family. :meth:`draw` sets ``statistic`` and ``draws``.
+    """
 
     statistic: float
     draws: Floats
 
-    def __init__(self, model: Model, nobs: int, seed: int) -> None:
-        self.model, self.nobs, self.seed = model, nobs, seed
-        self.stable = Stable.of(model)
-        self.candidates = candidates(model, self.stable.suspects)
+    def __init__(self, prepared: Prepared, nobs: int, seed: int) -> None:
+        self.prepared, self.nobs, self.seed = prepared, nobs, seed
+        self.stable = StableModel.of(prepared)
+        self.candidates = candidates_of(prepared, self.stable.suspects)
         if not self.candidates.places:
             raise NotApplicable("No stretch is long enough to hold a change. Lower min_size.")
-        fit = self.stable.fit
-        self._ratios = Ratios(model, self.candidates, fit.weights)
-        plausible = min(int((fit.gaps <= _PLAUSIBLE).sum()), noises_to_refit(model.n, _NOISE_CELLS))
-        self._plausible = fit.noises[:plausible]
-        first = self._groups if model.n <= LONG else self._ratios.groups(self._plausible)
-        others = self._ratios.groups(_further(fit.noises[plausible:], model.n))
-        found = self._ratios.of(model.response[:, None], chain(first, others))
-        self.ratios = {family: own[:, 0] for family, own in found.items()}
-        self._evidence = _averaged(found)
+        noise, n = self.stable.noise, prepared.n
+        self._ratios = Ratios(prepared, self.candidates, noise.weights)
+        count = min(int((noise.excess <= _PLAUSIBLE).sum()), noises_to_refit(n, _NOISE_CELLS))
+        self._plausible = noise.noises[:count]
+
+        # The data may hold a large change, so they try the implausible noises too.
+        plausible = self._ratios.groups(self._plausible) if is_long(n) else self._groups
+        further = self._ratios.groups(_further_noises(noise.noises[count:], n))
+        ratios = self._ratios.of(prepared.response[:, None], chain(plausible, further))
+        self.ratios = {family: values[:, 0] for family, values in ratios.items()}
+        self._evidence = _evidence(ratios)  # row 0 is the data's, and the draws follow
 
     @cached_property
     def _groups(self) -> list[Group]:
         return list(self._ratios.groups(self._plausible))
 
     def free_memory(self) -> None:
-        """Of a long sample. Further draws would prepare their noises again."""
-        if self.model.n > LONG:
+        """Drop a long sample's cached noise arrays. Further draws would make them again."""
+        if is_long(self.prepared.n):
             vars(self).pop("_groups", None)
 
     def draw(self, count: int) -> "Scan":
-        """Flip the signs of the shocks, colour them again, and repeat the whole search."""
-
-        def evidence(signs: Floats) -> Floats:
-            kept = signs if self.model.n == self.nobs else signs.take(self.model.rows, axis=0)
-            series = self.stable.series(kept)
-            return _averaged(self._ratios.of(series, groups))
-
-        done = len(self._evidence) - 1
+        """Repeat the whole search on ``count`` series from the stable model, in all."""
+        done, rows = len(self._evidence) - 1, self.prepared.rows
         if count > done:
             groups = self._groups
+
+            def evidence(signs: Floats) -> Floats:
+                kept = signs if len(rows) == self.nobs else signs.take(rows, axis=0)
+                return _evidence(self._ratios.of(self.stable.errors(kept), groups))
+
             signs = Multipliers(self.nobs, count, self.seed, "rademacher")
             self._evidence = np.vstack([self._evidence, signs.map(evidence, done)])
         self._scale = np.quantile(self._evidence[: count + 1], [0.5, 0.9], axis=0)
@@ -71,14 +85,14 @@ class Scan:
         return self
 
     def statistics(self, series: Floats) -> Floats:
-        """Of other series over the same rows, on the scale of the draws."""
-        return self._combined(_averaged(self._ratios.of(series, self._groups)))
+        """Give the statistic of other series over the same rows, on the scale of the draws."""
+        return self._combined(_evidence(self._ratios.of(series, self._groups)))
 
     def _combined(self, evidence: Floats) -> Floats:
-        """A soft maximum over the families, each scaled by its own median and 90% point."""
-        middle, high = self._scale
-        varies = high - middle > 1e-6  # else the design holds that change already
-        scaled = np.where(varies, (evidence - middle) / np.where(varies, high - middle, 1), -100)
+        """Take the soft maximum S of each row of ``evidence``."""
+        median, high = self._scale
+        varies = high - median > 1e-6  # if not, the design holds that change already
+        scaled = np.where(varies, (evidence - median) / np.where(varies, high - median, 1), -100)
         top, weights = scaled.max(axis=1), [FAMILIES[family].weight for family in self.ratios]
         return top + np.log(np.exp(2 * (scaled - top[:, None])) @ weights) / 2
 
@@ -93,32 +107,45 @@ class Scan:
     def pvalue(self) -> float:
         return (1 + int((self.draws >= self.statistic).sum())) / (len(self.draws) + 1)
 
-    def best_family(self, apart_from: str = "") -> str:
-        """The kind of change that describes the data best, by Schwarz's criterion.
+    @property
+    def is_at_its_floor(self) -> bool:
+        """Say whether no draw reaches the statistic, so that more would lower the p-value."""
+        return bool((self.draws < self.statistic).all())
 
-        A drift is charged for a date too, so that it must beat a shift outright.
-        """
+    def best_family(self, apart_from: str = "") -> str:
+        """Name the kind of change that describes the data best, by Schwarz's criterion."""
 
         def criterion(family: str) -> float:
-            dates = max(FAMILIES[family].dates, 1)
-            sizes = {"all": len(self.model.changing), "passing": 1}.get(family, dates)
-            return float(self.ratios[family].max()) - (sizes + dates) * math.log(self.model.n)
+            # A drift is charged for a date too, so that it must beat a shift outright.
+            dates = max(FAMILIES[family].n_dates, 1)
+            if family == "all":
+                coefficients = len(self.prepared.changing)
+            elif family == "passing":
+                coefficients = 1
+            else:
+                coefficients = dates
+            penalty = (coefficients + dates) * math.log(self.prepared.n)
+            return float(self.ratios[family].max()) - penalty
 
-        return max([f for f in self.ratios if f != apart_from] or self.ratios, key=criterion)
+        others = [family for family in self.ratios if family != apart_from]
+        return max(others or self.ratios, key=criterion)
 
 
-def _further(noises: Noises, n: int) -> Noises:
-    """The noises that may fit once a large change is taken out. A long sample tries only a few:
-    that can only lower the observed ratios, and a change so large is found all the same."""
-    if n <= LONG:
+def _further_noises(noises: Noises, n: int) -> Noises:
+    """Pick the noises that may fit once a large change is taken out.
+
+    A long sample tries only a few. That can only lower the observed ratios, and a change so large
+    is found all the same.
+    """
+    if not is_long(n):
         return noises
-    return noises[np.flatnonzero((noises.theta == 0) & np.isin(noises.rho, _FEW))]
+    return noises[np.flatnonzero((noises.theta == 0) & np.isin(noises.rho, _FEW_RHOS))]
 
 
-def _averaged(ratios: dict[str, Floats]) -> Floats:
-    """Twice the log of the mean ratio (Andrews and Ploberger 1994), as series × families."""
+def _evidence(ratios: dict[str, Floats]) -> Floats:
+    """Give E_f (Andrews and Ploberger 1994), with shape (series, families)."""
     columns = []
-    for own in ratios.values():
-        top = own.max(axis=0)
-        columns.append(top + 2 * np.log(np.exp((own - top) / 2).mean(axis=0)))
+    for values in ratios.values():
+        top = values.max(axis=0)
+        columns.append(top + 2 * np.log(np.exp((values - top) / 2).mean(axis=0)))
     return np.column_stack(columns)

@@ -14,12 +14,15 @@ from cpreport.methods.common.regression.options import ModelOptions
 from cpreport.methods.common.result import Change, Display, Result, Setting, options_of
 from cpreport.methods.common.significance import LEVELS, by_resampling
 from cpreport.methods.scan.families import FAMILIES
-from cpreport.methods.scan.model import notes
 from cpreport.methods.scan.run import Scan
-from cpreport.methods.scan.views import MIN_SIZE, View, strongest, views_of
+from cpreport.methods.scan.series import Series, series_of, strongest
+from cpreport.methods.stable.prepared import MIN_SIZE
 from cpreport.support import checks
 from cpreport.support.arrays import Floats, Ints, first_maximum
 from cpreport.support.threads import serial_blas
+
+#: Innovations that keep this much autocorrelation, and three standard errors, draw a warning.
+_MISFIT = 0.25
 
 
 @serial_blas()
@@ -65,86 +68,90 @@ def break_scan(
     """
     checks.whole("n_resamples", n_resamples, 19, checks.MAX_RESAMPLES)
     sample, seed = as_model(formula, data, time, model), seed_of(rng)
-    options = {"fixed": fixed, "min_size": min_size, "wandering": wandering}
-    views = views_of(sample, options, seed)
-    for view in views:
-        view.scan.draw(n_resamples)
-    settings = options_of(break_scan, **options, n_resamples=n_resamples)
+    series = series_of(sample, seed, fixed=fixed, min_size=min_size, wandering=wandering)
+    for each in series:
+        each.scan.draw(n_resamples)
+    settings = options_of(
+        break_scan, fixed=fixed, min_size=min_size, wandering=wandering, n_resamples=n_resamples
+    )
     settings["seed"] = Setting.seed(seed, rng)
-    return scan_result(sample, views, settings)
+    return scan_result(sample, series, settings)
 
 
-def scan_result(sample: Sample, views: list[View], settings: dict[str, Setting]) -> Result:
-    """Of several series, the strongest stands for all, with its p-value over its share."""
-    best = strongest(views)
-    result = _of_view(sample, best, settings)
-    if len(views) == 1:
+def scan_result(sample: Sample, series: list[Series], settings: dict[str, Setting]) -> Result:
+    """Make the scans into one result. Of several series, the strongest stands for all."""
+    best = strongest(series)
+    result = _result_of(sample, best, settings)
+    if len(series) == 1:
         return result
-    draws = np.append(np.sort(best.scan.draws), np.inf)
+    ordered = np.append(np.sort(best.scan.draws), np.inf)
     return replace(
         result,
-        title="Break scan",
-        pvalue=min(view.pvalue for view in views),
+        pvalue=min(each.pvalue for each in series),
         pvalue_error=(result.pvalue_error or 0) / best.share,
         critical_values={
-            level: float(draws[len(draws) - 1 - int(level * best.share * len(draws) + 1e-9)])
+            level: float(ordered[len(ordered) - 1 - int(level * best.share * len(ordered) + 1e-9)])
             for level in LEVELS
         },
-        components=tuple(_of_view(sample, view, settings, named=True) for view in views),
+        components=tuple(_result_of(sample, each, settings, named=True) for each in series),
     )
 
 
-def _of_view(
-    sample: Sample, view: View, settings: dict[str, Setting], named: bool = False
+def _result_of(
+    sample: Sample, series: Series, settings: dict[str, Setting], named: bool = False
 ) -> Result:
-    scan, own = view.scan, view.sample
-    model, noises = scan.model, scan.stable.fit.noises
-    marks, ratios = _profile(scan)
-    series = f"coefficient of {own.names[0]}" if view.is_slope else "level"
-    kind = FAMILIES[scan.best_family()].title
+    scan, times = series.scan, series.sample.times
+    prepared, noises = scan.prepared, scan.stable.noise.noises
+    dates, ratios = _profile(scan)
+    subject = f"coefficient of {series.sample.names[0]}" if series.is_slope else "level"
+    peak = sample.times.get_loc(times[dates[first_maximum(ratios)]])
     return Result(
         method="break_scan",
-        title=f"Break scan, {series}" if named else "Break scan",
+        title=f"Break scan, {subject}" if named else "Break scan",
         formula=sample.formula,
         null_hypothesis="The coefficients are the same at all times, and the noise is ARMA(1, 1).",
         alternative="The level or a coefficient shifts once or more, bends or drifts.",
         **by_resampling(scan.statistic, scan.draws),
         nobs=sample.nobs,
-        change=Change.at(
-            sample.times.get_loc(own.times[marks[first_maximum(ratios)]]), sample.times
-        ),
-        process=np.interp(np.arange(1, own.nobs + 1), marks, ratios),
-        times=own.times,
+        change=Change.at(peak, sample.times),
+        process=np.interp(np.arange(1, len(times) + 1), dates, ratios),
+        times=times,
         settings={**settings, "multipliers": Setting("rademacher", "default")},
-        warnings=(*sample.record.notices, *notes(model, own), *_leads(sample), *_misfit(scan)),
+        warnings=(
+            *sample.record.notices,
+            *prepared.notes(series.sample),
+            *_on_leads(sample),
+            *_on_misfit(scan),
+        ),
         estimates={
             "rho": float(noises.rho[0]),
             "theta": float(noises.theta[0]),
             "ratios": {
                 name: float(scan.ratios[name].max()) for name in FAMILIES if name in scan.ratios
             },
-            "best_description": kind.replace("level", series),
-            "seasons": list(model.seasons.names),
-            "outliers": model.outlier_times(own),
+            "best_description": FAMILIES[scan.best_family()].title.replace("level", subject),
+            "seasons": list(prepared.seasons.names),
+            "outliers": prepared.outlier_times(series.sample),
         },
         _display=Display("likelihood ratio of the best single change", bounded=False),
     )
 
 
 def _profile(scan: Scan) -> tuple[Ints, Floats]:
-    """The sample's rows before each mark, and the ratio there of the best family of one date."""
-    single = [f for f in scan.candidates.places if FAMILIES[f].dates == 1]
-    family = scan.best_family()
-    family = family if family in single else single[0]
-    shown = [f for f in single if f == family or {f, family} == {"level", "late"}]
-    ratios = np.full(len(scan.candidates.marks), -np.inf)
-    for name in shown:
-        np.maximum.at(ratios, scan.candidates.places[name][:, 0], scan.ratios[name])
-    tried = np.isfinite(ratios)
-    return scan.model.rows[scan.candidates.marks[tried]], ratios[tried]
+    """Give the dates in the sample's rows, and at each the ratio of the best single change."""
+    candidates = scan.candidates
+    single = [family for family in candidates.places if FAMILIES[family].n_dates == 1]
+    best = scan.best_family() if scan.best_family() in single else single[0]
+    shown = ("level", "late") if best in ("level", "late") else (best,)
+    ratios = np.full(len(candidates.dates), -np.inf)
+    for family in (family for family in shown if family in single):
+        np.maximum.at(ratios, candidates.places[family][:, 0], scan.ratios[family])
+    was_tried = np.isfinite(ratios)
+    return scan.prepared.rows[candidates.dates[was_tried]], ratios[was_tried]
 
 
-def _leads(sample: Sample) -> list[str]:
+def _on_leads(sample: Sample) -> list[str]:
+    """Warn of each regressor that is the response up to four rows later."""
     return [
         f"{sample.names[j]} is a lead of the response. The noise is then far from those that the "
         "break scan knows, and the p-value may be too large. Remove it from the formula."
@@ -153,12 +160,12 @@ def _leads(sample: Sample) -> list[str]:
     ]
 
 
-def _misfit(scan: Scan) -> list[str]:
-    """A warning if the best noise leaves its shocks clearly autocorrelated."""
-    fit = scan.stable.fit
-    shocks = fit.shocks * fit.weights
-    rho = ar1_coefficient(shocks - shocks.mean())
-    if abs(rho) < max(0.25, 3 / np.sqrt(len(shocks))):
+def _on_misfit(scan: Scan) -> list[str]:
+    """Warn if the best noise leaves its innovations clearly autocorrelated."""
+    noise = scan.stable.noise
+    innovations = noise.innovations * noise.weights
+    rho = ar1_coefficient(innovations - innovations.mean())
+    if abs(rho) < max(_MISFIT, 3 / np.sqrt(len(innovations))):
         return []
     effect = "too large" if rho < 0 else "too small"
     return [

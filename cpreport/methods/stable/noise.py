@@ -1,4 +1,8 @@
-"""What counts as noise, and the noise that fits a regression best."""
+"""What counts as noise, and the noise that fits a regression best.
+
+The noise is ARMA(1, 1), u_t = ρ u_{t−1} + e_t + θ e_{t−1}, and its innovations e_t have a variance
+that may move slowly. It is chosen from a grid, so that a bootstrap can refit it in every draw.
+"""
 
 import math
 from dataclasses import dataclass
@@ -9,34 +13,46 @@ import numpy as np
 
 from cpreport.fit.arma import Whitener, deviances, side_by_side
 from cpreport.fit.basis import orthonormal
+from cpreport.methods.stable.outliers import MEDIAN_SIZE
+from cpreport.methods.stable.size import is_long
 from cpreport.support.arrays import Floats, Ints
 
-LONG = 50_000  # rows beyond which the scan saves work that hardly bears on its result
-_MA_PENALTY = 1.5  # on the deviance, for θ ≠ 0
-_WILD = 4.0  # a shock past this many local standard deviations counts as if it were that size
-_SLOWEST = 0.84  # a little past 0.8, so that noise at 0.8 is not on the edge of what can be fitted
-_AR = (-0.5, -0.25, 0, 0.15, 0.3, 0.45, 0.58, 0.7, 0.8, 0.88, 0.94, 0.99)
+Pair = tuple[float, float]  # ρ and θ
+
+#: What θ ≠ 0 adds to the deviance. Akaike's criterion would charge 2; simulation chose a little
+#: less, since AR(1) noise fitted to a series that is measured with error raises false alarms.
+_MA_PENALTY = 1.5
+#: An innovation beyond this many local standard deviations counts as if it were that size. A normal
+#: one passes it once in 16,000 times, so normal noise loses nothing.
+_WILD = 4.0
+#: It is a little past 0.8, so that noise with ρ = 0.8 is not on the edge of what can be fitted.
+_SLOWEST_RHO = 0.84
+#: The grid's steps are about one standard error of ρ at 100 rows. Beyond these rows it is refined.
+_ROWS_OF_THE_GRID = 150
+
+_AUTOREGRESSIVE = (-0.5, -0.25, 0, 0.15, 0.3, 0.45, 0.58, 0.7, 0.8, 0.88, 0.94, 0.99)
 _SMOOTH = product((-0.1, 0.15, 0.4, 0.6, 0.78, 0.9, 0.99), (0.35, 0.7))
-_NOISY = product((0.5, 0.62, 0.72, 0.8, 0.88, 0.94, 0.99), (-0.25, -0.5, -0.7))
 _DIFFERENCED = ((0, -0.4), (0, -0.55))  # a coarse step further would understate the long-run noise
-_GRID: list[tuple[float, float]] = [
-    *((rho, 0) for rho in _AR),
+_MEASURED_WITH_ERROR = product((0.5, 0.62, 0.72, 0.8, 0.88, 0.94, 0.99), (-0.25, -0.5, -0.7))
+_GRID: list[Pair] = [
+    *((rho, 0) for rho in _AUTOREGRESSIVE),
     *_SMOOTH,
     *_DIFFERENCED,
-    *(pair for pair in _NOISY if sum(pair) > 0.07),
-    *((_SLOWEST, theta) for theta in (-0.45, -0.6)),
+    # Where ρ + θ is near zero the two cancel, and the noise is white again.
+    *((rho, theta) for rho, theta in _MEASURED_WITH_ERROR if rho + theta > 0.07),
+    *((_SLOWEST_RHO, theta) for theta in (-0.45, -0.6)),
 ]
 
 
 @dataclass(frozen=True)
 class Noises:
-    """ARMA(1, 1) noises, side by side."""
+    """Several ARMA(1, 1) noises. Axis 0 of each array indexes the noise."""
 
     rho: Floats
     theta: Floats
 
     @classmethod
-    def of(cls, pairs: list[tuple[float, float]]) -> "Noises":
+    def of(cls, pairs: list[Pair]) -> "Noises":
         rho, theta = np.array(list(dict.fromkeys(pairs)), dtype=float).T.copy()
         return cls(rho, theta)
 
@@ -54,104 +70,121 @@ class Noises:
         return Whitener.of(self.rho, self.theta, n)
 
     def deviances(self, columns: Floats, weights: Floats, restricted: bool = True) -> Floats:
+        """Give each noise's penalized deviance. The last of the ``columns`` is the response."""
         return self.penalty + deviances(self.rho, self.theta, columns, weights, restricted)
-
-
-def noises_to_refit(n: int, cells: int) -> int:
-    """How many of the best noises each bootstrap draw, and each trial date, chooses among."""
-    return max(cells // n, 4 if n <= 250_000 else 2)
-
-
-def slowest_level(n: int, wandering: bool) -> float:
-    """The largest ρ that counts as noise beside θ < 0: a slow level under quick noise.
-
-    Anything slower is a level that moved, unless a ``wandering`` one is allowed.
-    """
-    return max(0.99, 1 - 1 / n) if wandering else max(_SLOWEST, 1 - 2 / math.sqrt(n))
 
 
 @dataclass(frozen=True)
 class NoiseFit:
-    """``noises`` runs from the best fit to the worst; ``gaps`` are their excess deviances.
+    """The noises that were tried on a regression, from the best fit to the worst.
 
-    ``shocks`` are those of the best, and ``spread`` is their local standard deviation.
+    Attributes
+    ----------
+    excess
+        Each noise's deviance, less that of the best.
+    innovations, spread : (n,)
+        The best noise's innovations, and their local standard deviation.
+    weights : (n,)
+        What each row's innovation is multiplied by in a likelihood.
     """
 
     noises: Noises
-    gaps: Floats
-    shocks: Floats
+    excess: Floats
+    innovations: Floats
     spread: Floats
     weights: Floats
 
+    @classmethod
+    def white(cls, n: int) -> "NoiseFit":
+        """Take the noise as white with one variance, which gives plain least squares."""
+        return cls(Noises.of([(0, 0)]), np.zeros(1), np.zeros(n), np.ones(n), np.ones(n))
+
     @cached_property
     def whitener(self) -> Whitener:
-        """Of the best noise."""
-        return self.noises[:1].whitener(len(self.shocks))
+        """Give the whitener of the best noise."""
+        return self.noises[:1].whitener(len(self.innovations))
 
-    def colour(self, shocks: Floats) -> Floats:
-        """The best noise, driven by each column of shocks."""
-        return self.whitener.colour(shocks)
+    def largest_innovations(self, count: int) -> Ints:
+        """List rows after the first, from the largest standardized innovation down."""
+        sizes = np.abs(self.innovations[1:]) / self.spread[1:]
+        return 1 + np.argsort(-sizes.round(9), kind="stable")[:count]
 
 
-def white_noise(n: int) -> NoiseFit:
-    """Plain least squares."""
-    return NoiseFit(Noises.of([(0, 0)]), np.zeros(1), np.zeros(n), np.ones(n), np.ones(n))
+def noises_to_refit(n: int, cells: int) -> int:
+    """Count the best noises that a refit chooses among, at a cost of about ``cells`` rows."""
+    return max(cells // n, 4 if n <= 250_000 else 2)
+
+
+def slowest_level(n: int, wandering: bool) -> float:
+    """Give the largest ρ that counts as noise beside θ < 0, a slow level under quick noise.
+
+    Anything slower is a level that moved, unless a ``wandering`` one is allowed.
+    """
+    if wandering:
+        return max(0.99, 1 - 1 / n)
+    return max(_SLOWEST_RHO, 1 - 2 / math.sqrt(n))
 
 
 def fit_noise(
     design: Floats,
     response: Floats,
-    slowest: float,
+    slowest_rho: float,
     weights: Floats | None = None,
     rough: bool = False,
 ) -> NoiseFit:
-    """By restricted likelihood, twice over: the second time with the weights of the first.
+    """Fit the noise by restricted likelihood, and then again with the weights of that fit.
 
-    The weights depend on the shocks' sizes alone, so they stay valid when signs are flipped.
+    The weights depend on the innovations' sizes alone, so they stay valid when signs are flipped.
     A ``rough`` fit of a long sample keeps to the grid, which serves for seasons and dates.
     """
     n, columns = len(response), side_by_side(design, response)
-    grid = [(rho, theta) for rho, theta in _GRID if theta >= 0 or rho <= slowest]
+    grid = [(rho, theta) for rho, theta in _GRID if theta >= 0 or rho <= slowest_rho]
     weights = np.ones(n) if weights is None else weights
-    for last in (False, True):
+    refines = n > _ROWS_OF_THE_GRID and not (rough and is_long(n))
+    for is_last in (False, True):
         noises = Noises.of(grid)
         fits = noises.deviances(columns, weights)
-        if last and n > 150 and not (rough and n > LONG):
-            noises = Noises.of(grid + _finer(noises, fits, columns, weights, slowest))
+        if is_last and refines:
+            noises = Noises.of(grid + _refined(noises, fits, columns, weights, slowest_rho))
             fits = np.append(fits, noises[len(grid) :].deviances(columns, weights))
         order = np.argsort(fits, kind="stable")
-        shocks = _shocks(noises[order[:1]], columns, weights)
-        spread = _local_spread(shocks)
-        weights = 1 / np.maximum(spread, np.abs(shocks) / _WILD)
-    return NoiseFit(noises[order], fits[order] - fits.min(), shocks, spread, weights)
+        innovations = _innovations(noises[order[:1]], columns, weights)
+        spread = _local_spread(innovations)
+        weights = 1 / np.maximum(spread, np.abs(innovations) / _WILD)
+    return NoiseFit(noises[order], fits[order] - fits.min(), innovations, spread, weights)
 
 
-def _finer(
-    grid: Noises, fits: Floats, columns: Floats, weights: Floats, slowest: float
-) -> list[tuple[float, float]]:
-    """The grid is too coarse for long samples. Descend from its best noise for each sign of θ,
-    in ever shorter steps, and give the last place with its neighbours."""
-    n, found = len(columns), []
-    known: dict[tuple[float, float], float] = {}
+def _refined(
+    grid: Noises, fits: Floats, columns: Floats, weights: Floats, slowest_rho: float
+) -> list[Pair]:
+    """Descend from the grid's best noise for each sign of θ, in ever shorter steps.
+
+    The search ends where no neighbour is better and a step is about two standard errors. It gives
+    each last place with its neighbours.
+    """
+    n = len(columns)
+    ends: list[Pair] = []
+    known: dict[Pair, float] = {}
     for sign in (-1, 0, 1):
         start = int(np.argmin(np.where(np.sign(grid.theta) == sign, fits, np.inf)))
         place, step = (float(grid.rho[start]), float(grid.theta[start])), 0.12
         for _ in range(60):
-            near = _neighbours(place, step, n, slowest)
+            near = _neighbours(place, step, n, slowest_rho)
             if new := list(dict.fromkeys(pair for pair in near if pair not in known)):
                 known.update(zip(new, Noises.of(new).deviances(columns, weights), strict=True))
             best = int(np.argmin([known[pair] for pair in near]))
-            if best == 0 and step < 2.5 / math.sqrt(n):
+            if best > 0:
+                place = near[best]
+            elif step < 2.5 / math.sqrt(n):
                 break
-            place, step = near[best], step if best else step / 2
-        found += near
-    return found
+            else:
+                step /= 2
+        ends += near
+    return ends
 
 
-def _neighbours(
-    place: tuple[float, float], step: float, n: int, slowest: float
-) -> list[tuple[float, float]]:
-    """The place, then the noises one step from it in artanh ρ and artanh θ. θ = 0 stays."""
+def _neighbours(place: Pair, step: float, n: int, slowest_rho: float) -> list[Pair]:
+    """List the place, then the noises one step from it in artanh ρ and artanh θ. θ = 0 stays."""
 
     def moved(value: float, steps: int) -> float:
         return round(math.tanh(math.atanh(value) + steps * step), 9) if steps else value
@@ -159,17 +192,18 @@ def _neighbours(
     near = [place]
     for i, j in product((-1, 0, 1), (-1, 0, 1) if place[1] else (0,)):
         rho, theta = moved(place[0], i), moved(place[1], j)
-        persists = -0.9 <= rho <= (slowest if theta < 0 else 1 - 1 / n)
+        largest_rho = slowest_rho if theta < 0 else 1 - 1 / n
         # Noise with θ below −ρ holds the mean steadier than white noise does, and makes a shift
         # look surer. Where the two nearly cancel, as they can by chance, the data do not support
         # that.
         least_theta = -rho if rho > 0.3 else 0.3 * (1 - rho) - 1
-        if (i or j) and persists and least_theta <= theta <= 0.95:
+        if (i or j) and -0.9 <= rho <= largest_rho and least_theta <= theta <= 0.95:
             near.append((rho, theta))
     return near
 
 
-def _shocks(noise: Noises, columns: Floats, weights: Floats) -> Floats:
+def _innovations(noise: Noises, columns: Floats, weights: Floats) -> Floats:
+    """Give the whitened regression's residuals, each restored for its leverage h by 1/√(1 − h)."""
     whitened = noise.whitener(len(columns)).whiten(columns, weights)[0]
     basis = orthonormal(whitened[:, :-1])
     residuals = whitened[:, -1] - basis @ (basis.T @ whitened[:, -1])
@@ -177,15 +211,18 @@ def _shocks(noise: Noises, columns: Floats, weights: Floats) -> Floats:
     return residuals / weights / np.sqrt(np.maximum(1 - leverage, 0.05))
 
 
-def _local_spread(shocks: Floats) -> Floats:
-    """A mean of the clipped sizes, under weights that fall by e over a tenth of the rows."""
-    size = np.abs(shocks)
-    typical = max(float(np.median(size)) / 0.6745, float(size.mean()) / 2, 1e-9)
-    growth = np.exp(10 * np.arange(len(size)) / len(size))
+def _local_spread(innovations: Floats) -> Floats:
+    """Average the clipped sizes under weights that fall by e over a tenth of the rows.
+
+    The factor 1.25 is √(π/2), which turns a normal variable's mean size into its deviation.
+    """
+    sizes, n = np.abs(innovations), len(innovations)
+    typical = max(float(np.median(sizes)) / MEDIAN_SIZE, float(sizes.mean()) / 2, 1e-9)
+    growth = np.exp(10 * np.arange(n) / n)
 
     def smoothed(values: Floats) -> Floats:
         later = np.cumsum((values / growth)[::-1])[::-1] * growth
         return np.cumsum(values * growth) / growth + later - values
 
-    local = 1.25 * smoothed(np.minimum(size, 4 * typical)) / smoothed(np.ones(len(size)))
-    return np.maximum(local, typical / 20)
+    local = 1.25 * smoothed(np.minimum(sizes, _WILD * typical)) / smoothed(np.ones(n))
+    return np.maximum(local, typical / 20)  # a stretch without noise must not take all the weight

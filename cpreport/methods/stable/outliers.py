@@ -4,11 +4,22 @@ import numpy as np
 
 from cpreport.support.arrays import Floats, Mask
 
+#: A run of this many rows is a shift, and a shorter one stands alone. A running median of seven
+#: rows follows just such runs.
+FEWEST_IN_A_SHIFT = 4
+_NEIGHBOURS = 2 * FEWEST_IN_A_SHIFT - 1
+#: An outlier lies this many standard deviations of a step from its neighbours. For white noise that
+#: is 4.2 of the noise's own, which a normal row passes about once in 10,000 times.
+_FAR = 3
+#: Half of a normal variable's sizes lie below this many standard deviations.
+MEDIAN_SIZE = 0.6745
+
 
 def lone_outliers(basis: Floats, response: Floats) -> Mask:
-    """Rows whose residual lies far from the median of the seven around it.
+    """Mark the rows whose residual lies far from the median of those around it.
 
-    The design is orthonormal. A run of four or more rows is no outlier, but a shift.
+    ``basis`` is orthonormal. The fit is made twice: first without the rows of high leverage, which
+    could hide their own residuals, and then without the rows that the first fit marked.
     """
     from scipy.ndimage import median_filter
 
@@ -23,6 +34,8 @@ def lone_outliers(basis: Floats, response: Floats) -> Mask:
         typical = np.median(steps[1:])
         if typical <= 0.2 * steps.mean():  # mostly ties, as in rare events: the rest is the data
             return np.zeros(len(response), dtype=bool)
-        spread = np.maximum(typical, median_filter(steps, 21, mode="mirror")) / 0.6745
-        suspect = np.abs(residuals - median_filter(residuals, 7, mode="mirror")) >= 3 * spread
-    return suspect & (suspect.mean() <= 0.25)  # so many do not stand alone
+        # In a turbulent stretch, the 21 steps around a row set the scale.
+        spread = np.maximum(typical, median_filter(steps, 21, mode="mirror")) / MEDIAN_SIZE
+        neighbours = median_filter(residuals, _NEIGHBOURS, mode="mirror")
+        suspect = np.abs(residuals - neighbours) >= _FAR * spread
+    return suspect & (suspect.mean() <= 0.25)  # more than a quarter of the rows do not stand alone

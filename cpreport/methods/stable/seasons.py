@@ -6,10 +6,17 @@ import numpy as np
 
 from cpreport.data.time.spacing import Spacing
 from cpreport.fit.basis import orthonormal, span
-from cpreport.methods.stable.noise import LONG, NoiseFit, fit_noise
+from cpreport.methods.stable.noise import NoiseFit, fit_noise
+from cpreport.methods.stable.size import is_long
 from cpreport.support.arrays import Floats, Ints
 
-_YEAR, _LEVEL, _MOST_HARMONICS = 365.25, 0.001, 26
+_YEAR = 365.25
+#: Up to 30 harmonics are tried, so at this level each, few stable series get a season they lack.
+_LEVEL = 0.001
+#: These harmonics of a year follow any shape that lasts two weeks.
+_MOST_HARMONICS = 26
+#: A cycle of up to so many rows, as the hours of a day, may have any shape at all.
+_SHORT_CYCLE = 24
 _PERIODS: dict[str, dict[float, str]] = {
     "yearly": {},
     "quarterly": {4: "yearly"},
@@ -35,7 +42,7 @@ class Seasons:
 
 
 def periods_of(spacing: Spacing) -> dict[float, str]:
-    """The cycles that the time axis suggests and the sample holds twice, by their length.
+    """Name, by their length, the cycles that the time axis suggests and the sample holds twice.
 
     Without a calendar they are guesses, which must fit four times.
     """
@@ -51,28 +58,32 @@ def find_seasons(
     root: Floats,
     steps: Ints,
     periods: dict[float, str],
-    slowest: float,
+    slowest_rho: float,
 ) -> Seasons:
     """Add the most significant harmonic or whole cycle while one stands out, refitting noise."""
     options = []
     for period in periods:
         harmonics = list(range(1, min(int(period / 2), _MOST_HARMONICS) + 1))
         options += [(period, [harmonic]) for harmonic in harmonics]
-        if period <= 24 and len(response) <= LONG:  # a long sample shows each harmonic alone
+        # A long sample shows each harmonic alone.
+        if period <= _SHORT_CYCLE and not is_long(len(response)):
             options.append((period, harmonics))
     names: list[str] = []
     columns: Floats = np.zeros((len(response), 0))
     while options:
         design = span(np.hstack([basis, root[:, None] * columns]))
-        test = _FTest(design, response, fit_noise(design, response, slowest, rough=True))
+        test = _FTest(design, response, fit_noise(design, response, slowest_rho, rough=True))
         pvalues = [test.pvalue(root[:, None] * _waves(steps, *option)) for option in options]
         if min(pvalues) > _LEVEL:
             break
         # A harmonic that two cycles share goes to the shorter.
-        period, harmonics = options.pop(int(np.argmax(pvalues <= min(pvalues) * np.float64(1.001))))
+        tied = np.array(pvalues) <= 1.001 * min(pvalues)
+        period, harmonics = options.pop(int(np.argmax(tied)))
         names.append(periods[period])
         columns = np.hstack([columns, _waves(steps, period, harmonics)])
-    lags = tuple(int(period) for period in periods if period <= min(24, len(response) / 4))
+    lags = tuple(
+        int(period) for period in periods if period <= min(_SHORT_CYCLE, len(response) / 4)
+    )
     return Seasons(tuple(dict.fromkeys(names)), columns, lags)
 
 
@@ -83,7 +94,7 @@ def _waves(steps: Ints, period: float, harmonics: list[int]) -> Floats:
 
 
 class _FTest:
-    """Of further regressors, under a fitted noise."""
+    """The F test of further regressors, by generalized least squares under a fitted noise."""
 
     def __init__(self, design: Floats, response: Floats, fit: NoiseFit) -> None:
         self.whitener, self.weights = fit.whitener, fit.weights
@@ -92,9 +103,8 @@ class _FTest:
 
     def _unexplained(self, columns: Floats) -> Floats:
         whitened = self.whitener.whiten(columns, self.weights)[0]
-        return (whitened - self.basis @ (self.basis.T @ whitened)) / np.linalg.norm(
-            whitened, axis=0
-        )
+        residuals = whitened - self.basis @ (self.basis.T @ whitened)
+        return residuals / np.linalg.norm(whitened, axis=0)
 
     def pvalue(self, columns: Floats) -> float:
         from scipy.special import fdtrc

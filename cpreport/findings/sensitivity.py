@@ -10,17 +10,12 @@ import numpy as np
 from cpreport.data.sample import Sample
 from cpreport.fit.losses import ZERO_RULES
 from cpreport.methods.common.entry import Method
+from cpreport.methods.common.outcome import COUNTED, SET_ASIDE, Outcome, QuantileOutcome
 from cpreport.methods.common.result import Result
 from cpreport.methods.registry import GRADIENT_CUSUM, METHODS
 from cpreport.support.errors import InputError
 from cpreport.verdicts.assumptions import with_assumptions
-from cpreport.verdicts.battery import (
-    COUNTED,
-    SET_ASIDE,
-    Outcome,
-    QuantileOutcome,
-    quantile_options,
-)
+from cpreport.verdicts.battery import quantile_options
 from cpreport.verdicts.budget import Budget
 from cpreport.verdicts.diagnostics import Diagnostics
 from cpreport.verdicts.plan import Plan

@@ -1,0 +1,122 @@
+"""Today's rule, as a report, a batch and the command line use it. ``decision.py`` states it."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cpreport.data.sample import Sample
+from cpreport.fit.blocks import block_length
+from cpreport.methods.common.outcome import COUNTED, Outcome, rejecting
+from cpreport.methods.registry import METHODS
+from cpreport.verdicts.battery import run_main_tests, with_companions
+from cpreport.verdicts.blocks import samples_from_blocks
+from cpreport.verdicts.decision import BORDERLINE, adjusted, decide, shares_of
+from cpreport.verdicts.diagnostics import Diagnostics
+from cpreport.verdicts.plan import Plan
+from cpreport.verdicts.rule import Conclusion, Dates, Refinement, Screened
+from cpreport.verdicts.verdict import Verdict, reach_verdict
+from cpreport.wording import verdict as sentences
+from cpreport.wording.advice import Leads
+from cpreport.wording.doubts import on_tests_set_aside
+from cpreport.wording.rule import RuleWords, of_shared_level
+
+
+class SharedLevel:
+    """The break scan and the papers' tests share the level."""
+
+    notices: Sequence[str] = ()
+
+    def adopt(self, plan: Plan) -> Plan:
+        return plan
+
+    def check_model(self, options: Collection[str]) -> None:
+        """Accept them all."""
+
+    def reach_verdict(self, sample: Sample, plan: Plan) -> Verdict:
+        return reach_verdict(sample, plan)
+
+    def judge(self, sample: Sample, plan: Plan) -> "Judged":
+        decision = decide(sample, plan, ran=run_main_tests(sample, plan, in_full=True))
+        outcomes = [_in_full(outcome, sample, plan) for outcome in decision.outcomes]
+        return Judged(Verdict(sample, plan, decision), outcomes)
+
+    def screen(self, sample: Sample, plan: Plan, refine: Refinement) -> Screened:
+        verdict = reach_verdict(sample, plan)
+        decision = verdict._decision
+        outcomes = adjusted(refine(decision.scan_first()), decision.shares)
+        notes = list(sentences.brief_notes(verdict._facts))
+        return Screened(outcomes, verdict.breaks.changes, notes)
+
+    def claims_a_change(self, plan: Plan, outcomes: Sequence[Outcome]) -> bool:
+        return bool(rejecting(adjusted(outcomes, shares_of(outcomes, plan)), plan.level))
+
+
+@dataclass(frozen=True)
+class Judged:
+    """A verdict, and its tests with the other forms that a report shows."""
+
+    verdict: Verdict
+    outcomes: Sequence[Outcome]
+
+    @property
+    def diagnostics(self) -> Diagnostics:
+        return self.verdict._decision.diagnostics
+
+    @property
+    def dates(self) -> Dates:
+        return Dates(self.verdict.breaks)
+
+    @property
+    def leads(self) -> Leads:
+        verdict, facts = self.verdict, self.verdict._facts
+        counted = [o for o in verdict._decision.scan_first() if o.role == COUNTED]
+        return Leads(
+            borderline=verdict.borderline,
+            is_gradual=facts.is_gradual,
+            states_a_detectable_shift=any(verdict.detectable.values()),
+            candidate_sizes=list(sentences.what_moved(facts)) if verdict.borderline else [],
+            quiet_tests=[o for o in counted if not o.rejects_alone(verdict.level)],
+        )
+
+    @property
+    def words(self) -> RuleWords:
+        level = self.verdict.level
+        return of_shared_level(
+            level,
+            self.verdict._decision.shares,
+            borderline=[o.method for o in rejecting(self.outcomes, BORDERLINE * level)],
+            outvoted=[o.method for o in self.outcomes if o.rejects_alone(level)],
+        )
+
+    @property
+    def block(self) -> int:
+        return block_length(self.verdict._sample.nobs)
+
+    def stable_samples(self, rng: np.random.Generator) -> Iterator[Sample]:
+        return samples_from_blocks(self.verdict._sample, self.diagnostics, rng)
+
+    def conclusion(self, on_quantiles: Sequence[str], on_fragility: Sequence[str]) -> Conclusion:
+        verdict = self.verdict
+        set_aside = on_tests_set_aside(self.outcomes, self.diagnostics.problems, verdict.level)
+        doubts = [*set_aside, *on_quantiles, *on_fragility]
+        closing = [sentences.NO_CAUSE_IS_SHOWN] if verdict.changed else []
+        # Of several breaks, the one nearest the strongest test's peak stands for them.
+        result = verdict._decision.strongest.result
+        peak = result.change.index if result and result.change else 0
+        return Conclusion(
+            changed=verdict.changed,
+            level=verdict.level,
+            pvalue=verdict.pvalue,
+            rejected_by=tuple(o.method for o in rejecting(self.outcomes, verdict.level)),
+            change=min(verdict.changes, key=lambda change: abs(change.index - peak), default=None),
+            headline=verdict.headline,
+            statements=(*verdict._statements(), *doubts, *closing),
+            doubts=(*sentences.contrary(verdict._facts), *doubts),
+        )
+
+
+def _in_full(outcome: Outcome, sample: Sample, plan: Plan) -> Outcome:
+    """Run the other forms of a costly test, which waited until it was known to count."""
+    is_due = outcome.role == COUNTED and METHODS[outcome.method].cost and not outcome.companions
+    return with_companions(outcome, sample, plan) if is_due else outcome

@@ -1,0 +1,277 @@
+"""What the first page adds to the conclusion: sizes, contrary evidence, and what to do next."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from cpreport.data.time.spacing import time_label
+from cpreport.methods.breaks.result import Breaks, Segment
+from cpreport.methods.common.outcome import Outcome
+from cpreport.methods.common.result import Result
+from cpreport.support.errors import counted, listed
+from cpreport.support.numbers import format_pvalue, format_size
+from cpreport.wording.names import capitalized, pvalue_of, uncapitalized, with_pvalues
+
+#: A segment has few rows if it has fewer than this for each coefficient, the usual rule of thumb.
+_ROWS_PER_COEFFICIENT = 10
+
+
+@dataclass(frozen=True)
+class Advice:
+    sizes: tuple[str, ...]
+    contrary: tuple[str, ...]
+    next_steps: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Leads:
+    """What the rule that concluded hands to the advice.
+
+    ``candidate_sizes`` say what moved if a borderline change is real. ``quiet_tests`` count, and
+    find no change. ``without_a_conclusion`` is the step to take if the rule reached none.
+    """
+
+    borderline: bool = False
+    is_gradual: bool = False
+    states_a_detectable_shift: bool = False
+    candidate_sizes: Sequence[str] = ()
+    quiet_tests: Sequence[Outcome] = ()
+    without_a_conclusion: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Effect:
+    """The average fit in a segment, with its coefficients and with those from ``before`` it."""
+
+    response: str
+    segment: Segment
+    now: float
+    before: float
+    typical_gap: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class HeldOut:
+    """A backtest: its first time, its typical error and the earlier one, and its test."""
+
+    first: Any
+    error: float
+    earlier_error: float
+    test: Result | None
+    assumptions_fail: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class PutBack:
+    """The verdict with the ``periods`` that the study leaves out."""
+
+    periods: Sequence[str]
+    changed: bool
+    pvalue: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class AdviceFacts:
+    """All that the advice depends on.
+
+    Attributes
+    ----------
+    flags
+        The keys of the diagnostics that are flagged.
+    gradient_forms
+        The gradient CUSUM as the report declares it, and then its other forms.
+    sound_checks, unsound_checks
+        The named checks that point to a change, by title: those whose assumptions hold, with their
+        results, and the others.
+    published
+        For each published figure that the study lists, whether this run gives it.
+    """
+
+    changed: bool | None
+    level: float
+    leads: Leads = field(default_factory=Leads)
+    flags: Collection[str] = ()
+    breaks: Breaks | None = None
+    link: str = "identity"
+    effects: Sequence[Effect] = ()
+    events: Sequence[Result] = ()
+    held_out: HeldOut | None = None
+    put_back: PutBack | None = None
+    gradient_forms: Sequence[Result] = ()
+    sound_checks: Sequence[tuple[str, Result]] = ()
+    unsound_checks: Sequence[str] = ()
+    published: Sequence[bool] = ()
+
+
+def advice_of(facts: AdviceFacts) -> Advice:
+    return Advice(
+        sizes=(*map(_effect, facts.effects), *_candidate_sizes(facts), *_asked_for(facts)),
+        contrary=(
+            *_other_form(facts),
+            *(_against_a_change(facts) if facts.changed else _for_a_change(facts)),
+            *_with_periods_back(facts),
+            *_published(facts),
+        ),
+        next_steps=tuple(_next_steps(facts)),
+    )
+
+
+def _effect(effect: Effect) -> str:
+    text = (
+        f"From {effect.segment}, the fit for {effect.response} averages "
+        f"{format_size(effect.now, effect.before)}, where the coefficients from before "
+        f"{time_label(effect.segment.first)} would give {format_size(effect.before, effect.now)}."
+    )
+    if effect.typical_gap > 2 * abs(effect.now - effect.before):  # the averages hide most of it
+        text += f" At a typical time the two differ by {format_size(effect.typical_gap, digits=2)}."
+    return text
+
+
+def _candidate_sizes(facts: AdviceFacts) -> Iterator[str]:
+    for text in facts.leads.candidate_sizes:
+        yield f"If the change is real: {uncapitalized(text)}"
+
+
+def _asked_for(facts: AdviceFacts) -> Iterator[str]:
+    scale = "" if facts.link == "identity" else f" on the {facts.link} scale"
+    if back := facts.put_back:
+        yield (
+            f"The study leaves out {listed(back.periods)}. With those rows the p-value would be "
+            f"{format_pvalue(back.pvalue)}."
+        )
+    for event in facts.events:
+        step = event.estimates["effects"]["level"]
+        size, low, high = (format_size(step[key]) for key in ("estimate", "lower", "upper"))
+        yield (
+            f"At {event.settings['first_after'].value}, a date that the study names, the level "
+            f"moved by {size}{scale} (95% interval {low} to {high})."
+        )
+    if held := facts.held_out:
+        outcome = "was not run"
+        if held.test:
+            sign = "a sign" if held.test.pvalue <= facts.level else "no sign"
+            outcome = f"finds {sign} of other coefficients there (p-value {pvalue_of(held.test)})"
+            if held.assumptions_fail:
+                outcome += ", but its assumptions fail here"
+        yield (
+            f"A backtest predicts the rows from {time_label(held.first)} on from those before, "
+            f"with a typical error of {format_size(held.error)}, against "
+            f"{format_size(held.earlier_error)} earlier. The end-of-sample test {outcome}."
+        )
+
+
+def _other_form(facts: AdviceFacts) -> Iterator[str]:
+    """Say so if the gradient CUSUM decides otherwise in the form that the single command uses."""
+    for other in facts.gradient_forms[1:]:
+        declared = facts.gradient_forms[0]
+        if (other.pvalue <= facts.level) == (declared.pvalue <= facts.level):
+            continue
+        if declared.settings["standardize"].value:
+            scaled, unscaled, used = declared, other, "first, as the second depends on the units"
+        else:
+            scaled, unscaled, used = other, declared, "second"
+        yield (
+            "The gradient CUSUM test has two forms, which disagree here. With the regressors put "
+            f"on a common scale its p-value is {pvalue_of(scaled)}; in their own units, as in the "
+            f"paper and in the command cpreport test, it is {pvalue_of(unscaled)}. This report "
+            f"uses the {used}."
+        )
+
+
+def _against_a_change(facts: AdviceFacts) -> Iterator[str]:
+    if quiet := facts.leads.quiet_tests:
+        verb = "finds" if len(quiet) == 1 else "find"
+        tests = capitalized(with_pvalues(quiet))
+        yield f"{tests} {verb} no change. The tests look for different kinds."
+
+
+def _for_a_change(facts: AdviceFacts) -> Iterator[str]:
+    if sound := [f"{title} (p-value {pvalue_of(result)})" for title, result in facts.sound_checks]:
+        yield (
+            f"Of the further checks, which do not decide, these point to a change: {listed(sound)}."
+        )
+    if facts.unsound_checks:
+        yield (
+            "These further checks point to a change, but their assumptions fail on this data: "
+            f"{listed(facts.unsound_checks)}."
+        )
+
+
+def _with_periods_back(facts: AdviceFacts) -> Iterator[str]:
+    back = facts.put_back
+    if back and back.changed != bool(facts.changed):
+        yield (
+            f"The conclusion depends on leaving out {listed(back.periods)}. With those rows, "
+            f"{'a' if back.changed else 'no'} change is found (p-value "
+            f"{format_pvalue(back.pvalue)})."
+        )
+
+
+def _published(facts: AdviceFacts) -> Iterator[str]:
+    if differing := sum(not is_given for is_given in facts.published):
+        yield (
+            f"Of {counted(len(facts.published), 'published figure')} that the study lists, this "
+            f"run does not give {differing} to the printed digits."
+        )
+
+
+def _next_steps(facts: AdviceFacts) -> Iterator[str]:
+    wanders = "unit_root" in facts.flags
+    if wanders:
+        yield (
+            "Do not rely on this model as it stands. State it in changes from one time to the "
+            "next, or add what is missing from it, and test that."
+        )
+    if facts.changed:
+        yield from _after_a_change(facts)
+    elif facts.changed is None:
+        yield facts.leads.without_a_conclusion
+    elif facts.leads.borderline:
+        yield "Treat stability as unproven. If the model stays in use, watch its errors closely."
+        if dates := _first_times_after(facts.breaks):
+            yield f"Ask whether anything is known to have happened around {dates}."
+    elif not wanders:
+        yield from _after_no_change(facts)
+    if "seasons" in facts.flags:
+        yield "Add the seasonal cycle to the formula, so that the other tests can count too."
+    if facts.held_out and facts.held_out.test and facts.held_out.test.pvalue <= facts.level:
+        yield "Look into the rows of the backtest before the model is used to predict."
+
+
+def _after_a_change(facts: AdviceFacts) -> Iterator[str]:
+    yield "Do not use one fit to all rows as if the relationship had held throughout."
+    if facts.leads.is_gradual:
+        yield (
+            "Look for a slow influence that the model lacks. Add it, or a trend, and test that "
+            "model again."
+        )
+    elif facts.breaks and facts.breaks.changes:
+        last = facts.breaks.segments[-1]
+        are_few = last.stop - last.start < _ROWS_PER_COEFFICIENT * len(last.coefficients)
+        yield (
+            f"Look for what happened around {_first_times_after(facts.breaks)}, in the world "
+            "or in how the data were collected."
+        )
+        yield (
+            f"Add the change to the model, or fit it on the rows from {time_label(last.first)} "
+            f"on{', though they are few' if are_few else ''}. Then test that model again."
+        )
+
+
+def _after_no_change(facts: AdviceFacts) -> Iterator[str]:
+    if "autocorrelation" in facts.flags:
+        yield (
+            "The errors are autocorrelated, which makes real changes harder to see. Add the "
+            "response's previous value, or a missing regressor, and test that model too."
+        )
+    if facts.leads.states_a_detectable_shift:
+        yield (
+            "Judge whether a shift smaller than the one stated above would matter. If it would, "
+            "this sample cannot vouch for the model."
+        )
+    yield "Test again at the next review, when there are more rows."
+
+
+def _first_times_after(breaks: Breaks | None) -> str:
+    changes = breaks.changes if breaks else ()
+    return listed((time_label(change.first_after) for change in changes), most=4)

@@ -1,0 +1,192 @@
+"""A verdict in plain words.
+
+``verify`` holds these sentences against stored ones. To reword one, see ``record/migrations.py``.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from cpreport.data.sample import Sample
+from cpreport.methods.breaks.result import Breaks
+from cpreport.methods.common.outcome import Outcome
+from cpreport.methods.common.regression.working import whole
+from cpreport.support.errors import listed
+from cpreport.support.numbers import format_pvalue
+from cpreport.wording import sizes
+from cpreport.wording.names import capitalized, last_times_before, name_of, subject_of, with_pvalues
+
+NO_CAUSE_IS_SHOWN = "The tests do not show why it changed."
+
+
+@dataclass(frozen=True, kw_only=True)
+class VerdictFacts:
+    """All that the sentences of a verdict depend on, but for its costly extras.
+
+    Attributes
+    ----------
+    strongest
+        The test that gives the p-value.
+    wanders, is_gradual, bends
+        Whether the residuals wander, a drift fits better than breaks, and a trend bends.
+    is_of_shape
+        Whether the evidence is the marked CUSUM's alone.
+    outvoted
+        The tests that count, and would find a change that is not claimed if they were alone.
+    cautions
+        The tests' warnings, apart from those on reading the data.
+    undecided_after
+        The number of draws made, if another seed could still turn the decision.
+    """
+
+    sample: Sample
+    level: float
+    pvalue: float
+    changed: bool
+    borderline: bool
+    strongest: Outcome
+    breaks: Breaks
+    wanders: bool
+    is_gradual: bool
+    bends: bool
+    is_of_shape: bool
+    outvoted: Sequence[Outcome]
+    seasons: Sequence[str]
+    cautions: Sequence[str]
+    undecided_after: int | None
+
+
+def headline(facts: VerdictFacts) -> str:
+    sample, changes = whole(facts.sample), facts.breaks.changes
+    subject = subject_of(sample)
+    if facts.borderline:
+        return f"The evidence of a change in the {subject} is borderline."
+    if not facts.changed and facts.wanders:
+        shown = "long-run relation" if sample.varying else "level"
+        return f"No break stands out in the {subject}, but no stable {shown} is shown either."
+    if not facts.changed:
+        return f"No change was found in the {subject}."
+    if facts.is_gradual:
+        return f"The {subject} changed, and a gradual drift describes it better than a break."
+    claim = f"The trend of {sample.response_name} bent" if facts.bends else f"The {subject} changed"
+    if len(changes) > 1:
+        return f"{claim}, most likely {len(changes)} times: after {last_times_before(changes)}."
+    return f"{claim}, most likely {changes[0]}." if changes else f"{claim}."
+
+
+def statements(
+    facts: VerdictFacts, sharp_pvalue: float | None, detectable: Mapping[str, float | None]
+) -> list[str]:
+    """List what follows the headline. The evidence comes first."""
+    return [
+        _evidence(facts),
+        *(what_moved(facts) if facts.changed else _candidate_dates(facts.breaks)),
+        *_sharpness(facts, sharp_pvalue),
+        *_wandering(facts),
+        *_limits(facts, detectable),
+        *contrary(facts),
+        *facts.cautions,
+        *_undecided(facts),
+    ]
+
+
+def brief_notes(facts: VerdictFacts) -> Iterator[str]:
+    """Give the remarks that fit on one line of a batch's index."""
+    if facts.wanders:
+        yield "The residuals wander."
+    if facts.changed and facts.is_gradual:
+        yield "A gradual drift describes it best."
+    if facts.seasons:
+        yield f"A {listed(facts.seasons)} cycle was allowed for."
+
+
+def what_moved(facts: VerdictFacts) -> Iterator[str]:
+    yield from sizes.on_each_break(facts.sample, facts.breaks)
+    if facts.is_of_shape:
+        yield (
+            "The evidence comes from the marked CUSUM, which also sees changes of shape. Plot the "
+            "response against each regressor before and after that date."
+        )
+
+
+def contrary(facts: VerdictFacts) -> Iterator[str]:
+    if facts.outvoted:
+        yield (
+            f"Taken alone, {with_pvalues(facts.outvoted)} would find a change. The level is shared "
+            "among the tests, so that trying several does not raise false alarms."
+        )
+
+
+def _evidence(facts: VerdictFacts) -> str:
+    test, result = capitalized(name_of(facts.strongest.method)), facts.strongest.result
+    pvalue = format_pvalue(facts.pvalue, bool(result and result.pvalue_is_bound))
+    at_the_level = f"at the {facts.level:.0%} level (p-value {pvalue})"
+    if facts.borderline:
+        return (
+            f"{test} falls just short of a change {at_the_level}. "
+            "No change is claimed; test again when there are more rows."
+        )
+    if not facts.changed:
+        return f"No test that counts finds a change {at_the_level}."
+    return f"{test} finds a change {at_the_level}."
+
+
+def _candidate_dates(breaks: Breaks) -> Iterator[str]:
+    if breaks.changes:
+        after = last_times_before(breaks.changes)
+        yield f"If there was a change, it most likely came after {after}. That is no finding."
+
+
+def _sharpness(facts: VerdictFacts, pvalue: float | None) -> Iterator[str]:
+    if pvalue is None:
+        return
+    if facts.is_gradual:
+        yield (
+            "The dates only cut that drift into steps. To test whether the drift itself is steady, "
+            "add a trend to the formula."
+        )
+    elif pvalue <= facts.level:
+        kind = "a real bend" if facts.bends else "a sharp change"
+        yield (
+            f"The evidence is for {kind}: it stands even if a slowly wandering level counts as "
+            f"noise (p-value {format_pvalue(pvalue)})."
+        )
+    else:
+        yield (
+            "A slowly wandering level would fit as well as sharp breaks: if that counts as noise, "
+            f"the p-value is {format_pvalue(pvalue)}. Either way the level was not constant, but "
+            "read the dates with care."
+        )
+
+
+def _wandering(facts: VerdictFacts) -> Iterator[str]:
+    if not facts.wanders:
+        return
+    lead = "A break stands out, but even after it the" if facts.changed else "The"
+    if whole(facts.sample).varying:
+        yield (
+            f"{lead} residuals wander as a random walk does, so no stable long-run relation is "
+            "shown. Test the changes instead, with diff() on both sides of the formula, or add a "
+            "lag of the response or a missing regressor."
+        )
+    else:
+        yield (
+            f"{lead} series wanders as a random walk does, so no stable long-run level is shown. "
+            "Test its changes instead, with diff() in the formula."
+        )
+
+
+def _limits(facts: VerdictFacts, detectable: Mapping[str, float | None]) -> Iterator[str]:
+    if not detectable:
+        return
+    caution = "Finding no change does not show that there was none."
+    if facts.borderline:
+        caution = "A small change is hard to establish."
+    yield f"{caution} {sizes.on_what_could_be_found(facts.sample, detectable)}"
+
+
+def _undecided(facts: VerdictFacts) -> Iterator[str]:
+    if facts.undecided_after:
+        yield (
+            f"The call is close: after {facts.undecided_after:,} bootstrap draws, another seed "
+            "could still put the p-value on the other side of the level."
+        )
