@@ -133,7 +133,8 @@ def verify(
 ) -> None:
     """Check a report folder's hashes, run its study again, and name whatever differs.
 
-    It exits with 1 if anything differs.
+    It exits with 1 if anything differs, or if a method has been corrected since and now decides
+    otherwise.
     """
     from cpreport.study import rerun
 

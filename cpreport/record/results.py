@@ -6,12 +6,13 @@ from typing import Any
 from cpreport.findings.advice import advise
 from cpreport.findings.findings import Findings
 from cpreport.methods.common.regression.working import whole
+from cpreport.record.migrations import STEPS
 from cpreport.record.results_model import Results
 from cpreport.report.audit_report import Cover
 from cpreport.support.arrays import plain
 from cpreport.support.files import json_text
 
-FORMAT, FORMAT_VERSION = "cpreport-results", 3
+FORMAT, FORMAT_VERSION = "cpreport-results", STEPS[-1].version
 
 
 @cache

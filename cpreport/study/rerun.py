@@ -11,7 +11,9 @@ from cpreport.crosscheck.bridge import ignoring_project_libraries
 from cpreport.crosscheck.comparison import Comparison, Tolerance
 from cpreport.data.read.reader import read_bytes, read_file
 from cpreport.findings.with_r import Crosscheck
+from cpreport.record.corrections import Facts
 from cpreport.record.manifest import inside
+from cpreport.record.migrations import is_exhaustive
 from cpreport.record.verify.documents import formats_of
 from cpreport.record.verify.verification import Verification
 from cpreport.record.verify.whole_folder import Rerun, verify_folder
@@ -51,6 +53,7 @@ def verify(
     Verification
         ``passed`` is true where ``cpreport verify`` exits with 0, and so is the outcome itself in
         an ``if``. It also has ``differences``, ``checked``, ``unchecked`` and ``fingerprint``.
+        ``superseded`` is true if a corrected method now decides otherwise than the folder did.
 
     Examples
     --------
@@ -69,7 +72,7 @@ def verify(
     root = _path("folder", folder)
     source = None if data is None else _path("data", data)
     with ignoring_project_libraries(root):
-        found = verify_folder(root, partial(_rerun, root, source, r), expect)
+        found = verify_folder(root, partial(run_again, root, source, r), expect)
     return replace(found, strict=strict)
 
 
@@ -79,9 +82,10 @@ def _path(name: str, value: object) -> Path:
     return Path(value)
 
 
-def _rerun(
+def run_again(
     folder: Path, data: Path | None, r: str, files: Mapping[str, bytes], needs_r: bool, version: int
 ) -> Rerun:
+    """Run a folder's study with as much work as results of that ``version`` hold."""
     study = read_study(folder / "study.toml")
     name, options = study.data.path or "data", study.data.read_options(study.words)
     inside(folder, name)
@@ -97,11 +101,18 @@ def _rerun(
     logo, narrative = (each and inside(folder, each) for each in (study.logo, study.narrative))
     styling = Styling.read(logo or None, None, narrative or None)
     r = r if needs_r else "off"
-    again = StudyRun.of(study, table, r, styling, formats_of(files), exhaustive=version < 3)
-    templates = [each for each in files if study.templates and each.startswith("templates/")]
-    return Rerun(
-        again.results(), [name, "data/.gitattributes", *templates], partial(_source, again)
+    again = StudyRun.of(
+        study, table, r, styling, formats_of(files), exhaustive=is_exhaustive(version)
     )
+    templates = [each for each in files if study.templates and each.startswith("templates/")]
+    facts = Facts(
+        study_format=study.format_version,
+        calibrates=study.calibrate,
+        excludes=bool(study.exclude),
+        sample=again.findings.sample,
+    )
+    inputs = [name, "data/.gitattributes", *templates]
+    return Rerun(again.results(), inputs, partial(_source, again), facts)
 
 
 def _source(again: StudyRun, stored: dict[str, Any], formats: Sequence[str]) -> dict[str, bytes]:

@@ -1,6 +1,7 @@
 """The version, down to the very source that is running."""
 
 import hashlib
+import re
 from functools import cache
 from importlib import resources
 from pathlib import Path
@@ -8,6 +9,7 @@ from pathlib import Path
 from cpreport import __version__
 
 _SOURCES = (".py", ".json", ".j2", ".css", ".lua", ".html", ".typ", ".xml")
+_RELEASE = re.compile(r"([0-9]{1,6})\.([0-9]{1,6})\.([0-9]{1,6})(?:\+[0-9a-f]{8})?")
 
 
 @cache
@@ -25,3 +27,9 @@ def release() -> str:
         hashlib.sha256(content.replace(b"\r\n", b"\n")).digest() for content in contents
     )
     return f"{__version__}+{hashlib.sha256(b''.join(hashes)).hexdigest()[:8]}"
+
+
+def release_number(text: object) -> tuple[int, ...] | None:
+    """Read ``0.2.0+3fa94c1e`` or ``0.2.0`` as ``(0, 2, 0)``, and anything else as None."""
+    match = _RELEASE.fullmatch(text) if isinstance(text, str) else None
+    return tuple(int(number) for number in match.groups()) if match else None

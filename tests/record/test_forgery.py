@@ -8,12 +8,10 @@ import shutil
 import zipfile
 
 import pytest
-from folders import claim_other_versions, edit, edit_json, mend
+from folders import claim_other_versions, edit, edit_json, mend, render_with, share_reruns
 from made_up import ROOT
 
 import cpreport as cp
-from cpreport.record.verify.whole_folder import verify_folder
-from cpreport.report.render import find_engine, render
 from cpreport.study import rerun
 
 HEADLINE = "The level of volume changed, most likely between 1898 and 1899."
@@ -31,16 +29,6 @@ def original(tmp_path_factory):
 @pytest.fixture
 def forged(original, tmp_path):
     return shutil.copytree(original[0], tmp_path / "forged")
-
-
-def render_with(folder, form, old, new):
-    """Put a document in the folder that was rendered from an altered source."""
-    files = {str(p.relative_to(folder)): p.read_bytes() for p in folder.rglob("*") if p.is_file()}
-    assert old.encode() in files["report.qmd"]
-    files["report.qmd"] = files["report.qmd"].replace(old.encode(), new.encode())
-    name = f"report.{form}"
-    (folder / name).write_bytes(render(files, [form], find_engine("pandoc"))[name])
-    mend(folder, name)
 
 
 def test_an_honest_folder_is_verified_in_full(cli, original):
@@ -76,7 +64,8 @@ def test_a_folder_of_an_earlier_release_passes_but_not_in_full(cli):
         ("| 75.9298 |", "| 15.9298 |", "has other figures"),
     ],
 )
-def test_documents_must_agree_under_any_versions(cli, forged, form, old, new, words):
+def test_documents_must_agree_under_any_versions(cli, forged, monkeypatch, form, old, new, words):
+    share_reruns(monkeypatch)
     render_with(forged, form, old, new)
     claim_other_versions(forged)
     code, out, _ = cli("verify", forged)
@@ -134,6 +123,15 @@ def test_line_ends_that_git_changed_are_no_alteration(cli, tmp_path):
         path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
     assert cli("verify", folder, "--r", "off")[0] == 0
     assert cli("report", ROOT / "reports/nile.toml", "--r", "off", "--out", folder)[0] == 0
+
+
+def test_a_fault_in_the_new_run_is_not_blamed_on_the_folder(original, monkeypatch):
+    def faulty(*arguments):
+        raise TypeError("a fault of ours")
+
+    monkeypatch.setattr(rerun, "run_again", faulty)
+    with pytest.raises(TypeError, match="a fault of ours"):
+        cp.verify(original[0])
 
 
 def places(data, path=()):
@@ -202,25 +200,19 @@ def alter(folder, name, rng):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_no_single_alteration_is_verified(original, tmp_path, seed):
+def test_no_single_alteration_is_verified(original, tmp_path, monkeypatch, seed):
     """Each kind of file takes its turn, and results.json and the manifest many."""
     rng, folder = random.Random(seed), original[0]
     names = sorted(str(p.relative_to(folder)) for p in folder.rglob("*") if p.is_file())
     kinds = sorted({name.rpartition(".")[2] for name in names})[seed::4]
     chosen = [rng.choice([name for name in names if name.endswith(kind)]) for kind in kinds]
-    runs = {}
+    share_reruns(monkeypatch)
+    assert cp.verify(folder).lines()[-1] == "Verified."
     for k, name in enumerate([*chosen, *["results.json"] * 5, "manifest.json"]):
         forged = shutil.copytree(folder, tmp_path / str(k))
         alter(forged, name, rng)
-
-        def once(files, needs_r, forged=forged):
-            inputs = (files.get("study.toml"), files.get("data/data.parquet"))
-            if inputs not in runs:
-                runs[inputs] = rerun._rerun(forged, None, "off", files, needs_r)
-            return runs[inputs]
-
         try:
-            last = verify_folder(forged, once).lines()[-1]
+            last = cp.verify(forged).lines()[-1]
         except cp.InputError as refusal:
             last = str(refusal)
         assert last != "Verified.", (name, tmp_path / str(k))

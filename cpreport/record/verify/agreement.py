@@ -4,7 +4,9 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 
-from cpreport.record.verify.passages import Passage
+from cpreport.record.verify.excuses import Excuses
+from cpreport.record.verify.passages import Passage, joined
+from cpreport.record.verify.required import Required
 from cpreport.support.errors import quoted
 
 #: A sentence like this concludes, in any release.
@@ -14,36 +16,79 @@ _HEADLINE = re.compile(
 )
 
 
-def omitted(required: Sequence[str], stored: Sequence[Passage]) -> list[str]:
-    """Those of the ``required`` texts that the document does not hold."""
-    whole = "".join(passage.key for passage in stored)
-    return [text for text in required if Passage(text).key not in whole]
+def omitted(required: Sequence[Required], stored: Sequence[Passage]) -> list[str]:
+    """List the ``required`` texts that the document holds in none of their forms."""
+    whole = joined(stored)
+    return [
+        forms[-1] for forms in required if not any(Passage(form).key in whole for form in forms)
+    ]
 
 
-def other_headline(stored: Sequence[Passage], again: Sequence[Passage]) -> bool:
-    """Whether the document concludes in words that the new run's does not use."""
-    theirs, ours = (
-        {match[0] for match in _HEADLINE.finditer("".join(passage.key for passage in side))}
-        for side in (stored, again)
-    )
-    return bool(theirs - ours)
+def other_headline(
+    stored: Sequence[Passage], again: Sequence[Passage], then: Sequence[str], now: Sequence[str]
+) -> bool:
+    """Tell whether the document concludes in words that the stored results do not use.
+
+    ``then`` are the stored headlines, and ``now`` the new run's. The rest of the new document may
+    use such words too, as in a user's narrative.
+    """
+    rest = joined(again)
+    for headline in now:
+        rest = rest.replace(Passage(headline).key, " ", 1)
+    allowed = " ".join([rest, *(Passage(headline).key for headline in then)])
+    return any(match[0] not in allowed for match in _HEADLINE.finditer(joined(stored)))
 
 
-def other_figures(stored: Sequence[Passage], again: Sequence[Passage]) -> Iterator[str]:
-    """Each passage that has the words of one in the new run, and other numbers."""
+def other_figures(
+    stored: Sequence[Passage], again: Sequence[Passage], excuses: Excuses
+) -> Iterator[str]:
+    """Quote each passage that has the words of one in the new run, and other numbers."""
     ours: dict[tuple[str, ...], list[list[str]]] = {}
     for passage in again:
         ours.setdefault(passage.frame, []).append(passage.numbers)
     for passage in stored:
         frame, numbers = passage.frame, passage.numbers
         rivals = ours.get(frame) if len("".join(frame)) >= 8 else None
-        if rivals and not any(all(map(_close, numbers, rival)) for rival in rivals):
+        if not rivals or any(all(map(_close, numbers, rival)) for rival in rivals):
+            continue
+        if not any(excuses.cover(passage, _differing(numbers, rival)) for rival in rivals):
             yield quoted(passage.text.strip(" |"), 120)
+
+
+def _differing(numbers: Sequence[str], rival: Sequence[str]) -> list[str]:
+    return [one for one, other in zip(numbers, rival, strict=True) if not _close(one, other)]
+
+
+def expected_in_pages(
+    again: Sequence[Passage],
+    stored_source: Sequence[Passage],
+    new_source: Sequence[Passage],
+    corrected: bool,
+) -> list[Passage]:
+    """List the passages to look for in a PDF that another release wrote.
+
+    A PDF's numbers run together, and cannot be excused one by one. Those of the folder's source
+    can, and have been checked. So the source says which of the new passages the PDF has, and with
+    which figures. A passage with a cross-reference is spelled otherwise in both sources. It is
+    looked for only if no correction can have changed it.
+    """
+    then, now = joined(stored_source), joined(new_source)
+    expected = [
+        passage
+        for passage in again
+        if passage.key in then or (passage.key not in now and not corrected)
+    ]
+    if corrected:
+        frames, keys = {each.frame for each in again}, {each.key for each in expected}
+        expected += [
+            line for line in stored_source if line.frame in frames and line.key not in keys
+        ]
+    return expected
 
 
 def other_figures_in_pages(pages: Sequence[Passage], again: Sequence[Passage]) -> Iterator[str]:
     """The same for a PDF, whose text runs on: each new passage is looked for with any numbers."""
-    whole = "".join(page.key for page in pages)
+    whole = joined(pages)
     for passage in again:
         scope, *words = passage.frame
         if not passage.numbers or passage.key in whole or scope not in whole:

@@ -1,18 +1,36 @@
 """A folder's documents, tables and figures against ones written anew."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
-from cpreport.record.migrations import in_words_of_version
+from cpreport.record.corrections import Correction
 from cpreport.record.verify import agreement
 from cpreport.record.verify.differences import first_different_line
-from cpreport.record.verify.passages import Passage, passages
+from cpreport.record.verify.excuses import Excuses
+from cpreport.record.verify.passages import Passage, joined, passages
+from cpreport.record.verify.required import Required, conclusion_of, headlines_in, rows_of_tests
 from cpreport.record.verify.verification import Verification
 from cpreport.report.render import FORMATS, Engine, find_engine, render
 from cpreport.support.errors import InputError, listed, quoted
 
 _OWN_TEMPLATES = "it has templates of its own, and their templates are never run"
 _CONCLUDING = ("templates/report.qmd.j2", "templates/conclusion.qmd.j2")
+
+
+@dataclass(frozen=True)
+class _Expected:
+    """What each document of one folder is held against.
+
+    ``page`` is the new run's, and ``in_pdf`` is what can be looked for in a PDF.
+    """
+
+    required: Sequence[Required]
+    stored_headlines: Sequence[str]
+    new_headlines: Sequence[str]
+    page: Sequence[Passage]
+    in_pdf: Sequence[Passage]
+    excuses: Excuses
 
 
 def formats_of(files: Mapping[str, bytes]) -> list[str]:
@@ -22,18 +40,22 @@ def formats_of(files: Mapping[str, bytes]) -> list[str]:
 def check_documents(
     files: Mapping[str, bytes],
     source: Mapping[str, bytes],
-    conclusion: Mapping[str, Any],
-    version: int,
+    stored: dict[str, Any],
+    new: dict[str, Any],
+    corrections: Sequence[Correction],
     stated_engine: Any,
     found: Verification,
 ) -> None:
     """``files`` are the folder's, and ``source`` is what our own templates give now.
 
-    ``version`` is that of the stored results.
+    ``stored`` and ``new`` are the results of the folder and of the new run.
     """
     styled = any(name.startswith("templates/") for name in files)
     source, engine = dict(source), _engine(stated_engine)
-    unequal = _check_source(files, source, styled, found)
+    excuses = Excuses.of(stored, corrections, source)
+    for name in excuses.derived_tables.values():
+        found.unchecked[f"the figures of {name}"] = "they are worked out from corrected results"
+    unequal = _check_source(files, source, styled, excuses, found)
     if engine.manifest_entry()["engine"] != stated_engine:
         found.unchecked["the engine that it names"] = "that version is not on this machine"
     exact = not unequal and engine.manifest_entry()["engine"] == stated_engine
@@ -41,12 +63,12 @@ def check_documents(
     again = render(source, dict.fromkeys(["html", *(formats if exact else [])]), engine)
 
     ours = passages("report.html", again["report.html"])
-    required = [conclusion["headline"], *conclusion["statements"]]
-    if any(name in files for name in _CONCLUDING):
-        required = []
-    else:
-        required += _rows_of_tests(ours, source) if _shows_our_tests(files, version) else []
-        required = [in_words_of_version(text, version) for text in required]
+    in_pdf = ours
+    if "pdf" in formats and "report.qmd" in unequal and not found.same_versions:
+        then, now = (passages("report.qmd", side["report.qmd"]) for side in (files, source))
+        in_pdf = agreement.expected_in_pages(ours, then, now, bool(corrections))
+    required = _required(files, stored)
+    expected = _Expected(required, headlines_in(stored), headlines_in(new), ours, in_pdf, excuses)
     names = [f"report.{form}" for form in formats]
     for name in [*names, "report.qmd"] if "report.qmd" in unequal else names:
         if files[name] == again.get(name):
@@ -54,13 +76,13 @@ def check_documents(
             continue
         theirs = _read(name, files[name], found)
         before = len(found.differences)
-        _check_passages(name, theirs, ours, required, found)
+        _check_passages(name, theirs, expected, found)
         if exact and name == "report.html":
             line = first_different_line(files[name], again[name])
             if line:
                 difference = f"{name} is not what the study gives, first in line {line}"
                 found.unless_other_versions(difference, f"the layout of {name}")
-        elif exact and found.same_versions and _keys(theirs) != _keys(passages(name, again[name])):
+        elif exact and found.same_versions and joined(theirs) != _text_of(name, again):
             found.differences.append(f"{name} does not have the text that the study gives")
         elif name != "report.qmd":
             why = _OWN_TEMPLATES if styled else "it cannot be rendered to the same bytes here"
@@ -69,15 +91,13 @@ def check_documents(
             found.checked.append(f"the conclusion and the figures in {name}")
 
 
-def _shows_our_tests(files: Mapping[str, bytes], version: int) -> bool:
-    return version < 3 or "templates/evidence.qmd.j2" not in files
-
-
-def _rows_of_tests(page: Sequence[Passage], source: Mapping[str, bytes]) -> list[str]:
-    """Those of the table that leads from each test to the conclusion, without its header."""
-    header = passages("summary.csv", source["tables/summary.csv"])[0].key
-    rows = [row for row in page if Passage(row.scope).key == header and row.key != header]
-    return [row.text for row in rows]
+def _required(files: Mapping[str, bytes], stored: dict[str, Any]) -> list[Required]:
+    """List what the documents must state. A user's own template may leave it out."""
+    if any(name in files for name in _CONCLUDING):
+        return []
+    if stored["format_version"] >= 3 and "templates/evidence.qmd.j2" in files:
+        return conclusion_of(stored)
+    return conclusion_of(stored) + rows_of_tests(stored)
 
 
 def _engine(stated: Any) -> Engine:
@@ -88,7 +108,11 @@ def _engine(stated: Any) -> Engine:
 
 
 def _check_source(
-    files: Mapping[str, bytes], source: dict[str, bytes], styled: bool, found: Verification
+    files: Mapping[str, bytes],
+    source: dict[str, bytes],
+    styled: bool,
+    excuses: Excuses,
+    found: Verification,
 ) -> list[str]:
     """The names that differ. A figure that is equal but for rounding replaces ours in ``source``,
     since a page embeds it byte for byte."""
@@ -105,7 +129,9 @@ def _check_source(
         unequal.append(name)
         difference = f"{name} is not what the study gives, first in line {line}"
         if name.endswith((".csv", ".tex", ".qmd")) and not found.same_versions:
-            others = agreement.other_figures(passages(name, files[name]), passages(name, ours))
+            others = agreement.other_figures(
+                passages(name, files[name]), passages(name, ours), excuses
+            )
             found.differences += (f"{name} has other figures: {text}" for text in others)
         if styled and name in ("report.qmd", "report.css"):
             found.unchecked[f"the layout and other words of {name}"] = _OWN_TEMPLATES
@@ -127,21 +153,23 @@ def _read(name: str, content: bytes, found: Verification) -> list[Passage]:
 
 
 def _check_passages(
-    name: str,
-    theirs: Sequence[Passage],
-    ours: Sequence[Passage],
-    required: Sequence[str],
-    found: Verification,
+    name: str, theirs: Sequence[Passage], expected: _Expected, found: Verification
 ) -> None:
-    if missing := agreement.omitted(required, theirs):
+    if missing := agreement.omitted(expected.required, theirs):
         texts = listed((quoted(text.strip(" |"), 120) for text in missing), most=2)
         found.differences.append(f"{name} does not state the study's conclusion: {texts}")
-    if agreement.other_headline(theirs, ours):
+    if agreement.other_headline(
+        theirs, expected.page, expected.stored_headlines, expected.new_headlines
+    ):
         found.differences.append(f"{name} states a conclusion that is not the study's")
-    compare = agreement.other_figures_in_pages if name.endswith(".pdf") else agreement.other_figures
-    if not name.endswith(".qmd"):  # its lines were held against the new source's
-        found.differences += (f"{name} has other figures: {text}" for text in compare(theirs, ours))
+    if name.endswith(".qmd"):  # its lines were held against the new source's
+        return
+    if name.endswith(".pdf"):
+        others = agreement.other_figures_in_pages(theirs, expected.in_pdf)
+    else:
+        others = agreement.other_figures(theirs, expected.page, expected.excuses)
+    found.differences += (f"{name} has other figures: {text}" for text in others)
 
 
-def _keys(found: Sequence[Passage]) -> str:
-    return "".join(passage.key for passage in found)
+def _text_of(name: str, documents: Mapping[str, bytes]) -> str:
+    return joined(passages(name, documents[name]))

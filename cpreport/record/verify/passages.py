@@ -5,7 +5,7 @@ import logging
 import re
 import unicodedata
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from html.parser import HTMLParser
 from xml.etree import ElementTree
@@ -38,6 +38,11 @@ class Passage:
     @property
     def numbers(self) -> list[str]:
         return parts(self.text)[1::2]
+
+
+def joined(found: Iterable[Passage]) -> str:
+    """Run the keys of passages together, so that a text can be sought across their ends."""
+    return "".join(passage.key for passage in found)
 
 
 def parts(text: str) -> list[str]:

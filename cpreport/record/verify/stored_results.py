@@ -1,9 +1,13 @@
 """A stored ``results.json`` against a new run of its study."""
 
+from collections.abc import Sequence
 from typing import Any
 
+from cpreport.record.migrations import as_of_version, named_checks_of, wordings_after
+from cpreport.record.paths import overlap, places, without
 from cpreport.record.verify.differences import data_differences
 from cpreport.record.verify.verification import Verification
+from cpreport.record.wordings import in_new_words, later_forms
 
 #: Releases may reword these. The conclusion's headline and statements are not among them.
 _PROSE = {
@@ -11,6 +15,7 @@ _PROSE = {
     *("check", "rule", "problem", "null_hypothesis", "alternative", "advice", "left_out"),
 }
 _STATUSES = ("pass", "fail", "not run")
+_WITH_R = "the comparison with R"
 
 
 def claims_r(stored: dict[str, Any]) -> bool:
@@ -19,42 +24,94 @@ def claims_r(stored: dict[str, Any]) -> bool:
     return ran or bool(crosscheck["versions"])
 
 
-def check_results(stored: dict[str, Any], new: dict[str, Any], found: Verification) -> None:
-    """Every key of either side must be on the other."""
-    own = [
-        {key: value for key, value in side.items() if key not in ("provenance", "crosscheck")}
-        for side in (stored, new)
-    ]
-    before = len(found.differences)
-    for difference in data_differences(own[0], own[1], soft=_PROSE):
+def check_results(
+    stored: dict[str, Any], new: dict[str, Any], touched: Sequence[str], found: Verification
+) -> None:
+    """Every key of either side must be on the other, but for the ``touched`` paths."""
+    version, before = stored["format_version"], len(found.differences)
+    if (stored.get("verdict") is None) != (new["verdict"] is None):
+        found.differences.append("results.json: verdict does not fit the format of the study")
+    new = as_of_version(_without_later_checks(new, stored, found), version)
+
+    apart = [*touched, "provenance", "crosscheck"]
+    theirs, ours = without(stored, apart), without(new, apart)
+    theirs = in_new_words(theirs, ours, wordings_after(version))
+    for difference in data_differences(theirs, ours, soft=_PROSE):
         text = f"results.json: {difference.text}"
         if difference.soft:
             found.unless_other_versions(text, "the wording of notes and warnings")
         else:
             found.differences.append(text)
     if len(found.differences) == before:
-        found.checked.append("every result and the conclusion, against a new run of the study")
+        what = "result that no correction touches" if touched else "result and the conclusion"
+        found.checked.append(f"every {what}, against a new run of the study")
     if stored["provenance"] != new["provenance"]:
         found.unchecked["the versions that it names"] = "they are not this machine's"
-    _check_r(stored["crosscheck"], new["crosscheck"], claims_r(stored), found)
+
+    _check_own_account_of_r(stored["crosscheck"], found)
+    if claims_r(stored) and not new["crosscheck"]["versions"]:
+        reason = new["crosscheck"]["comparisons"][0]["note"]
+        found.unchecked[_WITH_R] = reason.rstrip(".")
+        return
+    ours = _untouched_comparisons(new, touched)
+    theirs = in_new_words(_untouched_comparisons(stored, touched), ours, wordings_after(version))
+    _check_r(theirs, ours, found)
+    if claims_r(stored):
+        which = " that no correction touches" if touched else ""
+        found.checked.append(f"the outcome of each comparison with R{which}")
 
 
-def _check_r(
-    stored: dict[str, Any], new: dict[str, Any], claimed: bool, found: Verification
-) -> None:
-    rows, what = stored["comparisons"], "the comparison with R"
+def _without_later_checks(
+    new: dict[str, Any], stored: dict[str, Any], found: Verification
+) -> dict[str, Any]:
+    """Drop the named checks that reports have gained since, with their comparisons with R."""
+    if found.same_versions:
+        return new
+    version = stored["format_version"]
+    expected = named_checks_of(version)
+    for check in stored.get("named_checks", ()):
+        expected |= later_forms(check["title"], wordings_after(version))
+    kept = [check for check in new["named_checks"] if check["title"] in expected]
+    later = [check for check in new["named_checks"] if check["title"] not in expected]
+    if "named_checks" in stored:  # the first versions hold none
+        for check in later:
+            found.unchecked[f"the named check {check['title']}"] = "the folder does not hold it"
+
+    methods = {check["result"]["method"] for check in later if check["result"]}
+    cases = {row["case"] for row in stored["crosscheck"]["comparisons"]}
+    rows = [
+        row
+        for row in new["crosscheck"]["comparisons"]
+        if row["method"] not in methods or row["case"] in cases
+    ]
+    return new | {"named_checks": kept, "crosscheck": new["crosscheck"] | {"comparisons": rows}}
+
+
+def _untouched_comparisons(results: dict[str, Any], touched: Sequence[str]) -> dict[str, Any]:
+    """Give the comparison with R, less each row of which any part is touched."""
+    corrected = places(results, touched)
+    rows = [
+        row
+        for index, row in enumerate(results["crosscheck"]["comparisons"])
+        if not any(overlap(("crosscheck", "comparisons", index), place) for place in corrected)
+    ]
+    return {"versions": results["crosscheck"]["versions"], "comparisons": rows}
+
+
+def _check_own_account_of_r(stored: dict[str, Any], found: Verification) -> None:
+    rows = stored["comparisons"]
     counts = {status: sum(row["status"] == status for row in rows) for status in _STATUSES}
     if counts != stored["counts"] or sum(counts.values()) != len(rows):
-        found.differences.append(f"results.json: the counts of {what} are not those of its rows")
+        found.differences.append(f"results.json: the counts of {_WITH_R} are not those of its rows")
     for row in rows:
         if row["status"] != "not run":
             agrees = row["digits"] is not None and row["digits"] >= row["tolerance"]["digits"]
             if "R" not in stored["versions"] or agrees != (row["status"] == "pass"):
                 found.differences.append(f"{_named(row)}: '{row['status']}' has no run behind it")
-    if claimed and not new["versions"]:
-        found.unchecked[what] = new["comparisons"][0]["note"].rstrip(".")
-        return
 
+
+def _check_r(stored: dict[str, Any], new: dict[str, Any], found: Verification) -> None:
+    rows = stored["comparisons"]
     now = {(row["case"], row["quantity"]): row for row in new["comparisons"]}
     same_r = stored["versions"] == new["versions"]
     if not same_r:
@@ -66,9 +123,7 @@ def _check_r(
         if row["status"] == "fail":
             found.differences.append(f"{_named(row)}: it fails, and the folder leaves it out")
         elif same_r or row["case"] in ran:
-            found.unless_other_versions(f"{_named(row)}: it is left out", f"all of {what}")
-    if claimed:
-        found.checked.append("the outcome of each comparison with R")
+            found.unless_other_versions(f"{_named(row)}: it is left out", f"all of {_WITH_R}")
 
 
 def _check_row(

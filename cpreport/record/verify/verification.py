@@ -10,8 +10,9 @@ from cpreport.support.errors import counted, listed
 class Verification:
     """What checking a report folder found. Made by :func:`verify`; true in an ``if`` if it passed.
 
-    A folder's own account of the versions that made it never skips a check. It only says whether a
-    difference in wording or layout is a finding (``same_versions``), or is left unchecked.
+    A folder's own account of the versions that made it never earns "Verified". It says whether
+    a difference in wording or layout is a finding (``same_versions``) or is left unchecked, and
+    which corrections the folder lacks.
 
     Attributes
     ----------
@@ -23,6 +24,11 @@ class Verification:
         For each thing that could not be checked, the reason.
     strict
         Whether anything unchecked fails the folder.
+    corrections
+        The methods that were corrected since the folder was written, and then the stored
+        conclusion and the new one, in words. Empty if no correction applies.
+    superseded
+        Nothing shows that the folder was altered, but a corrected method now decides otherwise.
     """
 
     fingerprint: str = ""
@@ -31,11 +37,15 @@ class Verification:
     checked: list[str] = field(default_factory=list)
     unchecked: dict[str, str] = field(default_factory=dict)
     strict: bool = False
+    corrections: list[str] = field(default_factory=list)
+    superseded: bool = False
 
     @property
     def passed(self) -> bool:
-        """Nothing differs and, if ``strict``, nothing was left unchecked."""
-        return not self.differences and not (self.strict and self.unchecked)
+        """Nothing differs, the conclusion holds and, if ``strict``, nothing was left unchecked."""
+        if self.differences or self.superseded:
+            return False
+        return not (self.strict and self.unchecked)
 
     def __bool__(self) -> bool:
         return self.passed
@@ -55,12 +65,15 @@ class Verification:
         last = "Verified."
         if self.differences:
             last = f"Not verified: {counted(len(self.differences), 'difference')}."
+        elif self.superseded:
+            last = "Superseded: the folder may be unaltered, but its conclusion no longer holds."
         elif self.unchecked:
             last = f"No difference found, but not checked: {listed(self.unchecked, most=20)}."
         return [
             f"fingerprint: {self.fingerprint}",
             *(f"checked: {line}" for line in self.checked),
             *(f"not run: {what} ({why})" for what, why in self.unchecked.items()),
+            *self.corrections,
             *(f"DIFFERS: {line}" for line in self.differences),
             last,
         ]

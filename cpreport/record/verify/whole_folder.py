@@ -1,15 +1,18 @@
 """Checking a report folder. Nothing in it is run, and no path outside it is read unless named."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from cpreport.record import results
+from cpreport.record.corrections import Facts, corrections_since
 from cpreport.record.folder import finish_interrupted
 from cpreport.record.manifest import as_written, fingerprint, hash_of, kind_of, read_manifest
-from cpreport.record.migrations import as_of_version, migrated
+from cpreport.record.migrations import migrated
+from cpreport.record.verify.corrected import check_corrected
 from cpreport.record.verify.differences import first_edit
 from cpreport.record.verify.documents import check_documents, formats_of
 from cpreport.record.verify.stored_results import check_results, claims_r
@@ -26,12 +29,29 @@ class Rerun:
     """A folder's study, run again.
 
     ``inputs`` are the names of the files that it read. ``source`` writes the report's source for
-    some formats, with the versions and the comparison with R that stored results give.
+    some formats, with the versions and the comparison with R that stored results give. ``facts``
+    decide which corrections apply.
     """
 
     results: dict[str, Any]
     inputs: Sequence[str]
     source: Callable[[dict[str, Any], Sequence[str]], dict[str, bytes]]
+    facts: Facts
+
+
+class _MalformedError(Exception):
+    """A folder's JSON lacks a field, or has a value of another type."""
+
+
+@contextmanager
+def _reading_stored_data() -> Iterator[None]:
+    """Blame the folder for the errors that data of another shape raises."""
+    try:
+        yield
+    except InputError:
+        raise
+    except (LookupError, TypeError, AttributeError, ValueError, OverflowError) as error:
+        raise _MalformedError(repr(error)) from error
 
 
 def verify_folder(
@@ -68,10 +88,12 @@ def verify_folder(
         if not found.differences:
             raise
         found.unchecked["a new run of the study"] = str(error).rstrip(".")
-    except (LookupError, TypeError, AttributeError, ValueError) as error:
+    except _MalformedError as error:
         found.differences.append(
-            f"results.json or manifest.json is not as cpreport writes it ({error!r})"
+            f"results.json or manifest.json is not as cpreport writes it ({error})"
         )
+    if found.differences:  # an altered folder is never excused as an outdated one
+        found.superseded = False
     return found
 
 
@@ -105,15 +127,34 @@ def _run_again(
     rerun: Callable[[Mapping[str, bytes], bool, int], Rerun],
     found: Verification,
 ) -> None:
-    stored = migrated(
-        read_versioned(folder / "results.json", results.FORMAT, results.FORMAT_VERSION)
-    )
-    again = rerun(files, claims_r(stored), stored["format_version"])
+    with _reading_stored_data():
+        stored = migrated(
+            read_versioned(folder / "results.json", results.FORMAT, results.FORMAT_VERSION)
+        )
+        needs_r = claims_r(stored)
+    # The new run reads no stored result. An error in it is ours, and no finding on the folder.
+    again = rerun(files, needs_r, stored["format_version"])
+    with _reading_stored_data():
+        _compare(folder, manifest, files, stored, again, found)
+
+
+def _compare(
+    folder: Path,
+    manifest: dict[str, Any],
+    files: dict[str, bytes],
+    stored: dict[str, Any],
+    again: Rerun,
+    found: Verification,
+) -> None:
     found.same_versions = stored["provenance"] == again.results["provenance"]
     version = stored["format_version"]
     if found.same_versions and version != results.FORMAT_VERSION:
         found.differences.append(f"results.json has version {version}, which it was not written in")
-    check_results(stored, as_of_version(again.results, version), found)
+    corrections = corrections_since(stored["provenance"]["versions"].get("cpreport"), again.facts)
+    touched = [path for correction in corrections for path in correction.touches]
+    check_results(stored, again.results, touched, found)
+    if corrections:
+        check_corrected(stored, again.results, corrections, again.facts.sample, found)
 
     source = again.source(stored, formats_of(files))
     source["results.schema.json"] = results.schema_text().encode()
@@ -123,4 +164,4 @@ def _run_again(
     for name in source.keys() - files.keys():
         if (folder / name).exists():
             found.differences.append(f"{name} is there, and not in the manifest")
-    check_documents(files, source, again.results["conclusion"], version, manifest["engine"], found)
+    check_documents(files, source, stored, again.results, corrections, manifest["engine"], found)

@@ -1,0 +1,69 @@
+"""The methods that were corrected, so that ``verify`` does not call an older folder altered.
+
+``docs/corrections.md`` lists the same table for users, and a test holds the two together.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from cpreport.data.sample import Sample
+from cpreport.support.release import release_number
+
+
+@dataclass(frozen=True)
+class Facts:
+    """What decides whether a correction applies. It comes from the study and its new run, and
+    never from what the stored results claim."""
+
+    study_format: int
+    calibrates: bool
+    excludes: bool
+    sample: Sample
+
+
+@dataclass(frozen=True)
+class Correction:
+    """A change of method that gives other results for the same study.
+
+    Attributes
+    ----------
+    release
+        The first release that has it, such as ``"0.2.1"``.
+    title
+        Its heading in the manual.
+    touches
+        The results that may differ, as patterns of ``paths.py``. All others are still checked.
+    applies, models
+        The studies that it concerns, as a predicate and in words. A study of format 1 keeps its
+        numbers, so the predicate is false for it.
+    wrong, run_again
+        What was wrong, and what the owner of an older folder should do, in whole sentences.
+    old_constants
+        Figures that older documents print and ``results.json`` does not hold, if the correction
+        changes them and keeps their sentence. The number of draws that R gets is one.
+    """
+
+    release: str
+    title: str
+    touches: tuple[str, ...]
+    applies: Callable[[Facts], bool]
+    models: str
+    wrong: str
+    run_again: str
+    old_constants: tuple[float, ...] = ()
+
+
+#: Oldest first.
+CORRECTIONS: tuple[Correction, ...] = ()
+
+
+def corrections_since(claimed_release: object, facts: Facts) -> list[Correction]:
+    """List the corrections that a folder lacks. A claim that names no release earns none."""
+    written_by = release_number(claimed_release)
+    if written_by is None:
+        return []
+    return [
+        correction
+        for correction in CORRECTIONS
+        if written_by < (release_number(correction.release) or ()) and correction.applies(facts)
+    ]

@@ -1,0 +1,39 @@
+"""What verifying says of a folder whose methods have been corrected since."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from cpreport.data.sample import Sample
+from cpreport.record.corrections import Correction
+from cpreport.record.verify.decision import contradictions
+from cpreport.record.verify.verification import Verification
+from cpreport.support.numbers import format_pvalue
+
+
+def check_corrected(
+    stored: dict[str, Any],
+    new: dict[str, Any],
+    corrections: Sequence[Correction],
+    sample: Sample,
+    found: Verification,
+) -> None:
+    """Give the reasons and both conclusions, and mark the folder if its decision has turned."""
+    release = stored["provenance"]["versions"]["cpreport"]
+    found.unchecked["the corrected results"] = f"cpreport {release} wrote them, and checks them"
+    found.corrections += [
+        f"corrected in {each.release}: {each.wrong} {each.run_again}" for each in corrections
+    ]
+    then, now = stored["conclusion"], new["conclusion"]
+    found.corrections += [f"stored: {_in_brief(then)}", f"now: {_in_brief(now)}"]
+    found.superseded = then["changed"] != now["changed"]
+
+    disagreements = list(contradictions(stored, now["level"], sample))
+    found.differences += [f"results.json: {text}" for text in disagreements]
+    if not disagreements:
+        found.checked.append("the copies of the stored decision, against one another")
+
+
+def _in_brief(conclusion: dict[str, Any]) -> str:
+    if conclusion["pvalue"] is None:
+        return conclusion["headline"]
+    return f"{conclusion['headline']} The p-value is {format_pvalue(conclusion['pvalue'])}."
