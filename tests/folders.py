@@ -54,7 +54,7 @@ def claim_release(folder, release):
 def claim_other_versions(folder):
     """Claim another commit of this release, to which no correction applies."""
     edit_json(folder, "manifest.json", lambda data: data["engine"].update(version="0.1"))
-    claim_release(folder, f"{cp.__version__}+00000000")
+    claim_release(folder, f"{cp.__version__}+fadefade")
 
 
 def share_reruns(monkeypatch, change_results=None, rewrite=None):

@@ -54,7 +54,20 @@ class Correction:
 
 
 #: Oldest first.
-CORRECTIONS: tuple[Correction, ...] = ()
+CORRECTIONS: tuple[Correction, ...] = (
+    Correction(
+        release="0.2.1",
+        title="The calibration",
+        touches=("calibration",),
+        applies=lambda facts: facts.study_format == 2 and facts.calibrates,
+        models="Studies of format 2 that calibrate.",
+        wrong="The stable series were made from blocks of a few residuals. Those lose any "
+        "autocorrelation that lasts longer, so under persistent noise the rates came "
+        "out too low.",
+        run_again="Run the study again before you quote its rates of false alarms. Its "
+        "conclusion does not depend on them.",
+    ),
+)
 
 
 def corrections_since(claimed_release: object, facts: Facts) -> list[Correction]:

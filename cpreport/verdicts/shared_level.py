@@ -6,11 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpreport.data.sample import Sample
-from cpreport.fit.blocks import block_length
 from cpreport.methods.common.outcome import COUNTED, Outcome, rejecting
 from cpreport.methods.registry import METHODS
+from cpreport.methods.stable.model import StableModel
 from cpreport.verdicts.battery import run_main_tests, with_companions
-from cpreport.verdicts.blocks import samples_from_blocks
 from cpreport.verdicts.decision import BORDERLINE, adjusted, decide, shares_of
 from cpreport.verdicts.diagnostics import Diagnostics
 from cpreport.verdicts.plan import Plan
@@ -91,10 +90,14 @@ class Judged:
 
     @property
     def block(self) -> int:
-        return block_length(self.verdict._sample.nobs)
+        return 1
 
     def stable_samples(self, rng: np.random.Generator) -> Iterator[Sample]:
-        return samples_from_blocks(self.verdict._sample, self.diagnostics, rng)
+        """Draw from the stable model of the noise that any breaks leave."""
+        stable = StableModel.of(self.verdict._decision.dated[0].fit.prepared)
+        while True:
+            signs = rng.choice([-1.0, 1.0], stable.prepared.n)
+            yield stable.sample_like(self.verdict._sample, signs)
 
     def conclusion(self, on_quantiles: Sequence[str], on_fragility: Sequence[str]) -> Conclusion:
         verdict = self.verdict

@@ -21,6 +21,8 @@ class RuleWords:
     caption, shares, near_misses
         For the table of tests: each test's share of the level, if the rule has shares, and the
         reading of any test that counts and nearly finds a change.
+    calibration
+        Markdown on how the stable series of a calibration were made.
     """
 
     reminder: str = ""
@@ -31,6 +33,7 @@ class RuleWords:
     which_residuals: str
     residuals_label: str
     caption: str
+    calibration: str
     shares: Mapping[str, float] | None = None
     near_misses: Mapping[str, str] = field(default_factory=dict)
 
@@ -53,6 +56,9 @@ def of_shared_level(
         residuals_label="after any breaks",
         caption="The tests. Each one that counts has a share of the level, fixed in advance. Its "
         "adjusted p-value is its own divided by that share, and the smallest of these decides.",
+        calibration="Stable series were simulated with one set of coefficients and the noise that "
+        "was fitted to this data, after any breaks. The break scan's bootstrap uses the same model "
+        "of the noise, so the true rates may be higher if that model is wrong.",
         shares=shares,
         near_misses=near_misses | dict.fromkeys(borderline, "borderline"),
     )

@@ -132,7 +132,7 @@ def test_a_true_difference_outranks_a_turned_decision(plant, folder):
     assert not found.superseded
 
 
-@pytest.mark.parametrize("release", [f"{cp.__version__}+00000000", "0.0", None])
+@pytest.mark.parametrize("release", [f"{cp.__version__}+fadefade", "0.0", None])
 def test_only_an_older_release_earns_a_correction(plant, folder, release):
     plant()
     claim_release(folder, release)

@@ -75,7 +75,7 @@ def current(tmp_path_factory):
     folder = tmp_path_factory.mktemp("current")
     nile = cp.load_example("nile")
     cp.audit("volume ~ 1", nile, quantiles=[], r="off", exclude=["1913"]).write(folder)
-    claim_release(folder, f"{cp.__version__}+00000000")
+    claim_release(folder, f"{cp.__version__}+fadefade")
     return folder
 
 

@@ -61,11 +61,10 @@ class StableModel:
     def sample_like(self, sample: Sample, signs: Floats) -> Sample:
         """Draw a whole sample from one sign for each kept row, for a test that takes a Sample.
 
-        The rows that were left out as outliers keep their values.
+        It has one set of coefficients, whatever breaks the model holds. Outliers keep their values.
         """
         prepared, response = self.prepared, sample.response.copy()
-        fitted = prepared.design @ (prepared.design.T @ prepared.response)
-        drawn = fitted + self.errors(signs[:, None])[:, 0]
+        drawn = self.errors(signs[:, None])[:, 0]
         weight = 1.0 if sample.root is None else np.sqrt(np.mean(sample.root**2))
         response[prepared.rows] += prepared.unit * weight * (drawn - prepared.response)
         return replace(sample, response=response)

@@ -13,9 +13,9 @@ from cpreport.methods.registry import BREAK_SCAN, METHODS
 from cpreport.support.errors import InputError, NotApplicable, listed
 from cpreport.verdicts.assumptions import with_assumptions
 from cpreport.verdicts.battery import run_main_tests
-from cpreport.verdicts.blocks import samples_from_blocks
 from cpreport.verdicts.diagnostics import Diagnostics, diagnose_after_a_split
 from cpreport.verdicts.format_1 import conclusion
+from cpreport.verdicts.format_1.blocks import samples_from_blocks
 from cpreport.verdicts.format_1.dating import exact_dates
 from cpreport.verdicts.plan import Plan
 from cpreport.verdicts.rule import Conclusion, Dates, Refinement, Screened
@@ -105,6 +105,10 @@ class Judged:
             "finding.",
             residuals_label="after the split",
             caption="The tests. Holm's adjustment allows for the number of them that count.",
+            calibration="Stable series were simulated with the same regressors, one set of "
+            "coefficients, and the residuals of @sec-assumptions resampled in blocks of "
+            f"{self.block} rows. Blocks keep only short-range dependence, so the true rates may be "
+            "higher.",
         )
         if self.diagnostics.split:
             return words
