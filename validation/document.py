@@ -122,7 +122,7 @@ def _parts(evidence: Evidence) -> Iterator[tuple[str, str, Table, list[str]]]:
 
 
 def _traces(evidence: Evidence) -> Table:
-    ran = [row.peer.partition(" (")[0] for row in evidence.comparisons if row.status != "not run"]
+    ran = [row.code for row in evidence.comparisons if row.status != "not run"]
     ran += [row.source for row in evidence.papers if row.status != "not run"]
     ran += [CASEBOOK for row in evidence.casebook if row.outcome != NOT_RUN]
     rows = [

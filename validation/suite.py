@@ -7,7 +7,7 @@ from typing import Any
 
 from cpreport.validation.casebook.answers import NOT_RUN, Answer, casebook_rows, casebook_summary
 from cpreport.validation.own_versions import named
-from cpreport.validation.own_versions.methods import growth_rows, reference_rows
+from cpreport.validation.own_versions.methods import growth_rows, reference_rows, without_own_cases
 from cpreport.validation.peers import methods, named_breaks, named_fits, named_tests
 from cpreport.validation.peers.brownian import brownian_rows
 from cpreport.validation.peers.dating import dating_rows
@@ -62,6 +62,7 @@ PARTS = {
         [named.own_test_rows, named.own_break_rows],
         [break_points.published_points],
     ),
+    **{name: Part(own_code=_own(name)) for name in without_own_cases()},
     "verdict": Part(casebook=[casebook_rows]),
 }
 
@@ -87,7 +88,7 @@ class Evidence:
     def lacks_r(self) -> bool:
         """Whether a check that needs R did not run. sde, which Debian lacks, is never required."""
         return any(
-            row.status == "not run" and "sde::" not in row.peer for row in self.comparisons
+            row.status == "not run" and row.package != "sde" for row in self.comparisons
         ) or any(row.outcome == NOT_RUN and row.case.package for row in self.casebook)
 
     def summary(self) -> list[str]:

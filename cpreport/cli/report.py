@@ -1,6 +1,5 @@
 """``cpreport report`` and ``cpreport verify``."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -9,7 +8,7 @@ import typer
 from cpreport.cli.options import DATA_OPTIONS, Engine, Formats, Out, UseR, with_options
 from cpreport.cli.terminal import CHECK_FAILED, say, say_how_read, show, showing_stages
 from cpreport.methods.common.entry import Option
-from cpreport.methods.registry import CONTINUOUS, FIXED, LOSS_OPTIONS, MODEL_OPTIONS
+from cpreport.methods.registry import CONTINUOUS, FIXED, MODEL_OPTIONS, ONE_LOSS_OPTIONS
 from cpreport.report.escape import one_line
 from cpreport.support.errors import InputError
 
@@ -25,10 +24,7 @@ RULE_OPTIONS = (
     CONTINUOUS,
     Option("exclude", str, "A period to leave out: 2020, or '2008Q3 to 2009Q2'.", many=True),
     *MODEL_OPTIONS,
-    *(
-        replace(option, many=False, help=option.help.partition(" Repeat")[0])
-        for option in LOSS_OPTIONS
-    ),
+    *ONE_LOSS_OPTIONS,
 )
 STUDY_OPTIONS = (
     *RULE_OPTIONS,

@@ -8,7 +8,7 @@ import typer
 from cpreport.cli.options import DATA_OPTIONS, Data, Formula, Json, Seed, load_sample, with_options
 from cpreport.cli.terminal import say_how_read, show_remarks, show_result
 from cpreport.methods.common.entry import Method
-from cpreport.methods.registry import METHODS, MODEL_OPTIONS, ROLLING
+from cpreport.methods.registry import COMMANDS, MODEL_OPTIONS, ROLLING
 
 app = typer.Typer(help="Run one test.", no_args_is_help=True, rich_markup_mode=None)
 
@@ -36,7 +36,6 @@ def _command(method: Method) -> Callable[..., None]:
     return command
 
 
-for _method in (*METHODS.values(), ROLLING):
-    _name = _method.name.removesuffix("_test").replace("_", "-")
+for _method in COMMANDS.values():
     _help = f"{_method.title}: detects {_method.detects}."
-    app.command(_name, help=_help, short_help=_help)(_command(_method))
+    app.command(_method.command, help=_help, short_help=_help)(_command(_method))

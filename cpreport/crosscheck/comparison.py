@@ -40,6 +40,21 @@ class Comparison:
     count: int = 0
     note: str = ""
 
+    # Stored results hold ``peer`` alone, in the form that ``Case.compare`` gives it.
+    @property
+    def code(self) -> str:
+        """The R code without its versions: ``package::function``, or the name of our script."""
+        return self.peer.partition(" (")[0]
+
+    @property
+    def is_own_version(self) -> bool:
+        return self.code.endswith(".R")
+
+    @property
+    def package(self) -> str:
+        """The R package that holds the code. Our own versions have none."""
+        return "" if self.is_own_version else self.code.partition("::")[0]
+
 
 def agreement(ours: Any, theirs: Any) -> tuple[float, float, float]:
     """The log relative error of the worst element, and that element on each side.

@@ -5,16 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from cpreport.crosscheck.bridge import RSession
+from cpreport.crosscheck.bridge import NotRun, RSession
 from cpreport.crosscheck.comparison import CLOSED_FORM, ITERATIVE, Case, Comparison, Pair
 from cpreport.data.sample import Sample
-from cpreport.data.time.spacing import spacing_of
 from cpreport.methods.common.entry import Method
 from cpreport.methods.common.multipliers import Multipliers
 from cpreport.methods.common.result import Result
-from cpreport.methods.registry import BREAK_SCAN
-from cpreport.methods.scan.model import Terms
-from cpreport.methods.stable.seasons import periods_of
 
 
 def against_reference(
@@ -29,6 +25,8 @@ def against_reference(
         result = method.run(sample, options, seed)
         arguments = _arguments(method, sample, options, result)
         theirs = r.call("reference", package="quantreg", **{".name": method.name}, **arguments)
+        if theirs.get("statistic") is None:
+            raise NotRun(f"{method.name}.R gave no statistic. Return one in its list.")
         pairs = {
             name: Pair(ours, theirs[key])
             for key, (name, ours) in _quantities(result).items()
@@ -43,21 +41,14 @@ def against_reference(
 def _arguments(
     method: Method, sample: Sample, options: Mapping[str, Any], result: Result
 ) -> dict[str, Any]:
-    settings = {name: setting.value for name, setting in result.settings.items()}
     arguments = {**options, "y": sample.response, "X": sample.design, "multipliers": None}
-    if "center" in settings:  # a kernel fit: it has no intercept
-        arguments |= {"X": sample.design[:, sample.varying], "center": settings["center"]}
-    if method is BREAK_SCAN:
-        spacing, free = spacing_of(sample.times), Terms.of(sample, options.get("fixed")).free
-        arguments |= {"steps": spacing.steps, "periods": list(periods_of(spacing))}
-        arguments["free"] = np.array(free) + 1
-    if "history_rows" in result.estimates:
-        arguments["history"] = result.estimates["history_rows"]
-    if result.draws is not None:
+    if method.r_version:
+        arguments |= method.r_version.further_arguments(sample, options, result)
+    settings = {name: setting.value for name, setting in result.settings.items()}
+    if result.draws is not None and "seed" in settings:
         count, kind = len(result.draws), settings.get("multipliers", "normal")
-        arguments["multipliers"] = Multipliers(sample.nobs, count, settings["seed"], kind).first(
-            count
-        )
+        multipliers = Multipliers(sample.nobs, count, settings["seed"], kind)
+        arguments["multipliers"] = multipliers.first(count)
     return arguments
 
 

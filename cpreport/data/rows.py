@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 from typing import Any
 
 import numpy as np
@@ -27,7 +28,28 @@ _OBSERVED = (
     " A lag does not reach over a gap. To take the rows as consecutive, as trading days are, give "
     "--calendar observed (in Python, cp.read_table(..., calendar='observed'))."
 )
-_ANNUAL = "it stands for a whole year"
+
+
+class _Code(Enum):
+    """These are the kinds of reason to leave a row out."""
+
+    MISSING = auto()
+    WHOLE_YEAR = auto()
+    LAG_BEFORE_START = auto()
+    LAG_OVER_GAP = auto()
+    ZERO_WEIGHT = auto()
+
+
+@dataclass(frozen=True)
+class _Reason:
+    """The code decides what happens to a row, and the words go into its record."""
+
+    code: _Code
+    words: str
+
+
+_WHOLE_YEAR = _Reason(_Code.WHOLE_YEAR, "it stands for a whole year")
+_NO_TIME = _Reason(_Code.MISSING, "the time is missing")
 
 
 @dataclass(frozen=True)
@@ -159,7 +181,7 @@ class Rows:
             read = values[first : self.stop]
             refuse_codes(name, read, lambda row: self.table.place(rows[row]), not_na)
 
-    def _lacking(self, spacing: Spacing) -> dict[str, Mask]:
+    def _lacking(self, spacing: Spacing) -> dict[_Reason, Mask]:
         """For each reason to leave a row out, the rows that it applies to."""
         lacking = {}
         for name, back in self._reads:
@@ -168,40 +190,40 @@ class Rows:
             else:
                 absent = self.table.column(name).isna().to_numpy()[self.order]
             if back == 0:
-                lacking[f"{name} is missing"] = absent
+                lacking[_Reason(_Code.MISSING, f"{name} is missing")] = absent
                 continue
             distance = spacing.steps - shifted(spacing.steps.astype(float), back)
-            lacking[f"lag {back} lies before the first row"] = np.isnan(distance)
-            lacking[f"lag {back} would span a gap"] = distance > back
-            lacking[f"{name} is missing at lag {back}"] = shifted(absent.astype(float), back) == 1
+            too_early = _Reason(_Code.LAG_BEFORE_START, f"lag {back} lies before the first row")
+            over_gap = _Reason(_Code.LAG_OVER_GAP, f"lag {back} would span a gap")
+            missing_earlier = _Reason(_Code.MISSING, f"{name} is missing at lag {back}")
+            lacking[too_early] = np.isnan(distance)
+            lacking[over_gap] = distance > back
+            lacking[missing_earlier] = shifted(absent.astype(float), back) == 1
         for role, factor in self.formula.extras:
             if role != "offset":
-                lacking[f"{role} is zero"] = factor.node.evaluate(self.columns) == 0
+                zero = _Reason(_Code.ZERO_WEIGHT, f"{role} is zero")
+                lacking[zero] = factor.node.evaluate(self.columns) == 0
         return lacking
 
     def _record(
-        self, axis: Axis, spacing: Spacing, inside: Mask, lacking: dict[str, Mask], missing: str
+        self, axis: Axis, spacing: Spacing, inside: Mask, lacking: dict[_Reason, Mask], missing: str
     ) -> Record:
         total = len(self.table.frame)
         timeless = np.delete(np.arange(total), axis.rows).tolist() if len(axis.rows) < total else []
         left_out = np.flatnonzero(inside & ~self.used)
         annual = set(axis.annual)
-        dropped = [
-            Dropped(
-                self.table.place(row), None, _ANNUAL if row in annual else "the time is missing"
-            )
-            for row in timeless[:_MOST_LISTED]
-        ] + [
-            Dropped(
-                self.table.place(self.order[row]),
-                time_label(self.times[row]),
-                next(reason for reason, rows in lacking.items() if rows[row]),
-            )
-            for row in left_out[:_MOST_LISTED]
-        ]
-        lacks = [row for row in dropped if row.reason != _ANNUAL]
-        refused = [row for row in lacks if "before the first row" not in row.reason]
-        over_gap = any("span a gap" in row.reason for row in refused)
+        dropped: list[tuple[Dropped, _Code]] = []
+        for row in timeless[:_MOST_LISTED]:
+            reason = _WHOLE_YEAR if row in annual else _NO_TIME
+            dropped.append((Dropped(self.table.place(row), None, reason.words), reason.code))
+        for row in left_out[:_MOST_LISTED]:
+            reason = next(reason for reason, rows in lacking.items() if rows[row])
+            place, time = self.table.place(self.order[row]), time_label(self.times[row])
+            dropped.append((Dropped(place, time, reason.words), reason.code))
+        lacks = [row for row, code in dropped if code is not _Code.WHOLE_YEAR]
+        unavoidable = (_Code.WHOLE_YEAR, _Code.LAG_BEFORE_START)
+        refused = [row for row, code in dropped if code not in unavoidable]
+        over_gap = any(code is _Code.LAG_OVER_GAP for _, code in dropped)
         if missing == "error" and refused:
             raise InputError(
                 f"In {refused[0].place}, {refused[0].reason}. Fill it in, or let such rows be "
@@ -244,7 +266,7 @@ class Rows:
             rows_read=total,
             rows_outside=int((~inside).sum()),
             rows_dropped=count,
-            dropped=tuple(dropped),
+            dropped=tuple(row for row, _ in dropped),
             spacing=spacing.name,
             gap_count=len(after),
             gaps=tuple(gaps),

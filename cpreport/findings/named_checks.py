@@ -1,50 +1,74 @@
-"""The named checks that every report shows, with their defaults."""
+"""Every report runs the registry's named checks, with any options that the study gives."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 from cpreport.data.sample import Sample
+from cpreport.methods.common.entry import Form, Method
 from cpreport.methods.common.result import Result
-from cpreport.methods.registry import METHODS
-from cpreport.support.errors import InputError
+from cpreport.methods.registry import FIXED, NAMED
+from cpreport.support.errors import InputError, NotApplicable
+from cpreport.verdicts.battery import LEFT_OUT
 from cpreport.verdicts.plan import Plan
 
-#: Bai and Perron's search grows as n², and beyond the stored laws it must simulate its own.
-_MOST_ROWS, _MOST_COEFFICIENTS = 2_000, 10
-_CHECKS: list[tuple[str, str, dict[str, Any]]] = [
-    ("Recursive CUSUM", "recursive_cusum", {}),
-    ("OLS-MOSUM", "mosum", {}),
-    ("Nyblom–Hansen", "nyblom_hansen", {}),
-    ("Bai–Perron UDmax", "bai_perron", {}),
-    ("CUSUM of squares", "cusum_of_squares", {}),
-    ("Robust variance test", "cusum_of_squares", {"robust": True}),
-    ("End-of-sample test", "end_of_sample", {}),
-]
 
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class NamedCheck:
-    """``reason`` says why there is no result, or which of the check's assumptions fail."""
+    """This is one form of a named check, and one row of the report's table.
 
+    It runs with ``options``, of which the study set those ``given``. ``reason`` says why there is
+    no result, or which of the check's assumptions fail.
+    """
+
+    method: Method
     title: str
-    result: Result | None
-    reason: str
+    detects: str
+    options: Mapping[str, Any]
+    given: Mapping[str, Any]
+    result: Result | None = None
+    reason: str = ""
 
 
 def run_named_checks(sample: Sample, plan: Plan) -> tuple[NamedCheck, ...]:
-    return tuple(_run(sample, plan, *check) for check in _CHECKS)
+    return tuple(check for method in NAMED.values() for check in run_forms(method, sample, plan))
 
 
-def _run(sample: Sample, plan: Plan, title: str, name: str, options: dict[str, Any]) -> NamedCheck:
-    n, p = sample.design.shape
-    if name == "bai_perron":
-        if n > _MOST_ROWS or p > _MOST_COEFFICIENTS or 0.15 * n < p + 1:
-            reason = "It is left out of a report of this size. cpreport test bai-perron runs it."
-            return NamedCheck(title, None, reason)
-        options = {"fixed": plan.fixed} if plan.fixed else {}
+def run_forms(method: Method, sample: Sample, plan: Plan) -> list[NamedCheck]:
+    """Run each form of one named check."""
+    return [_run(_planned(method, form, plan), sample, plan) for form in method.forms]
+
+
+def _planned(method: Method, form: Form, plan: Plan) -> NamedCheck:
+    given = {name: value for name, value in plan.given(method).items() if name not in form.without}
+    fixed = {FIXED.name: plan.fixed} if plan.fixed and FIXED in method.options else {}
+    detects = form.detects or method.detects
+    if form.detects_by_default and not given:
+        detects = form.detects_by_default
+    return NamedCheck(
+        method=method,
+        title=form.title or method.title,
+        detects=detects,
+        options={**fixed, **given, **form.options},
+        given=given,
+    )
+
+
+def _run(check: NamedCheck, sample: Sample, plan: Plan) -> NamedCheck:
+    method = check.method
+    if plan.tests.get(method.name) is False:
+        return replace(check, reason=LEFT_OUT)
+    is_asked_for = method.name in plan.tests
+    is_suited = method.suits_a_report is None or method.suits_a_report(*sample.design.shape)
+    if not (is_suited or is_asked_for):
+        reason = f"It is left out of a report of this size. cpreport test {method.command} runs it."
+        return replace(check, reason=reason)
     try:
-        result = METHODS[name].run(sample, options, plan.seed)
+        result = method.run(sample, check.options, plan.seed)
     except InputError as refusal:
-        return NamedCheck(title, None, str(refusal).partition(". ")[0].rstrip(".") + ".")
-    own = [text for text in result.warnings if text not in sample.record.notices]
-    return NamedCheck(title, result, " ".join(own))
+        # A default that does not suit the data is no fault of the study's, but its own value is.
+        if check.given and not isinstance(refusal, NotApplicable):
+            raise InputError(f"In tests.{method.name}: {refusal}") from None
+        return replace(check, reason=refusal.first_sentence)
+    warnings = [text for text in result.warnings if text not in sample.record.notices]
+    return replace(check, result=result, reason=" ".join(warnings))

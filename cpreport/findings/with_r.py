@@ -1,28 +1,28 @@
 """The comparison with R on the user's own data."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 from cpreport.crosscheck.bridge import RSession
 from cpreport.crosscheck.comparison import Comparison, tally
 from cpreport.crosscheck.packages import against_glm, against_lm, against_rq, against_sandwich
 from cpreport.crosscheck.references import against_reference
 from cpreport.data.sample import Sample
+from cpreport.findings.named_checks import run_forms
 from cpreport.fit.glm import Glm
 from cpreport.methods.common.entry import Method
 from cpreport.methods.common.regression.working import Regression, regression_of, whole
-from cpreport.methods.registry import BREAK_SCAN, GRADIENT_CUSUM, MEAN_SHIFT, METHODS
+from cpreport.methods.registry import GRADIENT_CUSUM, MEAN_SHIFT, METHODS, NAMED
 from cpreport.support.errors import InputError
 from cpreport.support.threads import serial_blas
 from cpreport.verdicts.battery import Outcome, subject
 from cpreport.verdicts.budget import Budget
 from cpreport.verdicts.plan import Plan
 
-# R needs far longer than we do, and for two of the methods its time grows as n².
-_MOST_ROWS, _MOST_ROWS_FOR_PACKAGES = 1_000, 20_000
-MOST_FOR_THE_SCAN = (19, 150)  # its R version works with n × n matrices
+#: Other people's packages are quick, and get more rows than our own R versions do.
+_MOST_ROWS_FOR_PACKAGES = 20_000
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,18 @@ class Crosscheck:
     counts: dict[str, int]
     versions: dict[str, str]
     comparisons: tuple[Comparison, ...]
+
+
+def compared_in_part(sample: Sample, comparisons: Sequence[Comparison]) -> bool:
+    """Tell whether any comparison had only some of the rows, which follows from their number."""
+    for row in comparisons:
+        method = METHODS.get(row.method)
+        if row.is_own_version and method and method.r_version:
+            if sample.nobs > method.r_version.most_rows:
+                return True
+        elif whole(sample).nobs > _MOST_ROWS_FOR_PACKAGES:
+            return True
+    return False
 
 
 def _leading(sample: Sample, rows: int) -> tuple[Sample, str]:
@@ -72,8 +84,9 @@ class ComparisonInR:
 def _compared(r: RSession, sample: Sample, plan: Plan, outcomes: Sequence[Outcome]) -> Crosscheck:
     rows, regression = [], regression_of(sample)
     for outcome in outcomes:
-        if outcome.result is not None and _has_reference(outcome.method, regression):
-            rows += _with_reference(r, METHODS[outcome.method], sample, plan)
+        method = METHODS[outcome.method]
+        if outcome.result is not None and _is_compared(method, regression):
+            rows += _with_reference(r, method, method.title, plan.options(method), sample, plan)
     if regression and regression.glm:
         rows += _with_glm(r, regression.glm, regression.sample)
     else:
@@ -83,14 +96,19 @@ def _compared(r: RSession, sample: Sample, plan: Plan, outcomes: Sequence[Outcom
         for tau in plan.quantiles:
             rows += against_rq(r, GRADIENT_CUSUM.name, f"Quantile fit{extent}", design, y, tau)
         rows += against_sandwich(r, MEAN_SHIFT.name, f"Response{extent}", y)
+    for method in NAMED.values():
+        if _is_compared(method, regression):
+            rows += _of_a_named_check(r, method, sample, plan)
     return Crosscheck(tally(rows), r.versions, tuple(rows))
 
 
-def _has_reference(method: str, regression: Regression | None) -> bool:
-    """Our R versions know no weights, but those of least squares serve a working regression."""
+def _is_compared(method: Method, regression: Regression | None) -> bool:
+    version = method.r_version
+    if version is None or not version.in_reports:
+        return False
     if regression is None:
         return True
-    return regression.glm is not None and not regression.pooled and method != BREAK_SCAN.name
+    return version.serves_glm and regression.glm is not None and not regression.pooled
 
 
 def _with_glm(r: RSession, glm: Glm, sample: Sample) -> list[Comparison]:
@@ -99,15 +117,27 @@ def _with_glm(r: RSession, glm: Glm, sample: Sample) -> list[Comparison]:
     return against_glm(r, GRADIENT_CUSUM.name, case, sample.design[rows], glm.rows(rows))
 
 
-def _with_reference(r: RSession, method: Method, sample: Sample, plan: Plan) -> list[Comparison]:
-    usual = (Budget.of(sample, plan).draws_in_r, _MOST_ROWS)
-    draws, rows = MOST_FOR_THE_SCAN if method is BREAK_SCAN else usual
-    part, extent = _leading(subject(method, sample), rows)
-    options = plan.options(method)
-    for name in ("coefficient", "max_windows", *(["history_end", "block"] if extent else [])):
-        options.pop(name, None)  # R gives every coefficient, and takes every window
-    if extent and options.get("min_size", 0) >= 1:
-        options["min_size"] /= sample.nobs
-    if method.random:
-        options["n_resamples"] = min(options.get("n_resamples", draws), draws)
-    return against_reference(r, method, method.title + extent, part, options, plan.seed)
+def _of_a_named_check(r: RSession, method: Method, sample: Sample, plan: Plan) -> list[Comparison]:
+    """R starts before the report runs its named checks, so this finds out which forms run."""
+    rows = []
+    for check in run_forms(method, sample, plan):
+        if check.result is not None:
+            rows += _with_reference(r, method, check.title, check.options, sample, plan)
+    return rows
+
+
+def _with_reference(
+    r: RSession, method: Method, title: str, options: Mapping[str, Any], sample: Sample, plan: Plan
+) -> list[Comparison]:
+    version = method.r_version
+    assert version
+    part, extent = _leading(subject(method, sample), version.most_rows)
+    is_cut = part.nobs < sample.nobs
+    dropped = version.lacks + (version.needs_all_rows if is_cut else ())
+    kept = {name: value for name, value in options.items() if name not in dropped}
+    if is_cut and kept.get("min_size", 0) >= 1:
+        kept["min_size"] /= sample.nobs
+    if method.has_option("n_resamples"):
+        draws = version.most_draws or Budget.of(sample, plan).draws_in_r
+        kept["n_resamples"] = min(kept.get("n_resamples", draws), draws)
+    return against_reference(r, method, title + extent, part, kept, plan.seed)

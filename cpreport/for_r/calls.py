@@ -18,6 +18,7 @@ from cpreport.data.formula.parse import formula_of_columns
 from cpreport.data.frames import as_table
 from cpreport.data.table import Table
 from cpreport.data.time.axis import read_axis
+from cpreport.for_r.by_name import registered_test
 from cpreport.for_r.vectors import (
     Packed,
     pack_frame,
@@ -32,10 +33,15 @@ from cpreport.support.errors import InputError, quoted, suggestion
 
 #: The rows of a result's summary that R's print.htest shows in its own way.
 _IN_HTEST = ("Formula", "Alternative", "Statistic", "p-value")
+#: R gives this as the target when the name is that of a test in the registry.
+_REGISTRY = "registry"
 
 
 def call(target: Any, name: str, options: Packed, model: Any, libraries: str) -> Packed:
-    """Call a public function, or a method of ``target``. An error comes back as its message."""
+    """Call a public function, a registered test, or a method of ``target``.
+
+    An error comes back as its message.
+    """
     try:
         with _fit_for_children(libraries):
             function = _function(target, name)
@@ -53,6 +59,8 @@ def call(target: Any, name: str, options: Packed, model: Any, libraries: str) ->
 
 
 def _function(target: Any, name: str) -> Callable[..., Any]:
+    if target == _REGISTRY:
+        return registered_test(name)
     if name == "plot":
         return lambda **options: _picture(target, **options)
     if name in ("fit", "load"):

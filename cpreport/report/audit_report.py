@@ -9,10 +9,10 @@ from typing import Any
 from cpreport.data.time.spacing import time_label
 from cpreport.findings.advice import advise
 from cpreport.findings.findings import Findings
-from cpreport.findings.with_r import MOST_FOR_THE_SCAN
+from cpreport.findings.with_r import compared_in_part
 from cpreport.methods.breaks.result import KNOWN_DATES
 from cpreport.methods.common.regression.working import regression_of, whole
-from cpreport.methods.registry import METHODS
+from cpreport.methods.registry import BREAK_SCAN, METHODS
 from cpreport.report.comparisons import (
     comparison_notes,
     comparison_table,
@@ -24,6 +24,7 @@ from cpreport.report.dates import dating_exhibits
 from cpreport.report.document import compose
 from cpreport.report.exhibits import Figure, Table
 from cpreport.report.first_page import fits_one_page, verdict_figure
+from cpreport.report.glossary import terms_of_tests, works_of_tests
 from cpreport.report.model import model_exhibits
 from cpreport.report.named import named_exhibits, named_notes
 from cpreport.report.narrative import narrative_markdown
@@ -122,15 +123,17 @@ def audit_source(
         "narrative": cover.narrative.strip() and narrative_markdown(cover.narrative),
         "rows_used": whole(findings.sample).nobs,
         "span": " to ".join(str(time_label(findings.sample.times[end])) for end in (0, -1)),
-        "r_scan_draws": MOST_FOR_THE_SCAN[0],
+        "r_scan_draws": BREAK_SCAN.r_version and BREAK_SCAN.r_version.most_draws,
         "fits_one_page": fits_one_page(
             findings.conclusion, advice, [cover.notes, cover.identity, cover.author]
         ),
         "named_notes": named_notes(findings.named_checks, findings.sample.record.notices),
-        "r_in_part": any(re.search("first [\\d,]+ rows|one row in", c.case) for c in comparisons),
+        "r_in_part": compared_in_part(findings.sample, comparisons),
         "in_words": role_in_words,
         "r_passes": passes_by_author(comparisons),
         "methods": METHODS,
+        "terms_of_tests": terms_of_tests(),
+        "works_of_tests": works_of_tests(),
         "known_dates": KNOWN_DATES,
         "acf_phrase": _acf_phrase(findings.diagnostics.autocorrelations["pooled"]),
         "r_notes": comparison_notes(comparisons),

@@ -20,7 +20,7 @@ def comparison_table(key: str, caption: str, rows: Sequence[Comparison]) -> Tabl
             rounded(row.theirs, ".9g"),
             rounded(row.digits, ".1f"),
             rounded(row.tolerance.digits, ".3g"),
-            row.peer.partition(" (")[0],  # a document names the versions once
+            row.code,  # a document names the versions once
         ]
         for row in rows
     ]
@@ -29,9 +29,9 @@ def comparison_table(key: str, caption: str, rows: Sequence[Comparison]) -> Tabl
 
 def passes_by_author(rows: Sequence[Comparison]) -> dict[str, int]:
     """How many pass against other people's packages, and against our own R versions."""
-    peers = [row.peer for row in rows if row.status == "pass"]
-    others = sum("::" in peer for peer in peers)
-    return {"others": others, "own": len(peers) - others}
+    passes = [row for row in rows if row.status == "pass"]
+    own = sum(row.is_own_version for row in passes)
+    return {"others": len(passes) - own, "own": own}
 
 
 def comparison_notes(rows: Sequence[Comparison]) -> list[str]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from cpreport.methods.breaks.result import Breaks
+from cpreport.methods.registry import BREAK_OPTIONS
 from cpreport.report.exhibits import Figure, Shown, Table, p_cell, rounded
 from cpreport.report.outcomes import results_table, settings_table
 from cpreport.verdicts.dating import Dating
@@ -19,7 +20,7 @@ def dating_exhibits(dating: Dating, ratio: str) -> Iterator[Table | Figure]:
     if found is None:
         return
     yield settings_table(
-        "breaks-settings", "The settings of the search for breaks.", found.settings
+        "breaks-settings", "The settings of the search for breaks.", found.settings, BREAK_OPTIONS
     )
     if found.criteria:
         rows = [

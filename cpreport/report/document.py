@@ -11,6 +11,7 @@ from cpreport.report import placing
 from cpreport.report.built_in import STYLESHEET, built_in, is_built_in
 from cpreport.report.escape import Markdown, markdown
 from cpreport.report.exhibits import Figure, Table
+from cpreport.report.glossary import by_term
 from cpreport.report.word import REFERENCE, reference_document
 from cpreport.support.errors import InputError, counted, listed
 from cpreport.support.numbers import format_number, format_pvalue, format_size
@@ -74,6 +75,7 @@ def _environment(overrides: Mapping[str, str], places: placing.Placing) -> jinja
         pvalue=format_pvalue,
         listed=listed,
         counted=counted,
+        by_term=by_term,
     )
     environment.tests["starts"] = str.startswith
     environment.globals.update(

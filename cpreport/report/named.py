@@ -4,16 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from cpreport.findings.named_checks import NamedCheck
 from cpreport.report.exhibits import Table, p_cell
-
-_ASKS = {
-    "Recursive CUSUM": "predictions that start to err on one side",
-    "OLS-MOSUM": "a stretch in which the errors' average differs",
-    "Nyblom–Hansen": "coefficients or a variance that wander",
-    "Bai–Perron UDmax": "up to five breaks",
-    "CUSUM of squares": "a change in the errors' variance",
-    "Robust variance test": "the same, allowing for heavy tails and GARCH",
-    "End-of-sample test": "a change in the last four times",
-}
+from cpreport.support.numbers import format_setting
 
 
 def named_notes(checks: Sequence[NamedCheck], notices: Sequence[str]) -> dict[str, list[str]]:
@@ -35,9 +26,13 @@ def named_exhibits(checks: Sequence[NamedCheck], level: float) -> Iterator[Table
             reading += ", but an assumption fails" if check.reason else ""
         else:
             figures, reading = [None, None], "not run"
-        rows.append([check.title, _ASKS[check.title], *figures, reading])
+        rows.append([check.title, check.detects, *figures, reading])
     header = ["Check", "Looks for", "Statistic", "p-value", "Reading"]
-    yield Table("named", "The named checks, with their default settings.", header, rows)
+    caption = "The named checks, with their default settings."
+    if any(check.given for check in checks):
+        caption = "The named checks, with the study's settings and otherwise their defaults."
+        yield _given_settings(checks)
+    yield Table("named", caption, header, rows)
 
     for result in (check.result for check in checks):
         if result and result.method == "bai_perron":
@@ -51,9 +46,22 @@ def named_exhibits(checks: Sequence[NamedCheck], level: float) -> Iterator[Table
                 ]
                 for part in (result, *result.components)
             ]
+            is_hac = result.settings["covariance"].value == "hac"
             caption = (
-                "Bai and Perron's table, for independent errors. sup F(k) tests no break against "
-                "k, and UDmax and WDmax against any number. F(2 | 1) tests one against two."
+                f"Bai and Perron's table, for {'autocorrelated' if is_hac else 'independent'} "
+                "errors. sup F(k) tests no break against k, and UDmax and WDmax against any "
+                "number. F(2 | 1) tests one against two."
             )
             header = ["Test", "Value", f"{level:.0%} critical value", "p-value", "Breaks after"]
             yield Table("bai-perron", caption, header, rows)
+
+
+def _given_settings(checks: Sequence[NamedCheck]) -> Table:
+    rows = [
+        [check.title, option.name, option.meaning, format_setting(check.given[option.name])]
+        for check in checks
+        for option in check.method.options
+        if option.name in check.given
+    ]
+    caption = "The settings that the study gives the named checks."
+    return Table("named-settings", caption, ["Check", "Setting", "Meaning", "Value"], rows)

@@ -1,13 +1,15 @@
 """The tables and figures of the tests."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 from typing import Any
 
 from cpreport.findings.findings import Findings
+from cpreport.methods.common.entry import Option
 from cpreport.methods.common.result import Result, Setting
 from cpreport.methods.common.significance import LEVELS
 from cpreport.methods.registry import GLOBAL_STABILITY, METHODS
+from cpreport.methods.registry.options import COMMON_MEANINGS
 from cpreport.methods.scan.families import FAMILIES
 from cpreport.plots.style import as_panel
 from cpreport.report.exhibits import Figure, Table, p_cell, rounded
@@ -16,40 +18,6 @@ from cpreport.support.numbers import format_setting
 from cpreport.verdicts.battery import Outcome, QuantileOutcome
 
 _LEVEL_HEADS = [f"{level:.0%}" for level in LEVELS]
-_MEANINGS = {
-    "bandwidth": "how far the smoothing reaches",
-    "block": "rows that the bootstrap keeps together",
-    "center": "whether the path is forced to end at zero",
-    "coefficient": "one coefficient to test; none means all together",
-    "confidence": "the coverage of the intervals",
-    "continuous": "the trend that bends without a jump",
-    "covariance": "what the errors may be: iid, robust or hac (see the glossary)",
-    "criterion": "how the number of breaks is chosen",
-    "fixed": "terms that may not change",
-    "gamma": "the weight on early changes",
-    "history_end": "the last time that is taken as stable",
-    "horizon": "the number of rows watched",
-    "inference": "where the p-value comes from",
-    "intervals": "how the dates' intervals are found",
-    "kernel_order": "the kind of smoothing",
-    "loss": "what the fit minimizes",
-    "max_windows": "the most stretches that are fitted",
-    "min_size": "the shortest stretch between breaks",
-    "multipliers": "the bootstrap's random weights",
-    "n_breaks": "the number of breaks",
-    "n_resamples": "the number of bootstrap draws",
-    "normalize": "which rows give the variance",
-    "seed": "the start of the random numbers",
-    "smoothing": "how smooth the removed trend is",
-    "standardize": "whether the regressors are put on a common scale",
-    "statistic": "which summary of the path is used",
-    "tau": "the quantile",
-    "trim": "the share of extreme rows left out",
-    "variance": "how the noise is measured",
-    "wandering": "whether a slowly wandering level counts as noise",
-    "window": "how autocorrelations are weighted",
-    "zero_residuals": "how rows exactly on the fit are counted",
-}
 _SOURCES = {"given": "given", "default": "default", "data": "from the data"}
 
 
@@ -125,7 +93,9 @@ def _one_test(outcome: Outcome, result: Result, level: float) -> Iterator[Table 
     caption = f"{title}: statistics, critical values and p-values."
     yield results_table(f"{key}-results", caption, "Series" if lone else "Form", named)
     caption = f"{title}: the settings of its main form."
-    yield settings_table(f"{key}-settings", caption, result.settings)
+    yield settings_table(
+        f"{key}-settings", caption, result.settings, METHODS[outcome.method].options
+    )
     if ratios := result.estimates.get("ratios"):
         rows = [[FAMILIES[name].title, rounded(ratio, ".1f")] for name, ratio in ratios.items()]
         caption = (
@@ -184,11 +154,14 @@ def results_table(key: str, caption: str, first: str, named: list[tuple[str, Res
     return Table(key, f"{caption} MC error is the Monte Carlo error of the p-value.", header, rows)
 
 
-def settings_table(key: str, caption: str, settings: Mapping[str, Setting]) -> Table:
+def settings_table(
+    key: str, caption: str, settings: Mapping[str, Setting], options: Iterable[Option]
+) -> Table:
+    meanings = COMMON_MEANINGS | {option.name: option.meaning for option in options}
     rows = [
         [
             name,
-            _MEANINGS.get(name, ""),
+            meanings.get(name, ""),
             format_setting(s.value),
             ": ".join(filter(None, [_SOURCES[s.source], s.how])),
         ]

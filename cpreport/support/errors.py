@@ -15,12 +15,14 @@ class InputError(ValueError):
         self._cause = cause
 
     @property
+    def first_sentence(self) -> str:
+        """What is wrong, with its particulars. Every message says that first."""
+        return str(self).partition(". ")[0].rstrip(".") + "."
+
+    @property
     def cause(self) -> str:
         """What is wrong, without the remedy: the first sentence, unless the raiser gave another."""
-        if self._cause is not None:
-            return self._cause
-        first_sentence = str(self).partition(". ")[0]
-        return first_sentence.rstrip(".") + "."
+        return self.first_sentence if self._cause is None else self._cause
 
 
 class NotApplicable(InputError):

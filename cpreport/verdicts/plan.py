@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from cpreport.methods.common.entry import Method
-from cpreport.methods.registry import BREAK_OPTIONS, BREAK_SCAN, MAIN, METHODS
+from cpreport.methods.registry import BREAK_OPTIONS, BREAK_SCAN, MAIN, METHODS, NAMED
 from cpreport.support import checks
 from cpreport.support.errors import InputError
 
@@ -66,10 +66,11 @@ class Plan:
         for tau in self.quantiles:
             checks.number("Each of the quantiles", tau, 0, 1)
         for name, options in self.tests.items():
-            method = METHODS[checks.one_of("The name of a test", name, [*MAIN, BREAK_SCAN.name])]
+            known = [*MAIN, BREAK_SCAN.name, *NAMED]
+            method = METHODS[checks.one_of("The name of a test", name, known)]
             if not isinstance(options, Mapping | bool):
                 raise InputError(f"tests.{name} must be a table of options, or false.")
-            method.check_keys(self.given(method))
+            method.check_study_keys(self.given(method))
         if self.rule == 1 and (self.fixed or self.continuous or BREAK_SCAN.name in self.tests):
             raise InputError(
                 "fixed, continuous and tests.break_scan belong to the verdict, which a study of "

@@ -11,7 +11,7 @@ from cpreport.methods.common.entry import Method
 from cpreport.methods.common.regression.working import whole
 from cpreport.methods.common.result import Result
 from cpreport.methods.named.cautions import cautions
-from cpreport.methods.registry import CLASSICAL, GRADIENT_CUSUM, MAIN
+from cpreport.methods.registry import GRADIENT_CUSUM, MAIN
 from cpreport.methods.scan.views import views_of
 from cpreport.support.errors import NotApplicable, counted, listed
 from cpreport.support.numbers import format_pvalue
@@ -36,8 +36,8 @@ def remarks_on_test(method: Method, sample: Sample, result: Result, seed: int) -
         judged = with_assumptions(outcome, _diagnostics(sample, seed))
         if judged.role == SET_ASIDE:
             warnings.append(f"A report would set this test aside. {judged.reason}")
-    elif method in CLASSICAL:
-        found = cautions(sample, ("independent", "one variance"))
+    elif method.cautions:
+        found = cautions(sample, method.cautions)
         warnings += [text for text in found if text not in result.warnings]
     unscaled = method is GRADIENT_CUSUM and not result.settings["standardize"].value
     notes = []

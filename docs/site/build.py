@@ -17,7 +17,7 @@ OUT = ROOT / "build" / "docs"
 SOURCE = OUT / "source"
 _LOCAL_LINK = re.compile(r"(?<=\]\()[^):#]+(?=[)#])")
 _START, _REFERENCE = "docs/tutorial.md", "docs/reference.md"
-_LISTS = ("commands/cpreport", "functions/index", "classes/index")
+_LISTS = ("commands/cpreport", "tests", "functions/index", "classes/index")
 
 
 def with_linked_files(page: Path) -> str:

@@ -11,6 +11,7 @@ import typer
 import cpreport
 from cpreport.cli.main import app
 from cpreport.cli.options import DATA_OPTIONS
+from cpreport.methods.registry import COMMANDS
 
 #: The classes that users are handed and never import, each with its module.
 RETURNED = {
@@ -47,6 +48,7 @@ def commands(parent: Any = None) -> Iterator[Any]:
 def pages() -> dict[str, str]:
     """By path. Functions and classes lie apart, as some systems take Verdict.md for verdict.md."""
     found = {_command_path(context): _command_page(context) for context in commands()}
+    found["tests.md"] = _tests_page()
     lists: dict[str, dict[str, str]] = {"functions": {}, "classes": {}}
     for name, (module, thing) in public_objects().items():
         kind = "classes" if inspect.isclass(thing) else "functions"
@@ -72,6 +74,26 @@ def _python_page(name: str, module: str, thing: Any) -> str:
         directive = f".. autoclass:: {module}.{name}\n   :members:"
     note = "cpreport returns this class, and does not export it." if name in RETURNED else ""
     return _joined(f"# {name}", note, f"```{{eval-rst}}\n{directive}\n```")
+
+
+def _tests_page() -> str:
+    """The page has a section for each entry of the registry."""
+    parts = ["# Tests"]
+    for name, method in COMMANDS.items():
+        command = f"cpreport test {method.command}"
+        ways = [f"[`{command}`](commands/{command.replace(' ', '-')}.md)"]
+        if name in cpreport.__all__:
+            ways.append(f"[`cp.{name}`](functions/{name}.md)")
+        ways.append(f'`run_test("{name}", ...)` in R')
+        parts += [
+            f"## {_literal(method.title)}",
+            f"It detects {_literal(method.detects)}. Run it as {' or '.join(ways)}.",
+        ]
+        if method.options:
+            rows = [(f"`{option.name}`", _literal(option.help)) for option in method.options]
+            parts.append(_table(("Option", "Meaning"), rows))
+        parts += [_literal(work.citation) for work in method.works]
+    return _joined(*parts)
 
 
 def _children(context: Any) -> list[Any]:

@@ -1,13 +1,26 @@
 # The functions that take a model. Their options and defaults are those of the Python package.
 
+call_on_model <- function(name, model, target = NULL) {
+  found <- call_python(name, model$options, model, target)
+  if (inherits(found, "htest")) found$data.name <- model$label
+  found
+}
+
 of_a_model <- function(name) {
   force(name)
   function(formula, data = NULL, ...) {
     model <- as_model(formula, data, list(...), substitute(formula))
-    found <- call_python(name, model$options, model)
-    if (inherits(found, "htest")) found$data.name <- model$label
-    found
+    call_on_model(name, model)
   }
+}
+
+# Any test of the Python package's registry, also one that has no function below.
+run_test <- function(test, formula, data = NULL, ...) {
+  if (!is.character(test) || length(test) != 1 || is.na(test)) {
+    refuse("test must be the name of one test, such as \"mosum\".")
+  }
+  model <- as_model(formula, data, list(...), substitute(formula))
+  call_on_model(test, model, target = "registry")
 }
 
 verdict <- of_a_model("verdict")

@@ -16,6 +16,7 @@
 \alias{end_of_sample}
 \alias{intervention}
 \alias{rolling_coefficients}
+\alias{run_test}
 \title{Tests of Stability}
 \description{
 \describe{
@@ -32,6 +33,8 @@
   \item{\code{end_of_sample}}{Andrews' test of the \code{last} few rows.}
   \item{\code{intervention}}{The change from a known time, \code{first_after}.}
   \item{\code{rolling_coefficients}}{Estimates over moving or growing windows.}
+  \item{\code{run_test}}{Any test of the Python package by its name, also one that is not listed
+    here.}
 }
 }
 \usage{
@@ -52,8 +55,10 @@ bai_perron(formula, data = NULL, ...)
 end_of_sample(formula, data = NULL, ...)
 intervention(formula, data = NULL, ...)
 rolling_coefficients(formula, data = NULL, ...)
+run_test(test, formula, data = NULL, ...)
 }
 \arguments{
+  \item{test}{The name of a test, such as \code{"mosum"}.}
   \item{formula, data, \dots}{As for \code{\link{verdict}}.}
 }
 \value{
@@ -66,5 +71,6 @@ test is also an \code{htest}, with \code{statistic} and \code{p.value}.
 ols_cusum(Nile)
 gradient_cusum(Nile, loss = Quantile(0.9), rng = 1)
 chow_test(lm(Nile ~ 1), last_before = 1898)
+run_test("quantile_monitor", Nile, history_end = 1895)
 }
 }

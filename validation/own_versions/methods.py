@@ -7,15 +7,18 @@ from typing import Any
 
 import numpy as np
 from cpreport.validation.datasets import Named, monthly, real, simulated
+from cpreport.validation.own_versions import named
 from cpreport.validation.rows import Rows, compared
 
 from cpreport.crosscheck.bridge import RSession
 from cpreport.crosscheck.comparison import ITERATIVE, Pair
 from cpreport.crosscheck.references import against_reference
+from cpreport.methods.common.entry import Method
 from cpreport.methods.marked.functionals import STATISTICS
 from cpreport.methods.monitor.monitor import QuantileMonitor
 from cpreport.methods.registry import METHODS
 from cpreport.simulate.models import simulate_data
+from cpreport.support.errors import NotApplicable
 from cpreport.support.numbers import format_setting
 
 Cases = Iterator[tuple[Named, dict[str, Any]]]
@@ -117,11 +120,38 @@ _CASES = {
 }
 
 
+def without_own_cases() -> list[str]:
+    """These tests have an R version, and get the default cases."""
+    return [
+        name
+        for name, method in METHODS.items()
+        if method.r_version and name not in _CASES and name not in named.COVERED
+    ]
+
+
+def _default_cases(r: RSession, method: Method) -> Cases:
+    """Each form of the test meets each of a few data sets that it serves."""
+    datasets = [
+        simulated("normal", 100, 1),
+        simulated("AR(1)", 120, 2),
+        simulated("Cauchy", 121, 3),
+        simulated("dummy", 90, 3),
+        *real(r, "Nile", "PhillipsCurve"),
+    ]
+    for (label, sample), form in product(datasets, method.forms):
+        try:
+            method.run(sample, form.options, seed=1)
+        except NotApplicable:
+            continue
+        yield (label, sample), dict(form.options)
+
+
 def reference_rows(r: RSession, name: str) -> Rows:
     method = METHODS[name]
-    for seed, ((label, sample), options) in enumerate(_CASES[name](r)):
+    cases = _CASES[name](r) if name in _CASES else _default_cases(r, method)
+    for seed, ((label, sample), options) in enumerate(cases):
         case = label + "".join(f", {key} {format_setting(value)}" for key, value in options.items())
-        draws = {"n_resamples": _DRAWS} if method.random else {}
+        draws = {"n_resamples": _DRAWS} if method.has_option("n_resamples") else {}
         yield from against_reference(r, method, case, sample, draws | options, seed)
 
 

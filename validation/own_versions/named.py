@@ -16,6 +16,9 @@ from cpreport.methods.named.bai_perron import bai_perron
 from cpreport.methods.named.end_of_sample import end_of_sample
 from cpreport.methods.named.variance import cusum_of_squares
 
+#: These tests have their cases here, and so do not get the default ones.
+COVERED = ("bai_perron", "cusum_of_squares", "end_of_sample")
+
 
 def own_test_rows(r: RSession) -> Rows:
     check = partial(compared, r, METHOD, tolerance=CLOSED_FORM)

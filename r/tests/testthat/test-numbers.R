@@ -22,6 +22,23 @@ for (name in names(cases)) {
   })
 }
 
+test_that("run_test runs a test by its name", {
+  expect_python(run_test("mosum", y ~ x, made_up, window = 0.2), "mosum")
+})
+
+test_that("run_test runs a test that has no function of its own", {
+  found <- run_test("quantile_monitor", Nile, history_end = 1895)
+  expect_s3_class(found, "htest")
+  expect_equal(found$estimates$history_rows, 25)
+  expect_refused(run_test("quantile_monitor", Nile, gama = 0), "Did you mean 'gamma'?")
+})
+
+test_that("run_test refuses what is no test", {
+  expect_refused(run_test("mosun", Nile), "Did you mean 'mosum'?")
+  expect_refused(run_test("audit", Nile), "test cannot be 'audit'")
+  expect_refused(run_test(mosum, Nile), "test must be the name of one test")
+})
+
 test_that("mean_shift gives Python's numbers", {
   expect_python(mean_shift(made_up$y), "mean_shift")
 })

@@ -1,28 +1,16 @@
-"""The table of tests. The command line, the report and the cross-check learn of a test here."""
+"""These are the entries of the papers' tests and of the break scan."""
 
-from cpreport.methods.common.entry import Method, Option
-
-_DRAWS = Option("n_resamples", int, "The number of bootstrap draws.")
-_ZEROS = Option(
-    "zero_residuals", str, "Scores of zero residuals: rank (the default), negative or positive."
+from cpreport.methods.common.entry import Method, Option, RVersion, Term
+from cpreport.methods.registry.options import (
+    DRAWS,
+    FIXED,
+    LOSS_OPTIONS,
+    MIN_SIZE,
+    MONITOR_OPTIONS,
+    ZEROS,
 )
+
 _IN_THE_LIMIT = {"inference": ("asymptotic",)}
-LOSS_OPTIONS = (
-    Option("loss", str, "least-squares (the default), quantile, expectile, huber or lq."),
-    Option(
-        "tau",
-        float,
-        "The quantile or expectile. Default: 0.5. Repeat it for a joint gradient CUSUM.",
-        many=True,
-    ),
-    Option("threshold", float, "Huber's threshold, in the response's units."),
-    Option("q", float, "The power of the lq loss, in (1, 2]. Default: 1.5."),
-)
-MONITOR_OPTIONS = (
-    Option("tau", float, "The quantile. Default: 0.5."),
-    Option("gamma", float, "In [0, 0.5); larger is quicker on early changes. Default: 0.45."),
-    Option("normalize", str, "running (the default), or history for the paper's form."),
-)
 
 GRADIENT_CUSUM = Method(
     name="gradient_cusum",
@@ -30,11 +18,26 @@ GRADIENT_CUSUM = Method(
     function="gradient.cusum:gradient_cusum_of_options",
     options=(
         *LOSS_OPTIONS,
-        Option("block", int, "Block length. Default: by minimum volatility."),
-        Option("bandwidth", float, "In the response's units. Default: by minimum volatility."),
-        Option("standardize", bool, "Make the statistic free of the regressors' units."),
-        _ZEROS,
-        _DRAWS,
+        Option(
+            "block",
+            int,
+            "Block length. Default: by minimum volatility.",
+            meaning="rows that the bootstrap keeps together",
+        ),
+        Option(
+            "bandwidth",
+            float,
+            "In the response's units. Default: by minimum volatility.",
+            meaning="how far the smoothing reaches",
+        ),
+        Option(
+            "standardize",
+            bool,
+            "Make the statistic free of the regressors' units.",
+            meaning="whether the regressors are put on a common scale",
+        ),
+        ZEROS,
+        DRAWS,
     ),
     detects="a lasting change in any coefficient, best near the middle of the span, even under "
     "autocorrelation and changing variance",
@@ -58,6 +61,14 @@ GRADIENT_CUSUM = Method(
     scaled=("block", "bandwidth"),
     declared={"standardize": True},
     companions=({"standardize": False}, {"standardize": True}),
+    terms=(
+        Term(
+            "Gradient CUSUM test",
+            "It keeps a running total of each row's pull on the coefficients (its gradient).",
+            marker="gradient",
+        ),
+    ),
+    r_version=RVersion(serves_glm=True, needs_all_rows=("block",)),
 )
 
 MEAN_SHIFT = Method(
@@ -65,10 +76,30 @@ MEAN_SHIFT = Method(
     title="Mean shift",
     function="mean_shift:mean_shift",
     options=(
-        Option("statistic", str, "cusum (the default) or qs."),
-        Option("variance", str, "The long-run variance: smoothed (the default), classic or iid."),
-        Option("smoothing", float, "c in the trend's bandwidth c n^(-1/5). Default: 2."),
-        Option("window", str, "quadratic-spectral (the default) or bartlett."),
+        Option(
+            "statistic",
+            str,
+            "cusum (the default) or qs.",
+            meaning="which summary of the path is used",
+        ),
+        Option(
+            "variance",
+            str,
+            "The long-run variance: smoothed (the default), classic or iid.",
+            meaning="how the noise is measured",
+        ),
+        Option(
+            "smoothing",
+            float,
+            "c in the trend's bandwidth c n^(-1/5). Default: 2.",
+            meaning="how smooth the removed trend is",
+        ),
+        Option(
+            "window",
+            str,
+            "quadratic-spectral (the default) or bartlett.",
+            meaning="how autocorrelations are weighted",
+        ),
     ),
     detects="a change in the mean of one series, under moderate autocorrelation",
     definition=r"\mathrm{CUSUM} = \max_{1 \le j \le n} \frac{1}{\hat\omega \sqrt{n}} "
@@ -90,6 +121,8 @@ MEAN_SHIFT = Method(
         {"variance": "classic"},
         {"statistic": "qs", "variance": "classic"},
     ),
+    terms=(Term("Mean shift test", "It asks whether the average of one series moved."),),
+    r_version=RVersion(),
 )
 
 MARKED_CUSUM = Method(
@@ -97,14 +130,50 @@ MARKED_CUSUM = Method(
     title="Marked CUSUM",
     function="marked.cusum:marked_cusum",
     options=(
-        Option("statistic", str, "t1 (the default), t2, t3, t4, ks or cm."),
-        Option("bandwidth", float, "Half-width, once or for each covariate.", many=True),
-        Option("kernel_order", int, "The kernel's order: 4 (the default) or 2."),
-        Option("trim", float, "The share of each covariate's tails to leave out."),
-        Option("inference", str, "bootstrap (the default) or asymptotic."),
-        Option("center", bool, "Subtract s T(1, z). Default: only if asymptotic."),
-        Option("multipliers", str, "normal (the default), mammen or rademacher."),
-        _DRAWS,
+        Option(
+            "statistic",
+            str,
+            "t1 (the default), t2, t3, t4, ks or cm.",
+            meaning="which summary of the path is used",
+        ),
+        Option(
+            "bandwidth",
+            float,
+            "Half-width, once or for each covariate.",
+            many=True,
+            meaning="how far the smoothing reaches",
+        ),
+        Option(
+            "kernel_order",
+            int,
+            "The kernel's order: 4 (the default) or 2.",
+            meaning="the kind of smoothing",
+        ),
+        Option(
+            "trim",
+            float,
+            "The share of each covariate's tails to leave out.",
+            meaning="the share of extreme rows left out",
+        ),
+        Option(
+            "inference",
+            str,
+            "bootstrap (the default) or asymptotic.",
+            meaning="where the p-value comes from",
+        ),
+        Option(
+            "center",
+            bool,
+            "Subtract s T(1, z). Default: only if asymptotic.",
+            meaning="whether the path is forced to end at zero",
+        ),
+        Option(
+            "multipliers",
+            str,
+            "normal (the default), mammen or rademacher.",
+            meaning="the bootstrap's random weights",
+        ),
+        DRAWS,
     ),
     detects="a lasting change in a relationship of any shape, even one that leaves the average "
     "alone, under uncorrelated errors",
@@ -126,6 +195,15 @@ MARKED_CUSUM = Method(
     assumes={"autocorrelation": {}, "variance_in_time": _IN_THE_LIMIT, "drift": _IN_THE_LIMIT},
     scaled=("bandwidth",),
     companions=({"statistic": "t2"},),
+    terms=(
+        Term(
+            "Marked CUSUM test",
+            "It fits a free curve in place of a line, and keeps running totals of its "
+            "errors over ranges of the regressors. t1 is their largest, and t2 an average "
+            "of their squares.",
+        ),
+    ),
+    r_version=RVersion(arguments="registry.r_arguments:marked_cusum"),
 )
 
 GLOBAL_STABILITY = Method(
@@ -133,11 +211,31 @@ GLOBAL_STABILITY = Method(
     title="Global stability",
     function="stability.global_stability:global_stability",
     options=(
-        Option("coefficient", str, "One coefficient to test. Default: all jointly."),
-        Option("covariance", str, "robust (the default), trimmed or hac."),
-        Option("inference", str, "auto (the default), bootstrap or asymptotic."),
-        Option("max_windows", int, "Past this many, windows are drawn at random."),
-        _DRAWS,
+        Option(
+            "coefficient",
+            str,
+            "One coefficient to test. Default: all jointly.",
+            meaning="one coefficient to test; none means all together",
+        ),
+        Option(
+            "covariance",
+            str,
+            "robust (the default), trimmed or hac.",
+            meaning="what the errors may be: iid, robust or hac (see the glossary)",
+        ),
+        Option(
+            "inference",
+            str,
+            "auto (the default), bootstrap or asymptotic.",
+            meaning="where the p-value comes from",
+        ),
+        Option(
+            "max_windows",
+            int,
+            "Past this many, windows are drawn at random.",
+            meaning="the most stretches that are fitted",
+        ),
+        DRAWS,
     ),
     detects="a stretch anywhere, even a passing one, on which the least-squares coefficients "
     "differ, under uncorrelated errors unless its covariance is hac",
@@ -161,6 +259,16 @@ GLOBAL_STABILITY = Method(
     },
     alternatives={"covariance": ("robust", "hac")},
     random=True,
+    terms=(
+        Term(
+            "Global stability test",
+            "It fits the model on every stretch of the data, and asks whether those fits "
+            "differ too much. A stretch, or window, that cannot be fitted is called "
+            "singular.",
+        ),
+    ),
+    # R gives every coefficient, and takes every window.
+    r_version=RVersion(serves_glm=True, lacks=("coefficient", "max_windows")),
 )
 
 QUANTILE_MONITOR = Method(
@@ -176,7 +284,12 @@ QUANTILE_MONITOR = Method(
     alternatives={"gamma": (0.0, 0.25, 0.45)},
     iterative=True,
     options=(
-        Option("history_end", str, "The history's last time. Default: a quarter of the rows."),
+        Option(
+            "history_end",
+            str,
+            "The history's last time. Default: a quarter of the rows.",
+            meaning="the last time that is taken as stable",
+        ),
         *MONITOR_OPTIONS,
     ),
     detects="a departure from the relationship of the first rows, even with heavy tails, under "
@@ -196,6 +309,16 @@ QUANTILE_MONITOR = Method(
         "Critical values solve a diffusion equation. The paper's simulated ones are a little "
         "lower.",
     ),
+    terms=(
+        Term(
+            "Quantile monitor",
+            "It fits the first rows, and watches whether later rows fall on one side of "
+            "that fit too often.",
+        ),
+    ),
+    r_version=RVersion(
+        needs_all_rows=("history_end",), arguments="registry.r_arguments:quantile_monitor"
+    ),
 )
 
 SQ = Method(
@@ -203,23 +326,12 @@ SQ = Method(
     title="SQ",
     function="gradient.sq:sq_test",
     iterative=True,
-    options=(Option("tau", float, "The quantile. Default: 0.5."), _ZEROS),
+    options=(Option("tau", float, "The quantile. Default: 0.5.", meaning="the quantile"), ZEROS),
     detects="a change in a quantile's coefficients, under independent errors",
     reference="Qu, Z. (2008). Testing for structural change in regression quantiles. "
     "Journal of Econometrics 146, 170–184.",
-)
-
-_MIN_SIZE = Option("min_size", float, "The shortest segment: a share of the rows, or a number.")
-FIXED = Option("fixed", str, "A term that may not change, such as 'C(month)'.", many=True)
-CONTINUOUS = Option("continuous", str, "A trend that bends at each break, with no jump.")
-
-MODEL_OPTIONS = (
-    Option("family", str, "binomial, poisson, gamma or gaussian (the default)."),
-    Option("link", str, "Such as log or probit. Default: R's for the family."),
-    Option("weights", str, "A column of weights, or arithmetic in columns."),
-    Option("offset", str, "A term with a coefficient of 1, such as 'log(people)'."),
-    Option("trials", str, "The column of trials, if the response counts successes."),
-    Option("same_time", str, "pool, to take several rows at one time."),
+    reference_marker="SQ test",
+    r_version=RVersion(in_reports=False),
 )
 
 BREAK_SCAN = Method(
@@ -228,9 +340,14 @@ BREAK_SCAN = Method(
     function="scan.scan:break_scan",
     options=(
         FIXED,
-        _MIN_SIZE,
-        Option("wandering", bool, "Take a slowly wandering level as noise too."),
-        _DRAWS,
+        MIN_SIZE,
+        Option(
+            "wandering",
+            bool,
+            "Take a slowly wandering level as noise too.",
+            meaning="whether a slowly wandering level counts as noise",
+        ),
+        DRAWS,
     ),
     detects="lasting, late, passing or repeated shifts, changes in one or all coefficients, bends "
     "and drift, under autocorrelation up to a unit root",
@@ -241,125 +358,20 @@ BREAK_SCAN = Method(
     r"kind, and has the weight $w_f$; $m_f$ and $q_f$ are its median and 90% point in the "
     "bootstrap, which flips the signs of the shocks. A level that wanders slowly under quicker "
     "noise counts as a level that moved.",
-    reference="This test is cpreport's own assembly of known parts. The mean of the ratios follows "
-    "Andrews, D. W. K. and Ploberger, W. (1994). Optimal tests when a nuisance parameter is "
-    "present only under the alternative. Econometrica 62, 1383–1414.",
+    origin="It is cpreport's own assembly of known parts, and its mean of likelihood ratios "
+    "follows Andrews and Ploberger (1994).",
+    reference="Andrews, D. W. K. and Ploberger, W. (1994). Optimal tests when a nuisance "
+    "parameter is present only under the alternative. Econometrica 62, 1383–1414.",
+    reference_marker="Ploberger (1994)",
     random=True,
     alternatives={"min_size": (0.05, 0.15)},
-)
-CLASSICAL = (
-    Method("ols_cusum", "OLS-CUSUM", "classical:ols_cusum", (), "a shift in the residuals' mean"),
-    Method(
-        "sup_f",
-        "sup-F",
-        "classical:sup_f",
-        (Option("statistic", str, "sup (the default), average or exponential."), _MIN_SIZE),
-        "one break at an unknown date",
-    ),
-    Method(
-        "chow_test",
-        "Chow",
-        "classical:chow_test",
-        (Option("last_before", str, "The last time before the break."),),
-        "one break at a known date",
-    ),
-)
-_CONFIDENCE = Option("confidence", float, "The coverage of the intervals. Default: 0.95.")
-_NAMED = (
-    Method(
-        "recursive_cusum",
-        "Recursive CUSUM",
-        "named.fluctuation:recursive_cusum",
-        (),
-        "predictions that start to err on one side",
-    ),
-    Method(
-        "cusum_of_squares",
-        "CUSUM of squares",
-        "named.variance:cusum_of_squares",
-        (
-            Option("robust", bool, "Hold the level under heavy tails and GARCH."),
-            Option("persistence", float, "The slowest GARCH noise allowed for. Default: 0.97."),
+    terms=(
+        Term(
+            "Break scan",
+            "The main test. It compares the fit with and without a change, for many dates "
+            "and kinds of change.",
         ),
-        "a change in the variance",
     ),
-    Method(
-        "mosum",
-        "OLS-MOSUM",
-        "named.fluctuation:mosum",
-        (Option("window", float, "A share of the rows, or a number. Default: 0.15."),),
-        "a stretch in which the residuals' mean differs",
-    ),
-    Method(
-        "nyblom_hansen",
-        "Nyblom–Hansen",
-        "named.fluctuation:nyblom_hansen",
-        (Option("variance", bool, "Test the errors' variance too. Default: except in a GLM."),),
-        "parameters that wander",
-    ),
-    Method(
-        "bai_perron",
-        "Bai–Perron",
-        "named.bai_perron:bai_perron",
-        (
-            Option("max_breaks", int, "The most breaks. Default: 5, or as many as fit."),
-            _MIN_SIZE,
-            Option("covariance", str, "iid (the default) or hac."),
-            Option("prewhiten", bool, "With hac, fit a VAR(1) to the scores first. Default: yes."),
-            FIXED,
-        ),
-        "several breaks at unknown dates",
-    ),
-    Method(
-        "end_of_sample",
-        "End-of-sample test",
-        "named.end_of_sample:end_of_sample",
-        (Option("last", int, "The number of last rows to test. Default: 4."),),
-        "a change in the last few rows",
-    ),
-    Method(
-        "intervention",
-        "Intervention",
-        "named.intervention:intervention",
-        (
-            Option("first_after", str, "The first time under the intervention."),
-            Option("slope", bool, "Let the slope in time change too. Default: yes."),
-            Option("errors", str, "The noise: ar1 (the default), arma or iid."),
-            _CONFIDENCE,
-        ),
-        "a change in level or slope at a known date",
-    ),
+    # Its R version works with n × n matrices.
+    r_version=RVersion(most_rows=150, most_draws=19, arguments="registry.r_arguments:break_scan"),
 )
-#: It gives estimates and no p-value, so it is a command but not one of the METHODS.
-ROLLING = Method(
-    "rolling_coefficients",
-    "Rolling coefficients",
-    "named.rolling:rolling_coefficients",
-    (
-        Option("window", float, "A share of the rows, or a number. Default: about a fifth."),
-        Option("step", int, "Rows from one window to the next."),
-        Option("covariance", str, "For the bands: hac (the default), robust or iid."),
-        _CONFIDENCE,
-    ),
-    "coefficients that move or change sign",
-)
-BREAK_OPTIONS = (
-    Option("n_breaks", int, "The number of breaks. Default: chosen from the data."),
-    _MIN_SIZE,
-    Option("criterion", str, "bic, lwz, or sequential to add breaks by the break scan."),
-    Option("intervals", str, "bai, or likelihood to allow for autocorrelation."),
-    FIXED,
-    CONTINUOUS,
-    Option("covariance", str, "For standard errors: iid (the default), robust or hac."),
-    _CONFIDENCE,
-    *LOSS_OPTIONS,
-    _DRAWS,
-)
-
-#: The papers' tests, in the order of a report.
-MAIN = {
-    method.name: method
-    for method in (GRADIENT_CUSUM, MARKED_CUSUM, GLOBAL_STABILITY, MEAN_SHIFT, QUANTILE_MONITOR)
-}
-#: Every test, with those that are shown only beside the main ones.
-METHODS = MAIN | {method.name: method for method in (BREAK_SCAN, SQ, *CLASSICAL, *_NAMED)}
