@@ -178,7 +178,7 @@ def audit(
     quantiles
         Those at which the gradient test is also shown.
     tests
-        Options by the name of a test, as in a study file; False leaves a test out.
+        Options by the name of a test or a named check, as in a study file; False leaves it out.
     breaks
         Options of the search for breaks, as in a study file.
     title, author, date, notes, logo, templates
