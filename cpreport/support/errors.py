@@ -21,7 +21,7 @@ class InputError(ValueError):
 
     @property
     def cause(self) -> str:
-        """What is wrong, without the remedy: the first sentence, unless the raiser gave another."""
+        """What is wrong, without the remedy. It is the first sentence, unless one was given."""
         return self.first_sentence if self._cause is None else self._cause
 
 
