@@ -16,6 +16,7 @@ from cpreport.support.errors import NotApplicable
 from cpreport.verdicts.budget import Budget
 from cpreport.verdicts.plan import Plan
 
+LEFT_OUT = "The study file leaves this test out."
 _ONLY_CONTEXT = "A shifted mean is no evidence that the relationship changed."
 
 
@@ -44,7 +45,7 @@ def run_outcome(
     if not in_full and tested is not sample:
         return outcome.not_counted(CONTEXT, _ONLY_CONTEXT)
     if plan.tests.get(method.name) is False:
-        return outcome.not_counted(NOT_RUN, "The study file leaves this test out.")
+        return outcome.not_counted(NOT_RUN, LEFT_OUT)
     budget, seconds = Budget.of(sample, plan), method.seconds(sample)
     if method.name not in plan.tests and seconds > budget.seconds:
         cost = f"{seconds / 60:.0f} minutes" if seconds > 120 else f"{seconds:.0f} seconds"

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from cpreport.methods.common.entry import Method
-from cpreport.methods.registry import BREAK_OPTIONS, BREAK_SCAN, MAIN, METHODS
+from cpreport.methods.registry import BREAK_OPTIONS, BREAK_SCAN, MAIN, METHODS, NAMED
 from cpreport.support import checks
 from cpreport.support.errors import InputError
 
@@ -65,10 +65,11 @@ class Plan:
         for tau in self.quantiles:
             checks.number("Each of the quantiles", tau, 0, 1)
         for name, options in self.tests.items():
-            method = METHODS[checks.one_of("The name of a test", name, [*MAIN, BREAK_SCAN.name])]
+            known = [*MAIN, BREAK_SCAN.name, *NAMED]
+            method = METHODS[checks.one_of("The name of a test", name, known)]
             if not isinstance(options, Mapping | bool):
                 raise InputError(f"tests.{name} must be a table of options, or false.")
-            method.check_keys(self.given(method))
+            method.check_study_keys(self.given(method))
         if self.tests.get(BREAK_SCAN.name) is False:
             raise InputError("The verdict rests on the break scan. Remove break_scan = false.")
         if "fixed" in self.given(BREAK_SCAN):

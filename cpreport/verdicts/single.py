@@ -10,7 +10,7 @@ from cpreport.methods.common.outcome import COUNTED, SET_ASIDE, Outcome
 from cpreport.methods.common.regression.working import whole
 from cpreport.methods.common.result import Result
 from cpreport.methods.named.cautions import cautions
-from cpreport.methods.registry import CLASSICAL, GRADIENT_CUSUM, MAIN
+from cpreport.methods.registry import GRADIENT_CUSUM, MAIN
 from cpreport.methods.scan.series import series_of
 from cpreport.support.errors import NotApplicable
 from cpreport.support.threads import serial_blas
@@ -38,8 +38,8 @@ def remarks_on_test(method: Method, sample: Sample, result: Result, seed: int) -
         judged = with_assumptions(outcome, _diagnostics(sample, seed))
         if judged.role == SET_ASIDE:
             warnings.append(f"{remarks.SET_ASIDE_IN_A_REPORT} {judged.reason}")
-    elif method in CLASSICAL:
-        found = cautions(sample, ("independent", "one variance"))
+    elif method.cautions:
+        found = cautions(sample, method.cautions)
         warnings += [text for text in found if text not in result.warnings]
     lines = [f"Warning: {text}" for text in warnings]
     is_unscaled = method is GRADIENT_CUSUM and not result.settings["standardize"].value
