@@ -1,5 +1,5 @@
 """``python benchmarks/verdict_rates.py [rates ROWS | long | dates | counts | detectable |
-families]``.
+families | everyday | glaring]``.
 
 It measures the verdict on simulated data, and prints Markdown rows in per cent.
 """
@@ -11,6 +11,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 from counts import MODELS
+from everyday import EVERYDAY, GLARING
 from regressions import REGRESSIONS, Rng, arma
 
 import cpreport as cp
@@ -26,7 +27,12 @@ def claims(name: str, n: int, change: str, rng: Rng) -> bool:
 
 
 def claims_of_model(name: str, change: int, rng: Rng) -> bool:
-    formula, frame, model = MODELS[name](rng, change)
+    formula, frame, model = (MODELS | EVERYDAY)[name](rng, change)
+    return cp.verdict(formula, frame, rng=rng, **model).changed
+
+
+def finds_the_glaring(name: str, rng: Rng) -> bool:
+    formula, frame, model = GLARING[name](rng)
     return cp.verdict(formula, frame, rng=rng, **model).changed
 
 
@@ -95,6 +101,13 @@ def table(kind: str = "rates", n: str = "100") -> dict[str, Sequence[tuple[Event
             name: [(partial(claims_of_model, name, d), runs) for d, runs in [(0, 200), (1, 50)]]
             for name in MODELS
         }
+    if kind == "everyday":
+        return {
+            name: [(partial(claims_of_model, name, d), runs) for d, runs in [(0, 200), (1, 50)]]
+            for name in EVERYDAY
+        }
+    if kind == "glaring":
+        return {name: [(partial(finds_the_glaring, name), 50)] for name in GLARING}
     if kind == "long":  # past the size at which the scan takes its short cuts
         return {
             name: [

@@ -25,6 +25,8 @@ def interface():
         for place, p in enumerate(inspect.signature(function).parameters.values()):
             where = "*" if p.kind is p.KEYWORD_ONLY else place
             yield f"{name}({where}: {p.name}{'' if p.default is p.empty else f'={p.default!r}'})"
+            if p.kind is p.VAR_KEYWORD:  # a new keyword before it breaks no call
+                yield from (f"{name}({earlier}: {p.name})" for earlier in range(place))
 
     def flags(name, command):
         for child, inner in getattr(command, "commands", {}).items():

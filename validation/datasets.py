@@ -15,6 +15,7 @@ from cpreport.data.inputs import as_sample
 from cpreport.data.read.reader import read_file
 from cpreport.data.rows import Rows, Selection
 from cpreport.data.sample import Sample
+from cpreport.fit.fractional import Fractional
 from cpreport.simulate.other_papers import ar1
 
 KINDS = ("normal", "Cauchy", "tied")
@@ -61,6 +62,40 @@ def monthly(kind: str, n: int) -> Named:
         y = ar1(rng, n, 0.9) + 15 * (t >= 3 * n // 5)
     frame = pd.DataFrame({"month": pd.period_range("2000-01", periods=n, freq="M"), "y": y})
     return name, as_sample("y ~ 1", frame, "month")
+
+
+def everyday(kind: str, n: int) -> Named:
+    """Simulate a sample that needs a part of the stable model which ARMA(1, 1) noise does not."""
+    name = f"simulated, {kind}, n = {n}"
+    rng, t = np.random.default_rng(zlib.crc32(name.encode())), np.arange(n)
+    formula, times, shocks = "y ~ 1", t, rng.standard_normal(n)
+    x, y = np.cumsum(shocks), ar1(rng, n, 0.6)
+    if kind == "lagged response":
+        formula, y = "y ~ lag(y)", ar1(rng, n, 0.95)
+    elif kind == "two lags and a jump":
+        formula, y = "y ~ lag(y) + lag(y, 2) + x", ar1(rng, n, 0.95) + 25 * (t >= n // 2)
+    elif kind == "a lag and an outlier":
+        formula, y = "y ~ lag(y)", y + 12 * (t == n // 3)
+    elif kind == "fed predictor":
+        formula, y = "y ~ lag(x)", 0.4 * rng.standard_normal(n) - shocks
+    elif kind == "mostly zero":
+        y = (y > 0.6) * rng.gamma(0.7, 8, n)
+    elif kind == "sticky":
+        y = np.round(0.5 * x) / 4
+    elif kind == "interpolated":
+        y = np.interp(t / 4, t, y)
+    elif kind == "nearly repeated":
+        y = np.repeat(y, 3)[:n] + 0.02 * shocks
+    elif kind == "uneven times":
+        times = np.cumsum(np.ceil(rng.lognormal(0.7, 1, n))).astype(int)
+        y = ar1(rng, times[-1] + 1, 0.9)[times]
+    elif kind == "long memory":
+        y = Fractional.of(0.4, n).colour(shocks[:, None])[:, 0]
+    elif kind == "short regimes":
+        y = shocks + 10 * (np.searchsorted([20, 26, 60, 67, 90], t, side="right") % 2)
+    else:  # a jump that is spread over three rows
+        y = x + 24 * np.clip((t - n // 2) / 3, 0, 1)
+    return name, as_sample(formula, pd.DataFrame({"t": times, "x": x, "y": y}), "t")
 
 
 def real(r: RSession, *names: str) -> Iterator[Named]:

@@ -22,6 +22,12 @@ RULE_OPTIONS = (
     Option("level", float, "The rate of false alarms: 0.1, 0.05 (the default) or 0.01."),
     FIXED,
     CONTINUOUS,
+    Option(
+        "min_size",
+        float,
+        "The shortest segment: a share of the rows, or a number. "
+        "Default: 0.08, or less where the evidence is plain.",
+    ),
     Option("exclude", str, "A period to leave out: 2020, or '2008Q3 to 2009Q2'.", many=True),
     *MODEL_OPTIONS,
     *ONE_LOSS_OPTIONS,

@@ -29,7 +29,7 @@ def fit_gls(design: Floats, response: Floats, errors: str) -> GlsFit:
     (n, p), basis = design.shape, Basis.of(design)
     start, residuals = basis.project(response)
     rho, theta = _noise(basis.whitened, residuals, errors)
-    whitener = Whitener.of(np.array([rho]), np.array([theta]), n)
+    whitener = Whitener.of(np.array([rho]), np.array([theta]), np.ones(n))
     white = whitener.whiten(np.column_stack([basis.whitened, residuals]), np.ones(n))[0]
     inner = Basis.of(white[:, :-1])
     step, shocks = inner.project(white[:, -1])
@@ -49,7 +49,7 @@ def _noise(design: Floats, residuals: Floats, errors: str) -> tuple[float, float
 
     def deviance(points: Floats) -> Floats:
         rho, theta = np.pad(np.atleast_2d(points), ((0, 0), (0, 2 - free))).T.copy()
-        return deviances(rho, theta, columns, ones, restricted=True)
+        return deviances(rho, theta, ones, columns, ones, restricted=True)
 
     grid = np.array(list(product(np.linspace(-0.95, 0.95, 11), repeat=free)))
     start = grid[np.argmin(deviance(grid))]

@@ -58,7 +58,8 @@ def fit_segment(
     basis, bread = fit.basis.whitened, fit.basis.inverse_root
     n, p = basis.shape
     if covariance == "iid":
-        meat, bandwidth, degrees = np.mean(fit.scores**2) * np.eye(p), 0.0, n - p
+        # With as many coefficients as rows, nothing is left to measure their errors by.
+        meat, bandwidth, degrees = np.mean(fit.scores**2) * np.eye(p), 0.0, n - p or np.nan
     else:
         (meat, bandwidth), degrees = _meat(fit.scores[:, None] * basis, covariance), n
     if not isinstance(loss, LeastSquares) and (spread := robust_spread(fit.residuals)):

@@ -19,7 +19,7 @@ def draw_segments(
     labels: tuple[str, str, str],
     fit_label: str = "segment fit",
 ) -> None:
-    """Each break is its index with the two ends of its interval. The last label names those.
+    """Each break is its index with the two ends of its interval. Any last label names those.
 
     Without a ``fit_label`` there is no legend.
     """
@@ -45,7 +45,7 @@ def draw_segments(
             color=GREEN,
             alpha=0.16,
             linewidth=0,
-            label=None if k else labels[2],
+            label=None if k or not labels[2] else labels[2],
         )
         ax.axvline(between(index), color=GREEN, linestyle=":", linewidth=1.4)
     finish(ax, *labels[:2])

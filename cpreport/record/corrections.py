@@ -53,6 +53,35 @@ class Correction:
     old_constants: tuple[float, ...] = ()
 
 
+#: The scan dates the breaks that the diagnostics allow for. Those settle each test's role, and so
+#: the number of its draws.
+_RESTING_ON_THE_SCAN = (
+    "conclusion",
+    "verdict",
+    "advice",
+    "diagnostics",
+    "breaks.found",
+    "breaks.established",
+    "sensitivity",
+    "calibration",
+    "excluded.changed",
+    "excluded.pvalue",
+    "excluded.headline",
+    "tests[method=break_scan]",
+    "tests[*].role",
+    "tests[*].reason",
+    "tests[*].assumes",
+    "tests[*].adjusted_pvalue",
+    "tests[*].companions",
+    "tests[*].result.pvalue",
+    "tests[*].result.pvalue_error",
+    "tests[*].result.pvalue_is_bound",
+    "tests[*].result.critical_values",
+    "tests[*].result.settings",
+    "tests[*].result.components",
+    "crosscheck.comparisons[method=break_scan]",
+)
+
 #: Oldest first.
 CORRECTIONS: tuple[Correction, ...] = (
     Correction(
@@ -66,6 +95,36 @@ CORRECTIONS: tuple[Correction, ...] = (
         "out too low.",
         run_again="Run the study again before you quote its rates of false alarms. Its "
         "conclusion does not depend on them.",
+    ),
+    Correction(
+        release="0.2.1",
+        title="False alarms of the break scan",
+        touches=_RESTING_ON_THE_SCAN,
+        applies=lambda facts: facts.study_format == 2,
+        models="Studies of format 2. Every p-value of the scan may move a little, and those "
+        "of such series move much.",
+        wrong="The scan's stable series held lags of the response fixed, and had short "
+        "memory, symmetric noise and even steps. A change was claimed for 15 to 46% "
+        "of stable series with a lagged response, a predictor that the errors feed, "
+        "skewed or mostly-zero values, repeated or interpolated values, or long "
+        "memory, and for 12% of very long random walks. A curve or long memory was "
+        "called a sharp change.",
+        run_again="Run the study again if it claims a change, or if you quote its p-value, its "
+        "intervals of dates or its detectable shift.",
+    ),
+    Correction(
+        release="0.2.1",
+        title="Changes that hid themselves",
+        touches=_RESTING_ON_THE_SCAN,
+        applies=lambda facts: facts.study_format == 2,
+        models="Studies of format 2.",
+        wrong="Many large steps, a step in a short series, a jump over several rows and a "
+        "changed slope in pooled rows could pass for noise. Breaks less than 8% of "
+        "the rows apart were merged, and a trend that bent under wandering noise was "
+        "dated at a dip. A fit that stayed wrong for long stretches was reported as "
+        "showing no change.",
+        run_again="Run the study again if it claims no change, or if you quote its dates. The "
+        "conclusion may now be that the relation is unsteady.",
     ),
 )
 

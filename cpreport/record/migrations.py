@@ -96,6 +96,16 @@ STEPS: tuple[Step, ...] = (
         ),
         limits_work=True,
     ),
+    Step(
+        version=4,
+        added_fields=("conclusion.outcome", "verdict.outcome", "verdict.curve"),
+        headlines={
+            "The {subject} is unsteady: no break is established, but one fit stays wrong for long "
+            "stretches.": False,
+            "The {subject} changed as it is stated, but a stable curve would explain that "
+            "too.": True,
+        },
+    ),
 )
 
 

@@ -14,6 +14,7 @@ Number = float | None
 Probability = Annotated[float, Field(ge=0, le=1)]
 Time = Annotated[int | float | str, BeforeValidator(time_label)]
 Plain = Annotated[Any, BeforeValidator(plain)]
+OutcomeWord = Literal["changed", "borderline", "unsteady", "none"]
 _AS_DATA = BeforeValidator(plain)
 
 
@@ -114,6 +115,7 @@ class Conclusion(_Part):
     """changed is null where no test could be counted, which needs a study of format 1."""
 
     changed: bool | None
+    outcome: OutcomeWord | None = None
     level: Probability
     pvalue: Probability | None
     rejected_by: list[str]
@@ -286,12 +288,14 @@ class Verdict(_Part):
     seed: int
     changed: bool
     borderline: bool
+    outcome: OutcomeWord | None = None
     pvalue: Probability
     level: Probability
     changes: list[Change]
     segments: list[Segment]
     best_description: str | None
     sharp_pvalue: Number
+    curve: str | None = None
     detectable: dict[str, Number]
     wanders: bool
     seasons: list[str]
@@ -365,10 +369,11 @@ class Results(_Part):
     """The results of a cpreport study. A number that JSON cannot hold is null.
 
     Version 2 added verdict, which is null for a study of format 1. Version 3 added what follows it.
+    Version 4 added the outcome, which is null for a study of format 1 too, and verdict.curve.
     """
 
     format: Literal["cpreport-results"]
-    format_version: Literal[1, 2, 3]
+    format_version: Literal[1, 2, 3, 4]
     title: str
     formula: str
     seed: int

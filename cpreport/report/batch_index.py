@@ -22,6 +22,7 @@ class Line:
     read: Sequence[str] = ()  # how its rows were read
     at_floor: bool = False
     pvalue: float | None = None
+    outcome: str = ""
     test: str = ""
     last_before: str = ""
     note: str = ""
@@ -70,6 +71,7 @@ def index_source(lines: Sequence[Line], level: float, title: str, version: str) 
             line.seed,
             " ".join(filter(None, [line.failure or line.problem, line.note])),
             line.read[0] if line.read else "",
+            line.outcome,
         ]
         for line in ordered
     ]
@@ -84,6 +86,7 @@ def index_source(lines: Sequence[Line], level: float, title: str, version: str) 
         "Seed",
         "Note",
         "How it was read",
+        "Outcome alone",
     ]
     tables = [
         Table(

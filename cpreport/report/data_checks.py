@@ -18,6 +18,7 @@ _ASSUMED = {
     "drift": "steady regressors",
     "ties": "few repeated values",
     "seasons": "no seasons left out",
+    "feedback": "no regressor that earlier errors feed",
 }
 
 

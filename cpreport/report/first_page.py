@@ -30,10 +30,16 @@ def fits_one_page(conclusion: Conclusion, advice: Advice, further: Sequence[str]
 
 def verdict_figure(findings: Findings) -> Figure:
     """A regression gets a second panel, since its regressors hide a change in the first."""
-    found = findings.breaks.found if findings.conclusion.changed else None
+    is_unsteady = findings.conclusion.outcome == "unsteady"
+    found = findings.breaks.found if findings.conclusion.changed or is_unsteady else None
     found = found if found and found.changes else None
     caption = "The data, with one fit to all rows."
-    if found:
+    if found and is_unsteady:
+        caption = (
+            "The data, with the fit between the breaks that would explain it. A dotted line is "
+            "such a date. Slow wandering would explain it too, so no date is a finding."
+        )
+    elif found:
         caption = (
             "The data, with the fit between breaks. A dotted line is a break's likeliest date, "
             "and its green band holds the other dates that fit nearly as well."
@@ -97,7 +103,7 @@ def _draw(
     labels = (
         "" if below else time_name,
         shown.response_name,
-        f"{100 * share:g}% interval of a date",
+        f"{100 * share:g}% interval of a date" if any(c.interval for c in changes) else "",
     )
     draw_segments(top, times, values, fitted, breaks, labels, "fit")
     if below is None:

@@ -142,6 +142,7 @@ def audit(
     level: float = 0.05,
     fixed: str | Sequence[str] | None = None,
     continuous: str | None = None,
+    min_size: float | None = None,
     quantiles: Sequence[float] = DEFAULT_QUANTILES,
     tests: Mapping[str, Any] | None = None,
     breaks: Mapping[str, Any] | None = None,
@@ -173,7 +174,7 @@ def audit(
         The span, both ends included. ``1995`` stands for the whole year.
     missing
         ``"drop"`` leaves incomplete rows out and lists them; ``"error"`` refuses them.
-    level, fixed, continuous, **model
+    level, fixed, continuous, min_size, **model
         As for :func:`verdict`.
     quantiles
         Those at which the gradient test is also shown.
@@ -233,6 +234,7 @@ def audit(
         "level": level,
         "fixed": fixed,
         "continuous": continuous,
+        "min_size": min_size,
         "quantiles": quantiles,
         "tests": {name: without_loss_objects(options) for name, options in (tests or {}).items()},
         "breaks": without_loss_objects(breaks),

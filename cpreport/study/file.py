@@ -104,6 +104,7 @@ class Study(_Section):
     level: float = 0.05
     fixed: str | list[str] | None = None
     continuous: str | None = None
+    min_size: int | float | None = None
     family: str | None = None
     link: str | None = None
     weights: str | None = None
@@ -143,6 +144,7 @@ class Study(_Section):
             breaks=self.breaks,
             fixed=self.fixed,
             continuous=self.continuous,
+            min_size=self.min_size,
             events=self.events or (),
             holdout=self.holdout,
             exclude=self.selection().exclude,

@@ -23,11 +23,13 @@ U = TypeVar("U")
 
 _compiling, _guard = threading.Lock(), threading.Lock()
 _holders: list[Any] = []
+_inner_loops: list[Callable[..., Any]] = []
+_LOOSELY = {"reassoc", "contract"}
 _alone: ContextVar[bool] = ContextVar("alone", default=False)
 
 
 def compiled(loop: F, **options: Any) -> F:
-    """Compile ``loop`` with Numba on its first call. It cannot call another such loop."""
+    """Compile ``loop`` with Numba on its first call. It can call only ``inner`` loops."""
     native = None
 
     @functools.wraps(loop)
@@ -43,14 +45,23 @@ def compiled(loop: F, **options: Any) -> F:
 
 def compiled_loosely(loop: F) -> F:
     """The same, but sums may be reordered, which lets them use vector instructions."""
-    return compiled(loop, fastmath={"reassoc", "contract"})
+    return compiled(loop, fastmath=_LOOSELY)
+
+
+def inner(loop: F) -> F:
+    """Let compiled loops of the same module call this one. Its sums may be reordered."""
+    _inner_loops.append(loop)
+    return loop
 
 
 def _jit(loop: Callable[..., Any], **options: Any) -> Any:
     import numba
+    from numba.extending import register_jitable
 
     from cpreport.support.numba_cache import CheckedCache
 
+    while _inner_loops:
+        register_jitable(fastmath=_LOOSELY, error_model="numpy")(_inner_loops.pop())
     native = numba.njit(**options)(loop)
     with suppress(RuntimeError):  # no folder can be written: compile again in each process
         native._cache = CheckedCache(loop)

@@ -26,5 +26,5 @@ def with_assumptions(outcome: Outcome, diagnostics: Diagnostics) -> Outcome:
     problems = [diagnostics.problems[key] for key in outcome.assumes if key in diagnostics.problems]
     if not problems:
         return outcome
-    cause = f"Here {listed(problems)}, which this test does not allow for."
+    cause = f"Here {listed(dict.fromkeys(problems))}, which this test does not allow for."
     return outcome.not_counted(SET_ASIDE, cause)

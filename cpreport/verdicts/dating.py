@@ -27,22 +27,27 @@ def breaks_of(sample: Sample, plan: Plan, decision: Decision) -> Breaks:
     first, covariance = decision.dated[0], covariance_for(sample, decision.diagnostics)
     shortest = first.fit.prepared.min_rows
     peak = _peak_of_a_change_of_shape(decision)
-    if peak:
+    trend = first.trend
+    if unsteady := decision.unsteady:
+        times = unsteady.dated.series.sample.times[unsteady.dated.fit.sample_breaks]
+        changes = [Change.at(sample.times.get_loc(time), sample.times) for time in times]
+        how, trend = "Schwarz's criterion, as if the errors were independent", unsteady.dated.trend
+    elif peak:
         changes, how = [peak], "taking the marked CUSUM's peak"
     else:
         changes = _changes_by_likelihood(sample, decision)
         how = f"adding breaks while the break scan rejects at {plan.level:g}"
     settings = {
         "n_breaks": Setting(len(changes), "data", how),
-        "min_size": Setting(shortest, "default", "rows"),
+        "min_size": Setting(shortest, "default" if plan.min_size is None else "given", "rows"),
         "covariance": Setting(covariance, "data", "by the diagnostics"),
         "confidence": Setting(_CONFIDENCE, "default"),
     }
-    if not peak:
+    if not (peak or unsteady):
         settings["intervals"] = Setting("likelihood", "default")
-    if first.trend:
-        settings["continuous"] = Setting.tuned(first.trend, plan.continuous, "a bend fits best")
-    terms, seasons = terms_of(sample, plan.fixed, first.trend), seasons_of(sample, decision.series)
+    if trend:
+        settings["continuous"] = Setting.tuned(trend, plan.continuous, "a bend fits best")
+    terms, seasons = terms_of(sample, plan.fixed, trend), seasons_of(sample, decision.series)
     changes, measures = measured_in_model(sample, changes, terms, seasons, covariance)
     return as_breaks(sample, changes, measures, shortest=shortest, settings=settings)
 
@@ -72,6 +77,8 @@ def _as_the_study_asks(sample: Sample, plan: Plan, decision: Decision) -> Breaks
     chosen: dict[str, Any] = {"covariance": covariance_for(sample, decision.diagnostics)}
     if not has_a_loss:
         chosen["criterion"] = "sequential"
+    if plan.min_size is not None:
+        chosen["min_size"] = plan.min_size
     # Under a loss the search refuses these two, which is better than dates that ignore them.
     if plan.fixed:
         chosen["fixed"] = plan.fixed

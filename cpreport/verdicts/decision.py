@@ -18,10 +18,11 @@ from cpreport.methods.registry import BREAK_SCAN, MAIN, MARKED_CUSUM
 from cpreport.methods.scan.run import Scan
 from cpreport.methods.scan.scan import break_scan, scan_result
 from cpreport.methods.scan.series import Series, series_of, strongest
-from cpreport.methods.stable.prepared import MIN_SIZE
+from cpreport.methods.stable.prepare import MIN_SIZE
 from cpreport.verdicts import papers
 from cpreport.verdicts.diagnostics import Diagnostics, diagnose_after_the_scan
 from cpreport.verdicts.plan import Plan
+from cpreport.verdicts.unsteady import Unsteady, find_unsteady
 
 #: A p-value of up to this many times the level is borderline, as 0.10 is customarily beside 0.05.
 BORDERLINE = 2
@@ -42,6 +43,8 @@ class Decision:
         For each test that counts, its share of the level.
     series, dated
         Each series that was scanned; and the breaks of the strongest, then of any that rejects.
+    unsteady
+        The series that one fit does not follow, if there is one and no change is claimed.
     """
 
     level: float
@@ -50,6 +53,7 @@ class Decision:
     diagnostics: Diagnostics
     series: list[Series]
     dated: list[SeriesBreaks]
+    unsteady: Unsteady | None
 
     @property
     def scan(self) -> Scan:
@@ -67,6 +71,14 @@ class Decision:
     @property
     def borderline(self) -> bool:
         return self.level < self.pvalue <= BORDERLINE * self.level
+
+    @property
+    def outcome(self) -> str:
+        if self.changed:
+            return "changed"
+        if self.unsteady:
+            return "unsteady"
+        return "borderline" if self.borderline else "none"
 
     @property
     def strongest(self) -> Outcome:
@@ -104,6 +116,11 @@ def decide(sample: Sample, plan: Plan, ran: Sequence[Outcome] = ()) -> Decision:
         series, plan.level, continuous=plan.continuous, may_bend=True, fewest_draws=fewest_draws
     )
     diagnostics = diagnose_after_the_scan(sample, series, dated)
+    wanders, unsteady = "unit_root" in diagnostics.flags(), None
+    if not dated[0].fit.breaks:
+        unsteady = find_unsteady(series, wanders, plan.continuous)
+    if unsteady and unsteady.removes_autocorrelation:
+        diagnostics = diagnostics.without_blaming_the_noise()
 
     # The diagnostics say which of the papers' tests count, and so what the scan's share is.
     scan_pvalue = min(each.pvalue for each in series)
@@ -121,14 +138,20 @@ def decide(sample: Sample, plan: Plan, ran: Sequence[Outcome] = ()) -> Decision:
     if min(each.pvalue for each in series) > scan_level:
         outcomes = [papers.settled(outcome, sample, plan) for outcome in outcomes]
 
-    return Decision(
+    decision = Decision(
         level=plan.level,
         outcomes=adjusted([*outcomes, _scan_outcome(sample, plan, series)], shares),
         shares=shares,
         diagnostics=diagnostics,
         series=series,
         dated=dated,
+        unsteady=unsteady,
     )
+    if decision.changed:
+        return replace(decision, unsteady=None)
+    if dated[0].fit.breaks:  # the scan rejects at the level, and falls short of its share of it
+        return replace(decision, unsteady=find_unsteady(series, wanders, plan.continuous))
+    return decision
 
 
 def shares_of(outcomes: Sequence[Outcome], plan: Plan) -> dict[str, float]:

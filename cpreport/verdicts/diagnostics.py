@@ -1,7 +1,7 @@
 """What the residuals say about the tests' assumptions."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from cpreport.methods.breaks.by_scan import SeriesBreaks
 from cpreport.methods.breaks.measure import measured
 from cpreport.methods.common import residual_checks as checks
 from cpreport.methods.common.result import Change
-from cpreport.methods.registry import MAIN, MEAN_SHIFT
+from cpreport.methods.registry import GLOBAL_STABILITY, MAIN, MEAN_SHIFT
 from cpreport.methods.scan.series import Series
 from cpreport.methods.stable.seasons import Seasons
 from cpreport.support.arrays import Floats
@@ -23,7 +23,7 @@ from cpreport.support.numbers import format_pvalue
 
 #: In a verdict, none of the papers' tests allows for seasons left out. And at its small share of
 #: the level, the mean shift test's excess of rejections under autocorrelation would count.
-_ALSO_ASSUMED = dict.fromkeys(MAIN, ("seasons",)) | {
+_ALSO_ASSUMED: dict[str, tuple[str, ...]] = dict.fromkeys(MAIN, ("seasons",)) | {
     MEAN_SHIFT.name: ("autocorrelation", "seasons")
 }
 
@@ -72,6 +72,17 @@ class Diagnostics:
     def flags(self) -> dict[str, Diagnostic]:
         return {check.key: check for check in self.checks if check.flagged}
 
+    def without_blaming_the_noise(self) -> "Diagnostics":
+        """Reword the checks that breaks, which are not established, would clear."""
+        problem = "one fit stays wrong for long stretches"
+        reworded = [
+            replace(check, problem=problem)
+            if check.key in ("autocorrelation", "unit_root")
+            else check
+            for check in self.checks
+        ]
+        return replace(self, checks=tuple(reworded))
+
     @property
     def problems(self) -> dict[str, str]:
         return {key: check.problem for key, check in self.flags().items()}
@@ -98,14 +109,19 @@ def diagnose_after_the_scan(
     # Dummies cannot wander, so they do not move the critical value.
     regressors = sample.regressors
     count = sum(len(np.unique(regressors[:, j].astype(np.float32))) > 2 for j in sample.varying)
+    further, also_assumed = [_seasons_left_out(seasons)], dict(_ALSO_ASSUMED)
+    if fed := level.scan.prepared.fed:
+        # Its bootstrap holds them fixed, and it then rejects even at its small share of the level.
+        further.append(_fed_regressors([sample.names[j] for j in fed.feedback.places]))
+        also_assumed[GLOBAL_STABILITY.name] += ("feedback",)
     return _diagnostics(
         sample,
         basis,
         pooled,
         residuals,
         unit_root_point=checks.unit_root_point(count),
-        further=[_seasons_left_out(seasons)],
-        also_assumed=_ALSO_ASSUMED,
+        further=further,
+        also_assumed=also_assumed,
     )
 
 
@@ -169,18 +185,29 @@ def _seasons_left_out(seasons: Seasons) -> Diagnostic:
     )
 
 
+def _fed_regressors(names: list[str]) -> Diagnostic:
+    return Diagnostic(
+        key="feedback",
+        check="Regressors that earlier errors feed",
+        statistic=float(len(names)),
+        pvalue=None,
+        rule="any is a lag of the response, or follows its errors at t > 3.3",
+        flagged=True,
+        problem=f"earlier errors feed a regressor ({listed(names, most=3)})",
+        measured=f"found: {listed(names, most=3)}",
+    )
+
+
 def _autocorrelation(n: int, acf: Floats) -> Diagnostic:
     lags = min(checks.LAGS, len(acf))
     statistic, pvalue = checks.serial_test(acf[:lags], n)
-    # In a long sample, autocorrelation that is too small to matter is significant all the same.
-    large = bool(np.abs(acf[:lags]).max() >= 0.1 or abs(acf[:lags].sum()) >= 0.05)
     return Diagnostic(
         key="autocorrelation",
         check=f"Autocorrelation (Ljung–Box to lag {lags})",
         statistic=statistic,
         pvalue=pvalue,
         rule="p < 0.05, and the largest reaches 0.1 or their sum 0.05, in size",
-        flagged=pvalue < checks.SERIAL_LEVEL and large,
+        flagged=checks.is_autocorrelated(acf[:lags], n),
         problem="the residuals are autocorrelated",
         measured=f"p {format_pvalue(pvalue)}; largest autocorrelation "
         f"{acf[np.abs(acf[:lags]).argmax()]:.2f}; sum of all {acf[:lags].sum():.2f}",

@@ -50,6 +50,7 @@ class Plan:
     breaks: Mapping[str, Any] = field(default_factory=dict)
     fixed: str | Sequence[str] | None = None
     continuous: str | None = None
+    min_size: float | None = None
     exhaustive: bool = False
     events: Sequence[Any] = ()
     holdout: int | None = None
@@ -74,6 +75,8 @@ class Plan:
             raise InputError("The verdict rests on the break scan. Remove break_scan = false.")
         if "fixed" in self.given(BREAK_SCAN):
             raise InputError("fixed applies to the whole verdict. Move it to the top of the study.")
+        if self.min_size is not None and "min_size" in self.given(BREAK_SCAN):
+            raise InputError("min_size is given for the study and for the break scan. Remove one.")
 
     @property
     def search_options(self) -> dict[str, Any]:
@@ -87,5 +90,9 @@ class Plan:
 
     def options(self, method: Method) -> dict[str, Any]:
         """Give the options of the test's declared statistic."""
-        held = {"fixed": self.fixed} if method is BREAK_SCAN and self.fixed else {}
-        return {**method.declared, **held, **self.given(method)}
+        options = dict(method.declared)
+        if method is BREAK_SCAN and self.fixed:
+            options["fixed"] = self.fixed
+        if method is BREAK_SCAN and self.min_size is not None:
+            options["min_size"] = self.min_size
+        return options | self.given(method)

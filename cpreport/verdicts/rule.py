@@ -23,10 +23,12 @@ Refinement = Callable[[list[Outcome]], list[Outcome]]
 class Conclusion:
     """A report's answer. ``changed`` is None if the rule found no test that could count.
 
-    ``doubts`` are those of the ``statements`` that weigh against the headline.
+    ``doubts`` are those of the ``statements`` that weigh against the headline. ``outcome`` is the
+    verdict's, if the rule has one.
     """
 
     changed: bool | None
+    outcome: str | None = None
     level: float
     pvalue: float | None
     rejected_by: tuple[str, ...]
@@ -51,6 +53,7 @@ class Screened:
     outcomes: Sequence[Outcome]
     changes: Sequence[Change]
     notes: Sequence[str]
+    outcome: str = ""
 
 
 class Judgement(Protocol):

@@ -45,7 +45,7 @@ class SharedLevel:
         decision = verdict._decision
         outcomes = adjusted(refine(decision.scan_first()), decision.shares)
         notes = list(sentences.brief_notes(verdict._facts))
-        return Screened(outcomes, verdict.breaks.changes, notes)
+        return Screened(outcomes, verdict.breaks.changes, notes, verdict.outcome)
 
     def claims_a_change(self, plan: Plan, outcomes: Sequence[Outcome]) -> bool:
         return bool(rejecting(adjusted(outcomes, shares_of(outcomes, plan)), plan.level))
@@ -72,20 +72,26 @@ class Judged:
         counted = [o for o in verdict._decision.scan_first() if o.role == COUNTED]
         return Leads(
             borderline=verdict.borderline,
+            is_unsteady=bool(facts.unsteady),
+            breaks_would_explain=bool(facts.unsteady and facts.unsteady.removes_autocorrelation),
+            curved_formula=facts.curve.formula if facts.curve else "",
             is_gradual=facts.is_gradual,
             states_a_detectable_shift=any(verdict.detectable.values()),
-            candidate_sizes=list(sentences.what_moved(facts)) if verdict.borderline else [],
+            candidate_sizes=list(sentences.what_moved(facts))
+            if verdict.outcome == "borderline"
+            else [],
             quiet_tests=[o for o in counted if not o.rejects_alone(verdict.level)],
         )
 
     @property
     def words(self) -> RuleWords:
-        level = self.verdict.level
+        level, unsteady = self.verdict.level, self.verdict._facts.unsteady
         return of_shared_level(
             level,
             self.verdict._decision.shares,
             borderline=[o.method for o in rejecting(self.outcomes, BORDERLINE * level)],
             outvoted=[o.method for o in self.outcomes if o.rejects_alone(level)],
+            clearing=unsteady.changes if unsteady and unsteady.removes_autocorrelation else (),
         )
 
     @property
@@ -94,7 +100,9 @@ class Judged:
 
     def stable_samples(self, rng: np.random.Generator) -> Iterator[Sample]:
         """Draw from the stable model of the noise that any breaks leave."""
-        stable = StableModel.of(self.verdict._decision.dated[0].fit.prepared)
+        stable, fit = self.verdict._decision.scan.stable, self.verdict._decision.dated[0].fit
+        if fit.breaks and not stable.dynamics:  # fed regressors would carry the breaks into a draw
+            stable = StableModel.of(fit.prepared)
         while True:
             signs = rng.choice([-1.0, 1.0], stable.prepared.n)
             yield stable.sample_like(self.verdict._sample, signs)
@@ -109,6 +117,7 @@ class Judged:
         peak = result.change.index if result and result.change else 0
         return Conclusion(
             changed=verdict.changed,
+            outcome=verdict.outcome,
             level=verdict.level,
             pvalue=verdict.pvalue,
             rejected_by=tuple(o.method for o in rejecting(self.outcomes, verdict.level)),

@@ -16,15 +16,15 @@ from cpreport.methods.common.result import Change, html_statement
 from cpreport.methods.common.settling import is_near
 from cpreport.methods.registry import BREAK_SCAN
 from cpreport.methods.scan.detectable import detectable_shift
-from cpreport.methods.scan.run import Scan
 from cpreport.support import checks
 from cpreport.support.arrays import plain
 from cpreport.support.threads import serial_blas
 from cpreport.verdicts.dating import breaks_of
 from cpreport.verdicts.decision import Decision, decide
 from cpreport.verdicts.plan import Plan
+from cpreport.verdicts.rivals import find_curve, sharp_pvalue
 from cpreport.wording import verdict as sentences
-from cpreport.wording.verdict import VerdictFacts
+from cpreport.wording.verdict import Curve, Stretches, VerdictFacts
 
 #: The share of the rows before each shift whose detectable size is stated.
 _PLACES = {"middle": 0.5, "end": 0.9}
@@ -39,6 +39,9 @@ class Verdict:
         A change is claimed if the p-value is at most the level.
     borderline
         The p-value is above the level, and at most twice it. ``changed`` is then false.
+    outcome
+        ``"changed"``; ``"unsteady"`` if no break is established, but one fit stays wrong for long
+        stretches; else ``"borderline"`` or ``"none"``.
     breaks
         The segments and their coefficients. Its dates are findings only if ``changed`` is true.
     """
@@ -47,6 +50,7 @@ class Verdict:
         self._sample, self._plan, self._decision = sample, plan, decision
         self.changed: bool = decision.changed
         self.borderline: bool = decision.borderline
+        self.outcome: str = decision.outcome
         self.pvalue: float = decision.pvalue
         self.level: float = decision.level
         self.breaks: Breaks = breaks_of(sample, plan, decision)
@@ -64,14 +68,23 @@ class Verdict:
 
     @cached_property
     def sharp_pvalue(self) -> float | None:
-        """The scan's p-value if a slowly wandering level counts as noise too. A small one means
-        sharp breaks. None unless the scan found a change."""
-        series, scan = self._decision.dated[0].series, self._decision.scan
-        if not self.changed or series.pvalue > self.level:
+        """The scan's p-value if a slowly wandering level, or long memory, counts as noise too. A
+        small one means sharp breaks. None unless the scan found a change."""
+        if not self._is_found_by_the_scan:
             return None
         with serial_blas():
-            again = Scan(scan.prepared.allowing_wandering(), scan.nobs, scan.seed)
-            return min(again.settle(self.level * series.share).pvalue / series.share, 1.0)
+            return sharp_pvalue(self._decision.dated[0].series, self.level)
+
+    @property
+    def _is_found_by_the_scan(self) -> bool:
+        return self.changed and self._decision.dated[0].series.pvalue <= self.level
+
+    @cached_property
+    def _curve(self) -> Curve | None:
+        if not self._is_found_by_the_scan:
+            return None
+        with serial_blas():
+            return find_curve(self._decision.dated[0].series, self.level)
 
     @cached_property
     def detectable(self) -> dict[str, float | None]:
@@ -98,6 +111,19 @@ class Verdict:
     def _statements(self) -> list[str]:
         return sentences.statements(self._facts, self.sharp_pvalue, self.detectable)
 
+    @property
+    def _stretches(self) -> Stretches | None:
+        unsteady = self._decision.unsteady
+        if unsteady is None:
+            return None
+        times, fit = unsteady.dated.series.sample.times, unsteady.dated.fit
+        return Stretches(
+            are_bends=fit.prepared.bends,
+            changes=[Change.at(index, times) for index in fit.sample_breaks],
+            explained=unsteady.explained,
+            removes_autocorrelation=unsteady.removes_autocorrelation,
+        )
+
     @cached_property
     def _facts(self) -> VerdictFacts:
         decision, strongest = self._decision, self._decision.strongest
@@ -116,6 +142,9 @@ class Verdict:
             strongest=strongest,
             breaks=self.breaks,
             wanders="unit_root" in decision.diagnostics.flags(),
+            unsteady=self._stretches,
+            curve=self._curve,
+            drift_bends=decision.dated[0].fit.prepared.bends,
             is_gradual=decision.is_gradual,
             bends=decision.dated[0].trend is not None,
             is_of_shape=decision.is_of_shape,
@@ -176,12 +205,14 @@ class Verdict:
                 "seed": self._plan.seed,
                 "changed": self.changed,
                 "borderline": self.borderline,
+                "outcome": self.outcome,
                 "pvalue": self.pvalue,
                 "level": self.level,
                 "changes": self.changes,
                 "segments": self.breaks.segments if self.changed else (),
                 "best_description": decision.scan.best_family() if self.changed else None,
                 "sharp_pvalue": self.sharp_pvalue,
+                "curve": self._curve and self._curve.formula,
                 "detectable": self.detectable,
                 "wanders": self._facts.wanders,
                 "seasons": self._facts.seasons,
@@ -207,6 +238,7 @@ def verdict(
     level: float = 0.05,
     fixed: str | Sequence[str] | None = None,
     continuous: str | None = None,
+    min_size: float | None = None,
     rng: Any = 1,
     **model: Unpack[ModelOptions],
 ) -> Verdict:
@@ -225,6 +257,9 @@ def verdict(
         Terms whose coefficients may not change, such as seasonal dummies.
     continuous
         A trend that bends at each break, with no jump. Left out, the data decide.
+    min_size
+        The shortest segment, as a share of the rows or a number of them. Left out, it is 0.08, and
+        less where the evidence is plain.
     rng
         A seed or NumPy Generator. Near the level more draws are made, so that it hardly matters.
     **model
@@ -244,5 +279,7 @@ def verdict(
     >>> found.changed, found.changes[0].last_before
     (True, 1898)
     """
-    plan = Plan(seed=seed_of(rng), level=level, fixed=fixed, continuous=continuous)
+    plan = Plan(
+        seed=seed_of(rng), level=level, fixed=fixed, continuous=continuous, min_size=min_size
+    )
     return reach_verdict(as_model(formula, data, time, model), plan)

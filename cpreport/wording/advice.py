@@ -10,7 +10,7 @@ from cpreport.methods.common.outcome import Outcome
 from cpreport.methods.common.result import Result
 from cpreport.support.errors import counted, listed
 from cpreport.support.numbers import format_pvalue, format_size
-from cpreport.wording.names import capitalized, pvalue_of, uncapitalized, with_pvalues
+from cpreport.wording.names import MOST_DATES, capitalized, pvalue_of, uncapitalized, with_pvalues
 
 #: A segment has few rows if it has fewer than this for each coefficient, the usual rule of thumb.
 _ROWS_PER_COEFFICIENT = 10
@@ -29,9 +29,13 @@ class Leads:
 
     ``candidate_sizes`` say what moved if a borderline change is real. ``quiet_tests`` count, and
     find no change. ``without_a_conclusion`` is the step to take if the rule reached none.
+    ``breaks_would_explain`` says that an unsteady fit's candidate breaks leave no autocorrelation.
     """
 
     borderline: bool = False
+    is_unsteady: bool = False
+    breaks_would_explain: bool = False
+    curved_formula: str = ""
     is_gradual: bool = False
     states_a_detectable_shift: bool = False
     candidate_sizes: Sequence[str] = ()
@@ -216,7 +220,7 @@ def _published(facts: AdviceFacts) -> Iterator[str]:
 
 
 def _next_steps(facts: AdviceFacts) -> Iterator[str]:
-    wanders = "unit_root" in facts.flags
+    wanders = "unit_root" in facts.flags and not facts.leads.breaks_would_explain
     if wanders:
         yield (
             "Do not rely on this model as it stands. State it in changes from one time to the "
@@ -226,6 +230,8 @@ def _next_steps(facts: AdviceFacts) -> Iterator[str]:
         yield from _after_a_change(facts)
     elif facts.changed is None:
         yield facts.leads.without_a_conclusion
+    elif facts.leads.is_unsteady:
+        yield from _if_unsteady(facts, wanders)
     elif facts.leads.borderline:
         yield "Treat stability as unproven. If the model stays in use, watch its errors closely."
         if dates := _first_times_after(facts.breaks):
@@ -238,9 +244,21 @@ def _next_steps(facts: AdviceFacts) -> Iterator[str]:
         yield "Look into the rows of the backtest before the model is used to predict."
 
 
+def _if_unsteady(facts: AdviceFacts, wanders: bool) -> Iterator[str]:
+    if not wanders:
+        yield "Do not take one fit to all rows as a description of any one period."
+    if dates := _first_times_after(facts.breaks):
+        yield (
+            f"Ask whether anything is known to have happened around {dates}. A date that is known "
+            "from other sources can be tested with --event."
+        )
+
+
 def _after_a_change(facts: AdviceFacts) -> Iterator[str]:
     yield "Do not use one fit to all rows as if the relationship had held throughout."
-    if facts.leads.is_gradual:
+    if facts.leads.curved_formula:
+        yield f"Before you look for an event, test the formula {facts.leads.curved_formula}."
+    elif facts.leads.is_gradual:
         yield (
             "Look for a slow influence that the model lacks. Add it, or a trend, and test that "
             "model again."
@@ -274,4 +292,4 @@ def _after_no_change(facts: AdviceFacts) -> Iterator[str]:
 
 def _first_times_after(breaks: Breaks | None) -> str:
     changes = breaks.changes if breaks else ()
-    return listed((time_label(change.first_after) for change in changes), most=4)
+    return listed((time_label(change.first_after) for change in changes), most=MOST_DATES)

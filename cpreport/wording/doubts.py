@@ -12,13 +12,13 @@ def on_tests_set_aside(
     outcomes: Sequence[Outcome], problems: Mapping[str, str], level: float
 ) -> Iterator[str]:
     """Name the tests that share a cause together. ``problems`` words each flagged diagnostic."""
-    groups: dict[tuple[str, ...], list[Outcome]] = {}
+    groups: dict[str, list[Outcome]] = {}
     for outcome in outcomes:
-        failed = tuple(key for key in outcome.assumes if key in problems)
+        failed = dict.fromkeys(problems[key] for key in outcome.assumes if key in problems)
         if outcome.role == SET_ASIDE and failed:
-            groups.setdefault(failed, []).append(outcome)
-    for failed, group in groups.items():
-        verb, cause = "is" if len(group) == 1 else "are", listed(problems[key] for key in failed)
+            groups.setdefault(listed(failed), []).append(outcome)
+    for cause, group in groups.items():
+        verb = "is" if len(group) == 1 else "are"
         text = f"{capitalized(names_of(group))} {verb} set aside, because {cause}."
         if any(outcome.rejects_alone(level) for outcome in group):
             text += " A small p-value there may come from that alone, so it is not counted."

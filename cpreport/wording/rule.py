@@ -1,7 +1,10 @@
 """How a report explains the rule by which it concludes."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+
+from cpreport.methods.common.result import Change
+from cpreport.wording.names import last_times_before
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,6 +19,8 @@ class RuleWords:
         What the first page says where it lists no contrary evidence.
     why_residuals, which_residuals
         The words before and after "the checks in the table of diagnostics use".
+    autocorrelation_caveat
+        What else would explain the residuals' autocorrelation, wherever a report mentions it.
     residuals_label
         The same residuals in a figure.
     caption, shares, near_misses
@@ -31,6 +36,7 @@ class RuleWords:
     no_doubts: str
     why_residuals: str = "A real change would itself make them look autocorrelated. So"
     which_residuals: str
+    autocorrelation_caveat: str = ""
     residuals_label: str
     caption: str
     calibration: str
@@ -39,9 +45,22 @@ class RuleWords:
 
 
 def of_shared_level(
-    level: float, shares: Mapping[str, float], borderline: list[str], outvoted: list[str]
+    level: float,
+    shares: Mapping[str, float],
+    borderline: list[str],
+    outvoted: list[str],
+    clearing: Sequence[Change],
 ) -> RuleWords:
-    """Explain today's rule. The two lists name tests."""
+    """Explain today's rule. The two lists name tests.
+
+    ``clearing`` are any breaks that are not established, and would remove the autocorrelation.
+    """
+    caveat = ""
+    if clearing:
+        caveat = (
+            f"Breaks after {last_times_before(clearing)}, which are not established, would remove "
+            "the autocorrelation. So it may come from those, and not from the noise."
+        )
     near_misses = dict.fromkeys(outvoted, "small p-value, but not small enough")
     return RuleWords(
         small_print="The break scan is the main test, beside up to five published ones "
@@ -53,6 +72,7 @@ def of_shared_level(
         no_doubts="None of the tests that count points the other way.",
         which_residuals="the residuals left after any breaks and seasons that the break scan "
         "found.",
+        autocorrelation_caveat=caveat,
         residuals_label="after any breaks",
         caption="The tests. Each one that counts has a share of the level, fixed in advance. Its "
         "adjusted p-value is its own divided by that share, and the smallest of these decides.",

@@ -10,12 +10,32 @@ from cpreport.data.sample import Sample
 from cpreport.methods.breaks.result import Breaks
 from cpreport.methods.common.outcome import Outcome
 from cpreport.methods.common.regression.working import whole
+from cpreport.methods.common.result import Change
 from cpreport.support.errors import listed
 from cpreport.support.numbers import format_pvalue
 from cpreport.wording import sizes
 from cpreport.wording.names import capitalized, last_times_before, name_of, subject_of, with_pvalues
 
 NO_CAUSE_IS_SHOWN = "The tests do not show why it changed."
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A ``formula`` with a curve in one ``regressor``, and the scan's p-value under it."""
+
+    regressor: str
+    formula: str
+    pvalue: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stretches:
+    """The ``changes`` that would explain an unsteady fit, and how well."""
+
+    changes: Sequence[Change]
+    are_bends: bool
+    explained: float
+    removes_autocorrelation: bool
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +48,10 @@ class VerdictFacts:
         The test that gives the p-value.
     wanders, is_gradual, bends
         Whether the residuals wander, a drift fits better than breaks, and a trend bends.
+    unsteady, curve
+        The long stretches on which one fit is wrong; and a stable curve that explains a change.
+    drift_bends
+        Whether the dates are those at which a gradual drift changes its pace.
     is_of_shape
         Whether the evidence is the marked CUSUM's alone.
     outvoted
@@ -48,6 +72,9 @@ class VerdictFacts:
     wanders: bool
     is_gradual: bool
     bends: bool
+    unsteady: Stretches | None
+    curve: Curve | None
+    drift_bends: bool
     is_of_shape: bool
     outvoted: Sequence[Outcome]
     seasons: Sequence[str]
@@ -58,13 +85,17 @@ class VerdictFacts:
 def headline(facts: VerdictFacts) -> str:
     sample, changes = whole(facts.sample), facts.breaks.changes
     subject = subject_of(sample)
+    if facts.unsteady:
+        return (
+            f"The {subject} is unsteady: no break is established, but one fit stays wrong for long "
+            "stretches."
+        )
     if facts.borderline:
         return f"The evidence of a change in the {subject} is borderline."
-    if not facts.changed and facts.wanders:
-        shown = "long-run relation" if sample.varying else "level"
-        return f"No break stands out in the {subject}, but no stable {shown} is shown either."
     if not facts.changed:
         return f"No change was found in the {subject}."
+    if facts.curve:
+        return f"The {subject} changed as it is stated, but a stable curve would explain that too."
     if facts.is_gradual:
         return f"The {subject} changed, and a gradual drift describes it better than a break."
     claim = f"The trend of {sample.response_name} bent" if facts.bends else f"The {subject} changed"
@@ -79,7 +110,7 @@ def statements(
     """List what follows the headline. The evidence comes first."""
     return [
         _evidence(facts),
-        *(what_moved(facts) if facts.changed else _candidate_dates(facts.breaks)),
+        *(what_moved(facts) if facts.changed else _candidate_dates(facts)),
         *_sharpness(facts, sharp_pvalue),
         *_wandering(facts),
         *_limits(facts, detectable),
@@ -91,8 +122,12 @@ def statements(
 
 def brief_notes(facts: VerdictFacts) -> Iterator[str]:
     """Give the remarks that fit on one line of a batch's index."""
-    if facts.wanders:
+    if facts.unsteady:
+        yield "One fit stays wrong for long stretches."
+    elif facts.wanders:
         yield "The residuals wander."
+    if facts.curve:
+        yield f"A stable curve in {facts.curve.regressor} would explain it too."
     if facts.changed and facts.is_gradual:
         yield "A gradual drift describes it best."
     if facts.seasons:
@@ -125,21 +160,49 @@ def _evidence(facts: VerdictFacts) -> str:
             f"{test} falls just short of a change {at_the_level}. "
             "No change is claimed; test again when there are more rows."
         )
+    if facts.unsteady:
+        return f"No test that counts establishes a break {at_the_level}."
     if not facts.changed:
         return f"No test that counts finds a change {at_the_level}."
     return f"{test} finds a change {at_the_level}."
 
 
-def _candidate_dates(breaks: Breaks) -> Iterator[str]:
-    if breaks.changes:
-        after = last_times_before(breaks.changes)
+def _stretches(unsteady: Stretches) -> Iterator[str]:
+    yield "The data cannot tell breaks from slow wandering."
+    if unsteady.changes:
+        after = last_times_before(unsteady.changes)
+        kind = "bend" if unsteady.are_bends else "break"
+        breaks = f"{kind.capitalize()}s" if len(unsteady.changes) > 1 else f"A {kind}"
+        leaves = ", and leave no autocorrelation" if unsteady.removes_autocorrelation else ""
+        yield (
+            f"{breaks} after {after} would explain {unsteady.explained:.0%} of the errors' "
+            f"variance{leaves}. That is no finding."
+        )
+
+
+def _candidate_dates(facts: VerdictFacts) -> Iterator[str]:
+    if facts.unsteady:
+        yield from _stretches(facts.unsteady)
+    elif facts.breaks.changes:
+        after = last_times_before(facts.breaks.changes)
         yield f"If there was a change, it most likely came after {after}. That is no finding."
 
 
 def _sharpness(facts: VerdictFacts, pvalue: float | None) -> Iterator[str]:
     if pvalue is None:
         return
-    if facts.is_gradual:
+    if curve := facts.curve:
+        yield (
+            f"A curve in {curve.regressor} explains the data as well as a break: with it, the "
+            f"break scan's p-value is {format_pvalue(curve.pvalue)}. Try the formula "
+            f"{curve.formula}."
+        )
+    elif facts.is_gradual and facts.drift_bends:
+        yield (
+            "The dates are those at which the drift changes its pace. To measure that, add a trend "
+            "to the formula."
+        )
+    elif facts.is_gradual:
         yield (
             "The dates only cut that drift into steps. To test whether the drift itself is steady, "
             "add a trend to the formula."
@@ -147,19 +210,18 @@ def _sharpness(facts: VerdictFacts, pvalue: float | None) -> Iterator[str]:
     elif pvalue <= facts.level:
         kind = "a real bend" if facts.bends else "a sharp change"
         yield (
-            f"The evidence is for {kind}: it stands even if a slowly wandering level counts as "
-            f"noise (p-value {format_pvalue(pvalue)})."
+            f"The evidence is for {kind}: it stands even if a slowly wandering level, or long "
+            f"memory, counts as noise (p-value {format_pvalue(pvalue)})."
         )
     else:
         yield (
-            "A slowly wandering level would fit as well as sharp breaks: if that counts as noise, "
-            f"the p-value is {format_pvalue(pvalue)}. Either way the level was not constant, but "
-            "read the dates with care."
+            "A slowly wandering level, or long memory, would fit as well as sharp breaks: if those "
+            f"count as noise, the p-value is {format_pvalue(pvalue)}. Read the dates with care."
         )
 
 
 def _wandering(facts: VerdictFacts) -> Iterator[str]:
-    if not facts.wanders:
+    if not facts.wanders or (facts.unsteady and facts.unsteady.removes_autocorrelation):
         return
     lead = "A break stands out, but even after it the" if facts.changed else "The"
     if whole(facts.sample).varying:
@@ -179,7 +241,9 @@ def _limits(facts: VerdictFacts, detectable: Mapping[str, float | None]) -> Iter
     if not detectable:
         return
     caution = "Finding no change does not show that there was none."
-    if facts.borderline:
+    if facts.unsteady:
+        caution = "Beside such wandering, only a large change can be established."
+    elif facts.borderline:
         caution = "A small change is hard to establish."
     yield f"{caution} {sizes.on_what_could_be_found(facts.sample, detectable)}"
 

@@ -34,7 +34,8 @@ find_breaks(formula, data = NULL, ...)
 }
 \value{
 A list of the Python object's attributes, with the \link[=plot.cpreport]{usual methods}. A verdict
-has \code{changed}, \code{pvalue}, \code{changes} and \code{breaks}. Breaks have \code{changes},
+has \code{changed}, \code{pvalue}, \code{changes}, \code{breaks} and \code{outcome}, which is
+\code{"changed"}, \code{"unsteady"}, \code{"borderline"} or \code{"none"}. Breaks have \code{changes},
 \code{segments} and \code{shifts}. Times have the class that they came in; those of a monthly or
 quarterly \code{ts} are \code{yearmon} or \code{yearqtr}.
 }

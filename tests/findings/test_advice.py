@@ -51,6 +51,12 @@ ONE_FIT, AGAIN = "Do not use one fit", "Test again at the next review"
         ({"held_out": held_out(result(0.5))}, [AGAIN]),
         ({"leads": Leads(borderline=True)}, ["unproven"]),
         ({"leads": Leads(borderline=True), "breaks": BREAKS}, ["unproven", "around 1899."]),
+        ({"leads": Leads(is_unsteady=True), "breaks": BREAKS}, ["any one period", "--event"]),
+        (
+            {"flags": ["unit_root"], "leads": Leads(is_unsteady=True, breaks_would_explain=True)},
+            ["any one period"],
+        ),
+        ({"changed": True, "leads": Leads(curved_formula="y ~ log(x)")}, [ONE_FIT, "y ~ log(x)"]),
         ({"changed": None, "leads": Leads(without_a_conclusion="Move up.")}, ["Move up."]),
         ({"changed": True}, [ONE_FIT]),
         ({"changed": True, "flags": ["unit_root"]}, ["Do not rely on this model", ONE_FIT]),

@@ -65,7 +65,7 @@ def test_wandering_residuals_still_get_a_conclusion():
     frame = pd.DataFrame({"y": autoregression(0, 300, 1), "x": autoregression(1, 300, 1)})
     found = cp.verdict("y ~ x", frame)
     assert found.changed is False
-    assert found.headline.startswith("No break stands out")
+    assert found.headline.startswith("The relationship of y to its regressors is unsteady")
     assert "no stable long-run relation is shown" in found.summary()
     assert "diff()" in found.summary()
 
@@ -90,7 +90,7 @@ def test_near_the_level_more_is_drawn_and_the_words_say_borderline():
     verdicts = (cp.verdict(noise + size * (T >= 50)) for size in np.arange(2, 3, 0.03))
     found = next(each for each in verdicts if each.pvalue < 0.062)
     assert (found.changed, found.borderline, found.changes) == (False, True, ())
-    assert "is borderline" in found.headline
+    assert "falls just short of a change" in found.summary()
     assert len(found._decision.scan.draws) >= 3999
 
 
@@ -173,3 +173,11 @@ def test_an_exact_cycle_is_refused_and_never_called_a_change(period):
     months = pd.date_range("2000-01-01", periods=48, freq="MS")
     with pytest.raises(cp.InputError, match="exact yearly cycle"):
         cp.verdict("y ~ 1", pd.DataFrame({"month": months, "y": np.arange(48) % period}))
+
+
+def test_beside_a_lag_the_test_that_holds_it_fixed_is_set_aside():
+    frame = pd.DataFrame({"t": T, "y": autoregression(0, 100, 1)})
+    found = cp.audit("y ~ lag(y)", frame, **QUICK).to_dict()
+    [test] = [test for test in found["tests"] if test["method"] == "global_stability"]
+    assert test["role"] == "set aside"
+    assert "earlier errors feed a regressor (lag(y))" in test["reason"]

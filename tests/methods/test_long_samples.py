@@ -17,13 +17,14 @@ from cpreport.methods.stable import size
 
 def test_the_scores_of_a_few_series_are_those_of_many():
     rng, n = np.random.default_rng(0), 300
-    series, columns = rng.standard_normal((n, 2)), rng.standard_normal((n, 3))
-    basis, marks = np.linalg.qr(rng.standard_normal((n, 4)))[0].copy(), np.array([0, 40, 250])
-    noise = (0.6, np.append(0, np.full(n - 1, 0.3)), rng.uniform(0.5, 2, n))
+    series, columns = rng.standard_normal((1, n, 2)), rng.standard_normal((1, n, 3))
+    basis, marks = np.linalg.qr(rng.standard_normal((1, n, 4)))[0].copy(), np.array([0, 40, 250])
+    noise = rng.uniform(0.2, 0.7, (3, 1, n))
+    noise[:2, :, 0] = 0  # the first row follows no other
     found = []
     for loop in (kernels.late_scores, kernels.late_scores_of_few):
-        squares, scores = np.empty(2), np.empty((3, 3, 2))
-        loop(series, columns, basis, *noise, marks, np.empty((n, 2)), squares, scores)
+        squares, scores = np.empty((1, 2)), np.empty((1, 3, 3, 2))
+        loop(series, columns, basis, *noise, marks, squares, scores)
         found.append(np.append(squares, scores))
     assert found[1] == approx(found[0], rel=1e-10)
 

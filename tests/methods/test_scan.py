@@ -23,7 +23,7 @@ def test_the_recursions_give_the_ratios_of_dense_refits():
 
     def deviance(added):
         least = np.inf
-        for rho, theta, penalty in zip(*vars(fit.noises).values(), fit.noises.penalty, strict=True):
+        for (rho, theta), penalty in zip(fit.noises.pairs, fit.noises.penalty, strict=True):
             root = np.linalg.cholesky(toeplitz(arma_acovf([1, -rho], [1, theta], model.n)))
             columns = np.column_stack([model.design, added, model.response])
             z = fit.weights[:, None] * np.linalg.solve(root, columns)

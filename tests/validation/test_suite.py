@@ -128,12 +128,12 @@ def test_the_casebook_names_its_misses_and_does_not_fail(cli, monkeypatch, tmp_p
     code, _, err = cli("validate", "--method", "verdict", "--r", "require", "--out", out)
     found = casebook_in(out)
     assert code == 0, err
-    for name in ("Nile", "US real interest rate", "German M1"):
+    for name in ("Nile", "German M1"):
         assert found[name]["outcome"] == "found"
     before = found["German M1 before the union"]
     assert (before["nobs"], before["outcome"]) == (118, "stable, as published")
     assert found["Nile"]["changes"][0]["last_before"] == 1898
-    assert found["US real interest rate"]["changes"][-1]["last_before"] == "1980Q3"
+    assert found["US real interest rate"]["outcome"] == "unsteady"  # long memory fits it too
     assert found[wrong.name]["outcome"] == "false alarm"
     unloaded = [name for name, row in found.items() if row["outcome"] == "not run"]
     assert unloaded == ["Michigan inflation expectations"]
@@ -174,6 +174,7 @@ def test_a_series_that_lacks_part_of_its_span_is_not_run(r):
         ("change", False, [], "false alarm"),
         ("borderline", True, [30], "borderline"),
         ("borderline", False, [], "borderline"),
+        ("unsteady", True, [30], "unsteady"),
         ("none", True, [30], "missed"),
         ("none", False, [], "stable, as published"),
     ],
@@ -181,7 +182,7 @@ def test_a_series_that_lacks_part_of_its_span_is_not_run(r):
 def test_the_outcome_of_a_case(decision, changed, published, expected):
     ours = SimpleNamespace(
         changed=decision == "change",
-        borderline=decision == "borderline",
+        outcome=decision,
         changes=[Change(30, 30, 31, interval=(28, 32))],
     )
     assert outcome(ours, changed, published) == expected

@@ -15,7 +15,8 @@ from cpreport.verdicts.verdict import Verdict, verdict
 
 FOUND, OTHER_DATE, STABLE = "found", "found, other date", "stable, as published"
 BORDERLINE, MISSED, FALSE_ALARM, NOT_RUN = "borderline", "missed", "false alarm", "not run"
-OUTCOMES = (FOUND, STABLE, OTHER_DATE, BORDERLINE, MISSED, FALSE_ALARM, NOT_RUN)
+UNSTEADY = "unsteady"
+OUTCOMES = (FOUND, STABLE, OTHER_DATE, UNSTEADY, BORDERLINE, MISSED, FALSE_ALARM, NOT_RUN)
 #: The name under which the equations cite the casebook.
 CASEBOOK = "the casebook"
 
@@ -46,15 +47,15 @@ def answer(r: RSession, case: Case) -> Answer:
     except (NotRun, InputError) as reason:
         return Answer(case, NOT_RUN, note=str(reason))
     ours = verdict(case.formula, frame, time="time")
-    decision = "change" if ours.changed else BORDERLINE if ours.borderline else "no change"
+    decision = {"changed": "change", "none": "no change"}.get(ours.outcome, ours.outcome)
     result = outcome(ours, case.changed, published)
     return Answer(case, result, len(frame), decision, ours.pvalue, ours.changes, ours.headline)
 
 
 def outcome(ours: Verdict, changed: bool, published: Sequence[int]) -> str:
     """``published`` counts the rows before each published change. Only the last is compared."""
-    if ours.borderline:
-        return BORDERLINE
+    if ours.outcome in (UNSTEADY, BORDERLINE):
+        return ours.outcome
     if not changed:
         return FALSE_ALARM if ours.changed else STABLE
     if not ours.changed:

@@ -6,7 +6,7 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-from cpreport.validation.datasets import Named, monthly, real, simulated
+from cpreport.validation.datasets import Named, everyday, monthly, real, simulated
 from cpreport.validation.own_versions import named
 from cpreport.validation.rows import Rows, compared
 
@@ -24,6 +24,20 @@ from cpreport.support.numbers import format_setting
 Cases = Iterator[tuple[Named, dict[str, Any]]]
 _DRAWS = 99
 _SCAN_DRAWS = 39  # the R version is slow
+_EVERYDAY = {
+    "lagged response": 70,
+    "two lags and a jump": 80,
+    "a lag and an outlier": 70,
+    "fed predictor": 70,
+    "mostly zero": 120,
+    "sticky": 100,
+    "interpolated": 121,
+    "nearly repeated": 120,
+    "uneven times": 80,
+    "long memory": 150,
+    "short regimes": 110,
+    "spread jump": 100,
+}
 
 
 def _gradient(r: RSession) -> Cases:
@@ -103,6 +117,7 @@ def _scan(r: RSession) -> Cases:
         (monthly("seasonal autoregression", 144), {}),
         (monthly("jump", 100), {}),
         (simulated("AR(1)", 180, 2), {}),
+        *((everyday(kind, n), {}) for kind, n in _EVERYDAY.items()),
         *((data, {}) for data in real(r, "Nile", "RealInt")),
     ]
     for data, options in cases:

@@ -13,7 +13,7 @@ from cpreport.methods.common.regression.options import ModelOptions
 from cpreport.methods.common.regression.working import Working, whole
 from cpreport.methods.common.result import Setting, options_of
 from cpreport.methods.common.terms import terms_of
-from cpreport.methods.stable.prepared import MIN_SIZE
+from cpreport.methods.stable.prepare import MIN_SIZE
 from cpreport.support import checks
 from cpreport.support.defaults import DefaultNumber, DefaultText
 from cpreport.support.errors import InputError

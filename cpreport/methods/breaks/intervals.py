@@ -76,12 +76,11 @@ def _drop_of_a_bend(
     from scipy.special import chdtri
 
     prepared, others, date = fit.prepared, fit.around(k).others, fit.breaks[k]
-    stable = StableModel(prepared, fit.noise)
-    fitted = prepared.design @ (prepared.design.T @ prepared.response)
+    stable = StableModel.of(prepared, fit.noise)
     dates = np.union1d(dates_between(*searched, most=_BEND_DATES), [date])
 
     def shortfall(signs: Floats) -> Floats:
-        ratios = fit.ratios(others, dates, fitted[:, None] + stable.errors(signs))
+        ratios = fit.ratios(others, dates, stable.with_its_fit(stable.draw(signs)))
         return ratios.max(axis=0) - ratios[dates == date][0]
 
     drops = Multipliers(prepared.n, _BEND_DRAWS, seed, "rademacher").map(shortfall)

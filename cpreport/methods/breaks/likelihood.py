@@ -1,5 +1,6 @@
 """Break dates from the likelihood of a regression with ARMA(1, 1) noise."""
 
+import math
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
@@ -8,7 +9,8 @@ import numpy as np
 
 from cpreport.methods.scan.families import Candidates
 from cpreport.methods.scan.ratios import Ratios
-from cpreport.methods.stable.noise import NoiseFit, fit_noise, noises_to_refit
+from cpreport.methods.stable.model import Draws
+from cpreport.methods.stable.noise import NoiseFit, noises_to_refit
 from cpreport.methods.stable.prepared import Prepared
 from cpreport.support.arrays import Floats, Ints, first_maximum
 
@@ -52,10 +54,7 @@ class BreakFit:
     def of(
         cls, prepared: Prepared, *, last_rows: int | None = None, least_squares: bool = False
     ) -> "BreakFit":
-        if least_squares:
-            noise = NoiseFit.white(prepared.n)
-        else:
-            noise = fit_noise(prepared.design, prepared.response, prepared.slowest_rho, rough=True)
+        noise = NoiseFit.white(prepared.n) if least_squares else prepared.fit_noise(rough=True)
         return cls(prepared, noise, last_rows or prepared.min_rows, least_squares)
 
     @property
@@ -66,6 +65,14 @@ class BreakFit:
     def sample_breaks(self) -> list[int]:
         """Count each break in the sample's rows, outliers included."""
         return [int(self.prepared.rows[date]) for date in self.breaks]
+
+    @property
+    def plain_ratio(self) -> float:
+        """Give the ratio from which a break is plain, and may make a segment shorter than usual.
+
+        It is twice what Schwarz's criterion asks of a shift, and 2 for each coefficient.
+        """
+        return 4 * math.log(self.prepared.n) + 2 * self.prepared.added_per_break
 
     def with_breaks(self, breaks: list[int]) -> "BreakFit":
         """Fit the noise again, with these breaks in place of the present ones."""
@@ -80,6 +87,25 @@ class BreakFit:
         peaks = [unclipped._peak(Stretch(self.prepared, *ends)) for ends in pairwise(edges)]
         best = max(filter(None, peaks), default=None)
         return self.with_breaks([*self.breaks, best.date]).settled() if best else None
+
+    def with_plain_ones(self, dates: Ints) -> "BreakFit":
+        """Add a break at each of these dates at which the evidence for one is plain."""
+        tried = list(self.breaks)
+        # Of dates that lie too close together, as in a jump over several rows, the first is taken.
+        for date in dates.tolist():
+            edges = np.array([0, *tried, self.prepared.n])
+            if np.abs(edges - date).min() >= self.prepared.fewest_rows:
+                tried.append(date)
+        if len(tried) == len(self.breaks) or self.prepared.bends:
+            return self
+        fit = self.with_breaks(tried)
+        fit = replace(fit, noise=replace(fit.noise, weights=1 / fit.noise.spread))
+        kept = [
+            date
+            for k, date in enumerate(fit.breaks)
+            if date in self.breaks or fit.gain(k) > self.plain_ratio
+        ]
+        return self.with_breaks(kept).settled() if len(kept) > len(self.breaks) else self
 
     def settled(self) -> "BreakFit":
         """Move each break to its best date between its neighbours, until none moves."""
@@ -109,27 +135,33 @@ class BreakFit:
         others = self.prepared.with_breaks(breaks[:k] + breaks[k + 1 :])
         return Stretch(others, edges[k], edges[k + 2])
 
-    def ratios(self, others: Prepared, dates: Ints, series: Floats | None = None) -> Floats:
-        """Give the ratio of one more break at each date, for each column of ``series``.
+    def ratios(self, others: Prepared, dates: Ints, draws: Draws | None = None) -> Floats:
+        """Give the ratio of one more break at each date, in a column for each of the ``draws``.
 
-        Without ``series``, there is one column, for the response.
+        Without draws, there is one column, for the response.
         """
         family = "bend" if others.bends else "all"
-        ratios = Ratios(others, Candidates.of_one_family(family, dates), self.noise.weights)
-        groups = ratios.groups(self.noise.noises[: noises_to_refit(others.n, _NOISE_CELLS)])
-        return ratios.of(others.response[:, None] if series is None else series, groups)[family]
+        noises = self.noise.noises[: noises_to_refit(others.n, _NOISE_CELLS)]
+        ratios = Ratios(others, Candidates.of_one_family(family, dates), noises, self.noise.weights)
+        return ratios.of(draws or Draws(others.response[:, None]))[family]
 
     def _peak(self, stretch: Stretch) -> Peak | None:
-        """Find the best break in a stretch, or None if the stretch is too short for one."""
+        """Find the best break in a stretch, or None if the stretch is too short for one.
+
+        A date that leaves a segment shorter than usual is charged the ratio of a plain break.
+        """
         others, start, stop = stretch
-        low = start + others.min_rows
-        high = stop - (self.last_rows if stop == others.n else others.min_rows)
+        last_rows = self.last_rows if stop == others.n else others.min_rows
+        usual = (start + others.min_rows, stop - last_rows)
+        low, high = start + others.fewest_rows, stop - min(others.fewest_rows, last_rows)
         while low <= high:
             dates = dates_between(low, high)
-            ratios = self.ratios(others, dates)[:, 0]
+            is_close = (dates < usual[0]) | (dates > usual[1])
+            ratios = self.ratios(others, dates)[:, 0] - self.plain_ratio * is_close
             best = first_maximum(ratios)
             if high - low < MOST_DATES:
-                return Peak(float(ratios[best]), int(dates[best]))
+                is_possible = ratios[best] > 0 or not is_close[best]
+                return Peak(float(ratios[best]), int(dates[best])) if is_possible else None
             low, high = dates[max(best - 2, 0)], dates[min(best + 2, len(dates) - 1)]
         return None
 

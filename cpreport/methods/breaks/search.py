@@ -27,7 +27,7 @@ from cpreport.methods.common.regression.working import whole
 from cpreport.methods.common.result import Change, Setting
 from cpreport.methods.common.terms import Terms
 from cpreport.methods.scan.series import seasons_of, series_of, strongest
-from cpreport.methods.stable.prepared import prepare, prepare_as_given
+from cpreport.methods.stable.prepare import prepare, prepare_as_given
 from cpreport.support import checks
 from cpreport.support.arrays import Floats
 

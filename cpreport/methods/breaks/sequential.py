@@ -5,6 +5,8 @@ import math
 from cpreport.methods.breaks.likelihood import BreakFit
 from cpreport.methods.scan.families import FAMILIES
 from cpreport.methods.scan.run import Scan
+from cpreport.methods.stable.jumps import edges_of
+from cpreport.methods.stable.model import StableModel
 from cpreport.methods.stable.size import is_long
 from cpreport.support.errors import InputError, NotApplicable
 
@@ -16,18 +18,23 @@ _GLANCE = 39
 def add_breaks(fit: BreakFit, first: Scan, level: float) -> BreakFit:
     """Add breaks while the scan rejects. ``first`` is the scan without breaks, which does.
 
-    Breaks that hide each other come in together: as many as the scan's best description has.
+    Breaks that hide each other come in together: the scan's jumps, or else as many as its best
+    description has. Last come any that are plain, but too close together for the scan.
     """
     scan: Scan | None = first
     while scan:
         scan.free_memory()
-        count = 1 if fit.prepared.bends else max(FAMILIES[scan.best_family()].n_dates, 1)
-        for _ in range(count):
-            longer = fit.with_one_more()
-            if longer is None:
-                return _without_redundant(fit)
-            fit = longer
+        longer = fit.with_plain_ones(scan.stable.jumps)
+        if longer is fit:
+            count = 1 if fit.prepared.bends else max(FAMILIES[scan.best_family()].n_dates, 1)
+            for _ in range(count):
+                longer = longer.with_one_more() or longer
+        if longer is fit:  # there is no room
+            break
+        fit = longer
         scan = _scan_if_it_rejects(fit, first.nobs, level, first.seed)
+    if fit.prepared.has_level:
+        fit = fit.with_plain_ones(edges_of(fit.prepared, fit.prepared.fewest_rows))
     return _without_redundant(fit)
 
 
@@ -54,7 +61,7 @@ def _scan_if_it_rejects(fit: BreakFit, nobs: int, level: float, seed: int) -> Sc
     if is_exact or 2 * prepared.design.shape[1] >= prepared.n:
         return None
     try:
-        scan = Scan(prepared, nobs, seed)
+        scan = Scan(StableModel.of(prepared), nobs, seed)
     except NotApplicable:  # no stretch has room for another break
         return None
     if is_long(nobs) and scan.draw(_GLANCE).pvalue > 5 * level:

@@ -54,6 +54,12 @@ def serial_test(acf: Floats, n: int) -> tuple[float, float]:
     return statistic, min(2 * residual_tests.ljung_box(acf[:1], n)[1], 2 * of_all, 1.0)
 
 
+def is_autocorrelated(acf: Floats, n: int) -> bool:
+    """Say whether the autocorrelation is significant, and large enough to matter."""
+    is_large = np.abs(acf).max() >= 0.1 or abs(acf.sum()) >= 0.05
+    return bool(is_large and serial_test(acf, n)[1] < SERIAL_LEVEL)
+
+
 def dickey_fuller(series: Floats) -> float:
     """Give the augmented statistic, with up to four lagged differences."""
     standardized = (series - series.mean()) / series.std()

@@ -352,12 +352,13 @@ BREAK_SCAN = Method(
     detects="lasting, late, passing or repeated shifts, changes in one or all coefficients, bends "
     "and drift, under autocorrelation up to a unit root",
     definition=r"E_f = 2 \log \frac{1}{|f|} \sum_{c \in f} \frac{L_c}{L_0}, \qquad "
-    r"S = \frac{1}{2} \log \sum_f w_f \exp \left( 2\, \frac{E_f - m_f}{q_f - m_f} \right)",
+    r"S = \frac{1}{2} \log \sum_f w_f \exp \left( 2\, \frac{E_f - m_f}{\max(q_f - m_f, 1)} \right)",
     symbols=r"Here $L_c$ and $L_0$ are the greatest likelihoods with the candidate change $c$ and "
     r"with none, each with its own ARMA(1, 1) noise. A family $f$ holds the candidates of one "
     r"kind, and has the weight $w_f$; $m_f$ and $q_f$ are its median and 90% point in the "
-    "bootstrap, which flips the signs of the shocks. A level that wanders slowly under quicker "
-    "noise counts as a level that moved.",
+    "bootstrap, which flips the signs of the shocks. It draws any lags of the response anew, and "
+    "has long memory if the data show it. A level that wanders slowly under quicker noise counts "
+    "as a level that moved.",
     origin="It is cpreport's own assembly of known parts, and its mean of likelihood ratios "
     "follows Andrews and Ploberger (1994).",
     reference="Andrews, D. W. K. and Ploberger, W. (1994). Optimal tests when a nuisance "

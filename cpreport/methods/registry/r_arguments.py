@@ -12,6 +12,7 @@ from cpreport.data.sample import Sample
 from cpreport.data.time.spacing import spacing_of
 from cpreport.methods.common.result import Result
 from cpreport.methods.common.terms import Terms
+from cpreport.methods.stable.prepare import MIN_SIZE, uneven_times
 from cpreport.methods.stable.seasons import periods_of
 
 
@@ -28,9 +29,13 @@ def quantile_monitor(sample: Sample, options: Mapping[str, Any], result: Result)
 def break_scan(sample: Sample, options: Mapping[str, Any], result: Result) -> dict[str, Any]:
     """R takes the calendar as steps and periods, and counts the free columns from 1."""
     spacing = spacing_of(sample.times)
+    min_size = options.get("min_size", MIN_SIZE)
     free = Terms.of(sample, options.get("fixed")).free
     return {
         "steps": spacing.steps,
         "periods": list(periods_of(spacing)),
         "free": np.array(free) + 1,
+        "times": uneven_times(sample),
+        "lags": np.array([sample.lags.get(j, 0) for j in range(len(sample.names))]),
+        "min_size": None if min_size is MIN_SIZE else min_size,
     }

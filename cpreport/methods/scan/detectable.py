@@ -1,11 +1,10 @@
 """The smallest lasting shift that the scan would find in this sample."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from cpreport.methods.common.multipliers import Multipliers
 from cpreport.methods.scan.run import Scan
+from cpreport.methods.stable.model import StableModel
 from cpreport.methods.stable.size import is_long
 from cpreport.support.arrays import Floats
 
@@ -36,10 +35,10 @@ def detectable_shift(scan: Scan, share_before: float, threshold: float) -> float
         """Give how far the statistic passes its critical value, four times in five."""
         shifted = scan  # in a long sample, so small a shift leaves the fitted noise as it is
         if not is_long(prepared.n):
-            planted = replace(prepared, response=prepared.response + (size - estimate) * step)
+            planted = StableModel.of(scan.stable.shifted((size - estimate) * step))
             shifted = Scan(planted, scan.nobs, scan.seed).draw(max(191, round(2 / threshold)))
         statistics = signs.map(
-            lambda batch: shifted.statistics(scan.stable.errors(batch) + size * step[:, None])
+            lambda batch: shifted.statistics(scan.stable.draw(batch, shift=size * step))
         )
         critical_value = np.quantile(shifted.draws, 1 - threshold)
         return float(np.quantile(statistics, round(1 - _POWER, 9)) - critical_value)

@@ -7,7 +7,7 @@ import numpy as np
 
 from cpreport.methods.stable.outliers import FEWEST_IN_A_SHIFT
 from cpreport.methods.stable.prepared import LEVEL, RAMP, Prepared
-from cpreport.support.arrays import Ints
+from cpreport.support.arrays import Ints, Mask
 
 #: Bai and Perron's tables stop at five breaks too. Further ones are found one at a time.
 MOST_SHIFTS = 5
@@ -57,19 +57,34 @@ class Candidates:
         two places, and any other change has one. Several shifts are sought among those of "level".
     columns
         For each candidate of the family "coefficient", the column whose coefficient changes.
+    jumps
+        The dates of jumps, at which several shifts may lie however near to each other or an end.
     """
 
     dates: Ints
     places: dict[str, Ints]
     columns: Ints
+    jumps: Ints
 
     @classmethod
     def of_one_family(cls, family: str, dates: Ints) -> "Candidates":
-        return cls(dates, {family: np.arange(len(dates))[:, None]}, np.zeros(0, np.int64))
+        none = np.zeros(0, np.int64)
+        return cls(dates, {family: np.arange(len(dates))[:, None]}, columns=none, jumps=none)
 
     @property
     def has_shifts(self) -> bool:
         return "level" in self.places
+
+    def barred_shifts(self, prepared: Prepared) -> Mask:
+        """Say where several shifts may not lie, as an array of shape (k, k + 1).
+
+        Entry (i, j) bars date i once date j is chosen. The last column bars dates from the start.
+        """
+        dates, is_jump = self.dates, np.isin(self.dates, self.jumps)
+        is_outside = ~(np.isin(np.arange(len(dates)), self.places["level"]) | is_jump)[:, None]
+        is_near = np.abs(dates[:, None] - dates) < prepared.min_rows
+        is_near[np.ix_(is_jump, is_jump)] = np.eye(is_jump.sum(), dtype=bool)
+        return np.hstack([is_near | is_outside, is_outside])
 
     def changing_columns(self, family: str, prepared: Prepared) -> Ints:
         """Give a row for each candidate of a family of jumps, with the columns that it changes."""
@@ -79,14 +94,14 @@ class Candidates:
         return np.tile(columns, (len(self.places[family]), 1))
 
 
-def candidates_of(prepared: Prepared, suspects: Ints) -> Candidates:
-    """Try every family at even dates, at a few dates near the end, and at the ``suspects``."""
+def candidates_of(prepared: Prepared, suspects: Ints, jumps: Ints) -> Candidates:
+    """Try every family at even dates, at a few dates near the end, and at suspects and jumps."""
     n, min_rows = prepared.n, prepared.min_rows
     steps = np.arange(_INTERVALS + 1) * (n - 2 * min_rows)
     even = min_rows + (steps + _INTERVALS // 2) // _INTERVALS
     late = n - _LATE_PERCENTS * n // 100
     # Date 0 is for the drift, which is a bend before the first row.
-    dates = np.unique(np.concatenate([[0], even, late, suspects])).astype(np.int64)
+    dates = np.unique(np.concatenate([[0], even, late, suspects, jumps])).astype(np.int64)
     dates = dates[dates <= n - min(FEWEST_IN_A_SHIFT, min_rows)]
     room = prepared.room(dates)
     inner = np.flatnonzero(room >= min_rows)
@@ -112,4 +127,4 @@ def candidates_of(prepared: Prepared, suspects: Ints) -> Candidates:
         if not prepared.bends:
             places["drift"] = np.zeros((1, 1), np.int64)
     possible = {family: rows for family, rows in places.items() if len(rows)}
-    return Candidates(dates, possible, np.repeat(regressors, len(inner)))
+    return Candidates(dates, possible, np.repeat(regressors, len(inner)), jumps)

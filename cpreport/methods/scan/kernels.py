@@ -2,7 +2,7 @@
 
 Whitening is the linear map W that takes a series u to its weighted innovations:
 
-    a_t = u_t − ρ u_{t−1} − carry_t a_{t−1},        (W u)_t = scale_t a_t.
+    a_t = u_t − rho_t u_{t−1} − carry_t a_{t−1},        (W u)_t = scale_t a_t.
 
 A change at date k adds a *late column* c^k, which is a column c with zeros before row k. From row
 k on, its whitened form is that of the whole column plus a transient that dies away:
@@ -18,6 +18,10 @@ and adding late columns lowers the sum of squares r'r by score' moment⁻¹ scor
 
 Shapes are written with n rows, m columns that may change, p columns of the design, k dates and d
 series. The innermost loops run over the series, which lets them use vector instructions.
+
+A *case* is one noise with one design. There is one design for all series, unless errors feed the
+regressors: then each series has its own, and d is 1. The public loops run over cases, noise by
+noise, so case c has the noise c // designs and the design c % designs.
 """
 
 from itertools import pairwise
@@ -25,7 +29,7 @@ from itertools import pairwise
 import numpy as np
 
 from cpreport.support.arrays import Floats, Ints, Mask
-from cpreport.support.threads import compiled, compiled_loosely
+from cpreport.support.threads import compiled, compiled_loosely, inner
 
 
 @compiled
@@ -38,7 +42,31 @@ def late_moments(
     moments: Floats,
     shift_moments: Floats,
 ) -> None:
-    """Fill in the moments of the late columns, for one noise.
+    """Call :func:`_moments_of_one` for each case."""
+    for case in range(len(whitened)):
+        noise, design = divmod(case, len(columns))
+        _moments_of_one(
+            columns[design],
+            whitened[case],
+            carry[noise],
+            scale[noise],
+            dates,
+            moments[case],
+            shift_moments[case],
+        )
+
+
+@inner
+def _moments_of_one(
+    columns: Floats,
+    whitened: Floats,
+    carry: Floats,
+    scale: Floats,
+    dates: Ints,
+    moments: Floats,
+    shift_moments: Floats,
+) -> None:
+    """Fill in the moments of the late columns, for one case.
 
     Parameters
     ----------
@@ -132,7 +160,37 @@ def late_scores(
     series: Floats,
     columns: Floats,
     basis: Floats,
-    rho: float,
+    rho: Floats,
+    carry: Floats,
+    scale: Floats,
+    dates: Ints,
+    squares: Floats,
+    scores: Floats,
+) -> None:
+    """Call :func:`_scores_of_one` for each case."""
+    scratch = np.empty(series.shape[1:])
+    for case in range(len(basis)):
+        noise, design = divmod(case, len(columns))
+        _scores_of_one(
+            series[design],
+            columns[design],
+            basis[case],
+            rho[noise],
+            carry[noise],
+            scale[noise],
+            dates,
+            scratch,
+            squares[case],
+            scores[case],
+        )
+
+
+@inner
+def _scores_of_one(
+    series: Floats,
+    columns: Floats,
+    basis: Floats,
+    rho: Floats,
     carry: Floats,
     scale: Floats,
     dates: Ints,
@@ -140,7 +198,7 @@ def late_scores(
     squares: Floats,
     scores: Floats,
 ) -> None:
-    """Fill in r'r and the scores of the late columns, for one noise and each series.
+    """Fill in r'r and the scores of the late columns, for one case and each series.
 
     The score r' W c^k is the sum of (W'r)_t c_t over the rows from k on.
 
@@ -149,7 +207,7 @@ def late_scores(
     series, scratch : (n, d)
     columns : (n, m)
     basis : (n, p)
-    carry, scale : (n,)
+    rho, carry, scale : (n,)
     dates : (k,)
     squares : (d,), filled
     scores : (k, m, d), filled
@@ -158,7 +216,7 @@ def late_scores(
     # Forwards: whiten each series, and take its coefficients Q'Wy.
     innovation, coefficients = np.zeros(draws), np.zeros((p, draws))
     for t in range(n):
-        rho_here, before = rho if t else 0.0, max(t - 1, 0)
+        rho_here, before = rho[t], max(t - 1, 0)
         carry_here, weight = carry[t], scale[t]
         for d in range(draws):
             innovation[d] = series[t, d] - rho_here * series[before, d] - carry_here * innovation[d]
@@ -178,11 +236,12 @@ def late_scores(
             value = basis[t, j]
             for d in range(draws):
                 scratch[t, d] -= value * coefficients[j, d]
-        carry_next, weight = carry[t + 1] if t + 1 < n else 0.0, scale[t]
+        rho_next, carry_next = (rho[t + 1], carry[t + 1]) if t + 1 < n else (0.0, 0.0)
+        weight = scale[t]
         for d in range(draws):
             squares[d] += scratch[t, d] ** 2
             now = weight * scratch[t, d] - carry_next * later[d]
-            transposed[d], later[d] = now - rho * later[d], now
+            transposed[d], later[d] = now - rho_next * later[d], now
         for j in range(m):
             value = columns[t, j]
             for d in range(draws):
@@ -198,46 +257,105 @@ def late_scores_of_few(
     series: Floats,
     columns: Floats,
     basis: Floats,
-    rho: float,
+    rho: Floats,
     carry: Floats,
     scale: Floats,
     dates: Ints,
-    scratch: Floats,
     squares: Floats,
     scores: Floats,
 ) -> None:
     """Do as :func:`late_scores` for a few long series, where loops over them are too short."""
-    residuals = scratch.reshape(scratch.shape[::-1])
-    _whiten_each(series, rho, carry, scale, residuals)
-    residuals -= (residuals @ basis) @ basis.T
-    squares[:] = np.einsum("dt,dt->d", residuals, residuals)
-    _whiten_each_transposed(rho, carry, scale, residuals)
-    stretches = [residuals[:, i:j] @ columns[i:j] for i, j in pairwise([*dates, len(series)])]
-    scores[:] = np.cumsum(stretches[::-1], axis=0)[::-1].swapaxes(1, 2)
+    _, n, draws = series.shape
+    residuals, edges = np.empty((draws, n)), list(pairwise([*dates, n]))
+    for case in range(len(basis)):
+        noise, design = divmod(case, len(columns))
+        _whiten_each(series[design], rho[noise], carry[noise], scale[noise], residuals)
+        residuals -= (residuals @ basis[case]) @ basis[case].T
+        squares[case] = np.einsum("dt,dt->d", residuals, residuals)
+        _whiten_each_transposed(rho[noise], carry[noise], scale[noise], residuals)
+        stretches = [residuals[:, i:j] @ columns[design, i:j] for i, j in edges]
+        scores[case] = np.cumsum(stretches[::-1], axis=0)[::-1].swapaxes(1, 2)
 
 
 @compiled_loosely
-def _whiten_each(series: Floats, rho: float, carry: Floats, scale: Floats, out: Floats) -> None:
+def _whiten_each(series: Floats, rho: Floats, carry: Floats, scale: Floats, out: Floats) -> None:
     """Fill ``out``, of shape (d, n), with W times each column of ``series``."""
     for d in range(series.shape[1]):
         innovation = before = 0.0
         for t in range(len(series)):
-            innovation, before = series[t, d] - rho * before - carry[t] * innovation, series[t, d]
+            innovation, before = (
+                series[t, d] - rho[t] * before - carry[t] * innovation,
+                series[t, d],
+            )
             out[d, t] = scale[t] * innovation
 
 
 @compiled_loosely
-def _whiten_each_transposed(rho: float, carry: Floats, scale: Floats, rows: Floats) -> None:
+def _whiten_each_transposed(rho: Floats, carry: Floats, scale: Floats, rows: Floats) -> None:
     """Replace each of the ``rows``, of shape (d, n), by W' times it."""
     for d in range(len(rows)):
-        later = carry_next = 0.0
+        later = rho_next = carry_next = 0.0
         for t in range(len(scale) - 1, -1, -1):
             now = scale[t] * rows[d, t] - carry_next * later
-            rows[d, t], later, carry_next = now - rho * later, now, carry[t]
+            rows[d, t] = now - rho_next * later
+            later, rho_next, carry_next = now, rho[t], carry[t]
+
+
+@compiled
+def standardize_pairs(moments: Floats, pairs: Ints, contrasts: Floats, loadings: Floats) -> None:
+    """Fill ``loadings`` with each contrast of two scores, over its standard deviation.
+
+    It is zero if the design explains the contrast.
+
+    Parameters
+    ----------
+    moments : (cases, entries)
+    pairs : (candidates, 3)
+        The entries that hold the first score's moment, the second's, and that between them.
+    contrasts : (candidates, 2)
+    loadings : (cases, candidates, 2), filled
+    """
+    for case in range(len(moments)):
+        for c in range(len(pairs)):
+            first, second = contrasts[c, 0], contrasts[c, 1]
+            size = first**2 * moments[case, pairs[c, 0]] + second**2 * moments[case, pairs[c, 1]]
+            variance = size + 2 * first * second * moments[case, pairs[c, 2]]
+            factor = 1 / np.sqrt(variance) if size > 0 and variance > 1e-9 * size else 0.0
+            loadings[case, c, 0], loadings[case, c, 1] = factor * first, factor * second
 
 
 @compiled_loosely
-def offer_changes(
+def offer(
+    scores: Floats,
+    squares: Floats,
+    factor: Floats,
+    contrasts: tuple[Ints, Ints, Mask],
+    loadings: Floats,
+    shift_moments: Floats,
+    floors: Floats,
+    changed: Floats,
+    shifted: Floats,
+) -> None:
+    """Call :func:`_offer_changes` for each case and, if the level may shift, :func:`_offer_shifts`.
+
+    ``contrasts`` holds the former's places, starts and is_last.
+    """
+    places, starts, is_last = contrasts
+    for case in range(len(scores)):
+        noise, design = divmod(case, len(changed))
+        flat = scores[case].reshape(-1, scores.shape[3])
+        unchanged = squares[case]
+        _offer_changes(
+            flat, unchanged, factor[noise], places, loadings[case], starts, is_last, changed[design]
+        )
+        if shift_moments.shape[1]:
+            _offer_shifts(
+                scores[case], unchanged, factor[noise], shift_moments[case], floors, shifted[design]
+            )
+
+
+@inner
+def _offer_changes(
     scores: Floats,
     squares: Floats,
     factor: float,
@@ -277,8 +395,8 @@ def offer_changes(
                 contrast[d], left[d] = 0.0, left[d] - contrast[d] ** 2
 
 
-@compiled_loosely
-def offer_shifts(
+@inner
+def _offer_shifts(
     scores: Floats,
     squares: Floats,
     factor: float,

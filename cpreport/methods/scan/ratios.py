@@ -13,10 +13,11 @@ import numpy as np
 from cpreport.fit.basis import orthonormal
 from cpreport.methods.scan import kernels
 from cpreport.methods.scan.families import MOST_SHIFTS, Candidates
+from cpreport.methods.stable.model import Draws
 from cpreport.methods.stable.noise import Noises
 from cpreport.methods.stable.prepared import LEVEL, RAMP, Prepared
 from cpreport.methods.stable.size import is_long
-from cpreport.support.arrays import Floats
+from cpreport.support.arrays import Floats, Ints
 
 #: The whitened arrays of one group of noises hold about this many numbers, or 32 MB.
 _CELLS = 4_000_000
@@ -29,31 +30,55 @@ _BARRED, _OPEN = 1e200, 1e-12  # floors of a date's moment
 
 @dataclass(frozen=True)
 class Group:
-    """What does not depend on the series, for some noises. Axis 0 of each array indexes them."""
+    """What does not depend on the series, for some noises. ``kernels.py`` says what a case is."""
 
-    rho: Floats
+    columns: Floats  # (designs, n, m)
+    rho: Floats  # (noises, n)
     carry: Floats  # (noises, n)
     scale: Floats  # (noises, n)
-    basis: Floats  # (noises, n, p)
-    factor: Floats
-    loadings: Floats  # (noises, entries), for kernels.offer_changes
-    shift_moments: Floats  # (noises, k, k)
+    factor: Floats  # (noises,)
+    basis: Floats  # (cases, n, p)
+    loadings: Floats  # (cases, entries)
+    shift_moments: Floats  # (cases, k, k)
 
 
 class Ratios:
-    """The likelihood ratios of a regression's candidates, for any series over its rows."""
+    """The likelihood ratios of a regression's candidates under some noises, for any draws."""
 
-    def __init__(self, prepared: Prepared, candidates: Candidates, weights: Floats) -> None:
-        self.prepared, self.candidates, self.weights = prepared, candidates, weights
+    def __init__(
+        self, prepared: Prepared, candidates: Candidates, noises: Noises, weights: Floats
+    ) -> None:
+        self.prepared, self.candidates = prepared, candidates
+        self.noises, self.weights = noises, weights
         self._lay_out_contrasts()
+        self._floors = np.zeros((0, 0))
         if candidates.has_shifts:
-            dates = candidates.dates
-            is_outside = ~np.isin(np.arange(len(dates)), candidates.places["level"])[:, None]
-            is_near = np.abs(dates[:, None] - dates) < prepared.min_rows
-            self._floors = np.where(np.hstack([is_near | is_outside, is_outside]), _BARRED, _OPEN)
+            self._floors = np.where(candidates.barred_shifts(prepared), _BARRED, _OPEN)
+        self._kept: list[Group] | None = None
+
+    def keep_groups(self, keep: bool = True) -> None:
+        """Make once what many draws over the sample's own design share, or drop it again."""
+        if not keep:
+            self._kept = None
+        elif self._kept is None:
+            self._kept = list(self._groups(self.prepared.columns[None], self.prepared.design[None]))
+
+    def of(self, draws: Draws) -> dict[str, Floats]:
+        """Give each family's ratios, with shape (candidates, draws)."""
+        prepared = self.prepared
+        if draws.fed is None:
+            groups = self._kept or self._groups(prepared.columns[None], prepared.design[None])
+            return self._under(groups, draws.response[None])
+        size = max(1, _CELLS // self._cells_of_a_case() // len(self.noises))
+        parts = []
+        for start in range(0, len(draws.fed), size):
+            part = slice(start, start + size)
+            groups = self._groups(*prepared.designs_with(draws.fed[part]))
+            parts.append(self._under(groups, draws.response.T[part, :, None]))
+        return {family: np.hstack([part[family] for part in parts]) for family in parts[0]}
 
     def _lay_out_contrasts(self) -> None:
-        """Say which scores enter each contrast, in the form that ``offer_changes`` takes."""
+        """Say which scores enter each contrast, in the form that ``kernels.offer`` takes."""
         m = self.prepared.columns.shape[1]
         places, lengths, is_last = [], [], []
         for family, dates in self.candidates.places.items():
@@ -69,124 +94,119 @@ class Ratios:
             places.append(scores.ravel())
             lengths.append(np.tile(contrast_lengths, len(dates)))
             is_last.append(np.tile(np.arange(count) == count - 1, len(dates)))
-        self._places, self._is_last = np.concatenate(places), np.concatenate(is_last)
-        self._starts = np.append(0, np.cumsum(np.concatenate(lengths)))
+        starts = np.append(0, np.cumsum(np.concatenate(lengths)))
+        self._contrasts = (np.concatenate(places), starts, np.concatenate(is_last))
 
-    def groups(self, noises: Noises) -> Iterator[Group]:
-        """Prepare a few noises at a time, so that memory stays bounded."""
+    def _cells_of_a_case(self) -> int:
         (n, m), p = self.prepared.columns.shape, self.prepared.design.shape[1]
-        size = max(1, _CELLS // (n * (m + p) + len(self.candidates.dates) * m * m))
-        for start in range(0, len(noises), size):
-            yield self._group(noises[start : start + size])
+        k = len(self.candidates.dates)
+        return n * (m + p) + k * (m * m + (k if self.candidates.has_shifts else 0))
 
-    def _group(self, noises: Noises) -> Group:
-        prepared, dates = self.prepared, self.candidates.dates
-        n, m = prepared.columns.shape
-        whitener = noises.whitener(n)
+    def _groups(self, columns: Floats, designs: Floats) -> Iterator[Group]:
+        """Prepare a few noises at a time, so that memory stays bounded."""
+        size = max(1, _CELLS // self._cells_of_a_case() // len(designs))
+        for start in range(0, len(self.noises), size):
+            yield self._group(self.noises[start : start + size], columns, designs)
+
+    def _group(self, noises: Noises, columns: Floats, designs: Floats) -> Group:
+        (_, n, m), dates = columns.shape, self.candidates.dates
+        whitener = noises.whitener()
         scale = self.weights / whitener.spread
-        whitened = whitener.whiten(np.hstack([prepared.columns, prepared.design]), self.weights)
+        whitened = whitener.whiten(np.concatenate([columns, designs], axis=2), self.weights)
         whitened[:, :, m:] = basis = orthonormal(whitened[:, :, m:])
-        k = len(dates) if self.candidates.has_shifts else 0
-        moments = np.empty((len(noises), len(dates), m, m))
-        shift_moments = np.empty((len(noises), k, k))
-        for g in range(len(noises)):
-            kernels.late_moments(
-                columns=prepared.columns,
-                whitened=whitened[g],
-                carry=whitener.carry[g],
-                scale=scale[g],
-                dates=dates,
-                moments=moments[g],
-                shift_moments=shift_moments[g],
-            )
+        cases, k = len(whitened), len(dates) if self.candidates.has_shifts else 0
+        moments, shift_moments = np.empty((cases, len(dates), m, m)), np.empty((cases, k, k))
+        kernels.late_moments(
+            columns, whitened, whitener.carry, scale, dates, moments, shift_moments
+        )
         loadings = [
-            self._loadings(family, moments, shift_moments).reshape(len(noises), -1)
+            self._loadings(family, moments, shift_moments).reshape(cases, -1)
             for family in self.candidates.places
         ]
         return Group(
-            rho=noises.rho,
+            columns=columns,
+            rho=whitener.rho,
             carry=whitener.carry,
             scale=scale,
-            basis=np.ascontiguousarray(basis),
             factor=np.exp((whitener.log_determinant + noises.penalty) / n),
+            basis=np.ascontiguousarray(basis),
             loadings=np.ascontiguousarray(np.hstack(loadings)),
             shift_moments=shift_moments,
         )
 
     def _loadings(self, family: str, moments: Floats, shift_moments: Floats) -> Floats:
         """Weigh each candidate's scores into contrasts that are uncorrelated, with variance one."""
-        places = self.candidates.places[family]
+        places, (cases, k, m, _) = self.candidates.places[family], moments.shape
         if family == "passing":
-            of_pairs = shift_moments[:, places[:, :, None], places[:, None]]
-            return _standardized(np.array([1.0, -1.0]), of_pairs)
-        at_dates = moments[:, places[:, 0]]
+            start, end = places.T
+            entries = np.column_stack([start * k + start, end * k + end, start * k + end])
+            return _standardized(shift_moments, entries, np.tile([1.0, -1.0], (len(places), 1)))
         if family in ("bend", "drift"):
+            entries = places * m * m + [LEVEL * m + LEVEL, RAMP * m + RAMP, LEVEL * m + RAMP]
             knots = self.prepared.knots(self.candidates.dates[places[:, 0]])
-            hinge = np.column_stack([-knots, np.ones(len(knots))])
-            return _standardized(hinge, at_dates[..., : RAMP + 1, : RAMP + 1])
+            return _standardized(moments, entries, np.column_stack([-knots, np.ones(len(knots))]))
         columns = self.candidates.changing_columns(family, self.prepared)
         count, width = columns.shape
-        among = at_dates[:, np.arange(count)[:, None, None], columns[:, :, None], columns[:, None]]
-        roots = np.zeros((len(moments) * count, width, width))
+        among = moments[:, places[:, :, None], columns[:, :, None], columns[:, None]]
+        roots = np.zeros((cases * count, width, width))
         kernels.inverse_roots(np.ascontiguousarray(among).reshape(roots.shape), roots)
         return roots[:, *np.tril_indices(width)]
 
-    def of(self, series: Floats, groups: Iterable[Group]) -> dict[str, Floats]:
-        """Give each family's ratios, with shape (candidates, d), for series of shape (n, d)."""
-        prepared, candidates, series = self.prepared, self.candidates, np.ascontiguousarray(series)
-        draws = series.shape[1]
+    def _under(self, groups: Iterable[Group], series: Floats) -> dict[str, Floats]:
+        """Give the ratios of ``series``, which has shape (designs, n, d)."""
+        candidates, series = self.candidates, np.ascontiguousarray(series)
+        (designs, n, d), m = series.shape, self.prepared.columns.shape[1]
         counts = [len(places) for places in candidates.places.values()]
         # The least of factor × sum of squares so far: without a change, with each candidate, and
         # with 1, 2, ... shifts.
-        unchanged, changed = np.full(draws, np.inf), np.full((sum(counts), draws), np.inf)
-        shifted = np.full((MOST_SHIFTS, draws), np.inf)
-        scratch, squares = np.empty(series.shape), np.empty(draws)
-        scores = np.empty((len(candidates.dates), prepared.columns.shape[1], draws))
-        are_few = is_long(prepared.n) and draws < _FEW_SERIES
+        unchanged = np.full((designs, d), np.inf)
+        changed = np.full((designs, sum(counts), d), np.inf)
+        shifted = np.full((designs, MOST_SHIFTS, d), np.inf)
+        are_few = is_long(n) and d < _FEW_SERIES
         late_scores = kernels.late_scores_of_few if are_few else kernels.late_scores
         for group in groups:
-            for g, factor in enumerate(group.factor):
-                late_scores(
-                    series=series,
-                    columns=prepared.columns,
-                    basis=group.basis[g],
-                    rho=group.rho[g],
-                    carry=group.carry[g],
-                    scale=group.scale[g],
-                    dates=candidates.dates,
-                    scratch=scratch,
-                    squares=squares,
-                    scores=scores,
-                )
-                np.minimum(unchanged, factor * squares, out=unchanged)
-                kernels.offer_changes(
-                    scores=scores.reshape(-1, draws),
-                    squares=squares,
-                    factor=factor,
-                    places=self._places,
-                    loadings=group.loadings[g],
-                    starts=self._starts,
-                    is_last=self._is_last,
-                    best=changed,
-                )
-                if candidates.has_shifts:
-                    kernels.offer_shifts(
-                        scores, squares, factor, group.shift_moments[g], self._floors, shifted
-                    )
+            cases = len(group.basis)
+            squares, scores = np.empty((cases, d)), np.empty((cases, len(candidates.dates), m, d))
+            late_scores(
+                series=series,
+                columns=group.columns,
+                basis=group.basis,
+                rho=group.rho,
+                carry=group.carry,
+                scale=group.scale,
+                dates=candidates.dates,
+                squares=squares,
+                scores=scores,
+            )
+            by_noise = group.factor[:, None, None] * squares.reshape(-1, designs, d)
+            unchanged = np.minimum(unchanged, by_noise.min(axis=0))
+            kernels.offer(
+                scores=scores,
+                squares=squares,
+                factor=group.factor,
+                contrasts=self._contrasts,
+                loadings=group.loadings,
+                shift_moments=group.shift_moments,
+                floors=self._floors,
+                changed=changed,
+                shifted=shifted,
+            )
             del group  # before the next one is made
-        least = dict(zip(candidates.places, np.split(changed, np.cumsum(counts)[:-1]), strict=True))
+
+        def ratios(least: Floats) -> Floats:
+            shares = least / np.maximum(unchanged[:, None], 1e-200)
+            by_design = -n * np.log(np.maximum(shares, _LEAST_SHARE_LEFT))
+            return by_design.swapaxes(0, 1).reshape(least.shape[1], -1)
+
+        by_candidate = np.split(ratios(changed), np.cumsum(counts)[:-1])
+        by_family = dict(zip(candidates.places, by_candidate, strict=True))
         if candidates.has_shifts:
-            least |= {f"shifts_{k}": shifted[k - 1 : k] for k in range(2, MOST_SHIFTS + 1)}
-        unchanged = np.maximum(unchanged, 1e-200)
-        return {
-            family: -prepared.n * np.log(np.maximum(values / unchanged, _LEAST_SHARE_LEFT))
-            for family, values in least.items()
-        }
+            several = ratios(shifted)
+            by_family |= {f"shifts_{k}": several[k - 1 : k] for k in range(2, MOST_SHIFTS + 1)}
+        return by_family
 
 
-def _standardized(contrast: Floats, moments: Floats) -> Floats:
-    """Divide a contrast of two scores by its deviation. It is zero if the design explains it."""
-    variance = np.einsum("...a,...ab,...b->...", contrast, moments, contrast)
-    size = np.einsum("...a,...aa->...", contrast**2, moments)
-    is_new = (variance > 1e-9 * size) & (size > 0)
-    return contrast * (is_new / np.sqrt(np.where(is_new, variance, 1)))[..., None]
+def _standardized(moments: Floats, entries: Ints, contrasts: Floats) -> Floats:
+    loadings = np.empty((len(moments), *contrasts.shape))
+    kernels.standardize_pairs(moments.reshape(len(moments), -1), entries, contrasts, loadings)
+    return loadings

@@ -3,21 +3,19 @@
 A family f has the evidence E_f = 2 log(mean likelihood ratio of its candidates). With m_f and q_f
 the median and the 90% point of E_f over the data and the draws, and w_f its weight,
 
-    S = ½ log Σ_f w_f exp(2 (E_f − m_f) / (q_f − m_f)).
+    S = ½ log Σ_f w_f exp(2 (E_f − m_f) / max(q_f − m_f, 1)).
 """
 
 import math
-from functools import cached_property
-from itertools import chain
 
 import numpy as np
 
 from cpreport.methods.common.multipliers import Multipliers
 from cpreport.methods.common.settling import draw_counts, is_settled
 from cpreport.methods.scan.families import FAMILIES, candidates_of
-from cpreport.methods.scan.ratios import Group, Ratios
-from cpreport.methods.stable.model import StableModel
-from cpreport.methods.stable.noise import Noises, noises_to_refit
+from cpreport.methods.scan.ratios import Ratios
+from cpreport.methods.stable.model import Draws, StableModel
+from cpreport.methods.stable.noise import NoiseFit, Noises, noises_to_refit
 from cpreport.methods.stable.prepared import Prepared
 from cpreport.methods.stable.size import is_long
 from cpreport.support.arrays import Floats
@@ -27,8 +25,12 @@ from cpreport.support.errors import NotApplicable
 _PLAUSIBLE = 100
 #: Rows times noises that one draw may cost. Every noise of the grid is tried up to 4,000 rows.
 _NOISE_CELLS = 200_000
-#: The ρ of the further AR(1) noises that a long sample tries, spread over the grid's range.
-_FEW_RHOS = (0, 0.45, 0.8, 0.94)
+#: In a random walk a step explains one innovation, whose size is the same in every draw. A family's
+#: evidence then hardly varies, and dividing by its spread would magnify any slight difference
+#: between the data and the draws. This is under half the spread of a single χ² ratio.
+_LEAST_SCALE = 1.0
+#: A dynamic model's errors are nearly white, so its draws need only so many of the best noises.
+_BEST_IF_FED = 3
 
 
 class Scan:
@@ -40,43 +42,34 @@ class Scan:
     statistic: float
     draws: Floats
 
-    def __init__(self, prepared: Prepared, nobs: int, seed: int) -> None:
-        self.prepared, self.nobs, self.seed = prepared, nobs, seed
-        self.stable = StableModel.of(prepared)
-        self.candidates = candidates_of(prepared, self.stable.suspects)
+    def __init__(self, stable: StableModel, nobs: int, seed: int) -> None:
+        self.stable, self.prepared, self.nobs, self.seed = stable, stable.prepared, nobs, seed
+        prepared, noise = stable.prepared, stable.noise
+        self.candidates = candidates_of(prepared, stable.suspects, stable.jumps)
         if not self.candidates.places:
             raise NotApplicable("No stretch is long enough to hold a change. Lower min_size.")
-        noise, n = self.stable.noise, prepared.n
-        self._ratios = Ratios(prepared, self.candidates, noise.weights)
-        count = min(int((noise.excess <= _PLAUSIBLE).sum()), noises_to_refit(n, _NOISE_CELLS))
-        self._plausible = noise.noises[:count]
-
-        # The data may hold a large change, so they try the implausible noises too.
-        plausible = self._ratios.groups(self._plausible) if is_long(n) else self._groups
-        further = self._ratios.groups(_further_noises(noise.noises[count:], n))
-        ratios = self._ratios.of(prepared.response[:, None], chain(plausible, further))
+        in_draws, in_data = _noises_to_try(prepared, noise)
+        self._ratios = Ratios(prepared, self.candidates, in_draws, noise.weights)
+        observed = Ratios(prepared, self.candidates, in_data, noise.weights)
+        ratios = observed.of(Draws(prepared.response[:, None]))
         self.ratios = {family: values[:, 0] for family, values in ratios.items()}
         self._evidence = _evidence(ratios)  # row 0 is the data's, and the draws follow
-
-    @cached_property
-    def _groups(self) -> list[Group]:
-        return list(self._ratios.groups(self._plausible))
 
     def free_memory(self) -> None:
         """Drop a long sample's cached noise arrays. Further draws would make them again."""
         if is_long(self.prepared.n):
-            vars(self).pop("_groups", None)
+            self._ratios.keep_groups(False)
 
     def draw(self, count: int) -> "Scan":
         """Repeat the whole search on ``count`` series from the stable model, in all."""
         done, rows = len(self._evidence) - 1, self.prepared.rows
+
+        def evidence(signs: Floats) -> Floats:
+            kept = signs if len(rows) == self.nobs else signs.take(rows, axis=0)
+            return _evidence(self._ratios.of(self.stable.draw(kept)))
+
         if count > done:
-            groups = self._groups
-
-            def evidence(signs: Floats) -> Floats:
-                kept = signs if len(rows) == self.nobs else signs.take(rows, axis=0)
-                return _evidence(self._ratios.of(self.stable.errors(kept), groups))
-
+            self._ratios.keep_groups(self.prepared.fed is None)
             signs = Multipliers(self.nobs, count, self.seed, "rademacher")
             self._evidence = np.vstack([self._evidence, signs.map(evidence, done)])
         self._scale = np.quantile(self._evidence[: count + 1], [0.5, 0.9], axis=0)
@@ -84,15 +77,14 @@ class Scan:
         self.statistic, self.draws = float(statistics[0]), statistics[1:]
         return self
 
-    def statistics(self, series: Floats) -> Floats:
-        """Give the statistic of other series over the same rows, on the scale of the draws."""
-        return self._combined(_evidence(self._ratios.of(series, self._groups)))
+    def statistics(self, draws: Draws) -> Floats:
+        """Give the statistic of other draws over the same rows, on the scale of the draws."""
+        return self._combined(_evidence(self._ratios.of(draws)))
 
     def _combined(self, evidence: Floats) -> Floats:
         """Take the soft maximum S of each row of ``evidence``."""
         median, high = self._scale
-        varies = high - median > 1e-6  # if not, the design holds that change already
-        scaled = np.where(varies, (evidence - median) / np.where(varies, high - median, 1), -100)
+        scaled = (evidence - median) / np.maximum(high - median, _LEAST_SCALE)
         top, weights = scaled.max(axis=1), [FAMILIES[family].weight for family in self.ratios]
         return top + np.log(np.exp(2 * (scaled - top[:, None])) @ weights) / 2
 
@@ -131,15 +123,17 @@ class Scan:
         return max(others or self.ratios, key=criterion)
 
 
-def _further_noises(noises: Noises, n: int) -> Noises:
-    """Pick the noises that may fit once a large change is taken out.
+def _noises_to_try(prepared: Prepared, fit: NoiseFit) -> tuple[Noises, Noises]:
+    """Pick the noises that each draw tries, and those that the data try.
 
-    A long sample tries only a few. That can only lower the observed ratios, and a change so large
-    is found all the same.
+    The data may hold a large change, so they try the implausible noises too. A long sample tries
+    only a few of those. That can only lower the observed ratios, and a change so large is found all
+    the same. Where each draw has its own design, both try the best noises and those few.
     """
-    if not is_long(n):
-        return noises
-    return noises[np.flatnonzero((noises.theta == 0) & np.isin(noises.rho, _FEW_RHOS))]
+    if prepared.fed is not None:
+        return (fit.best_and_a_few(_BEST_IF_FED),) * 2
+    most = noises_to_refit(prepared.n, _NOISE_CELLS)
+    return fit.noises[: min(int((fit.excess <= _PLAUSIBLE).sum()), most)], fit.likely_noises()
 
 
 def _evidence(ratios: dict[str, Floats]) -> Floats:

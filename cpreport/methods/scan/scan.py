@@ -16,7 +16,8 @@ from cpreport.methods.common.significance import LEVELS, by_resampling
 from cpreport.methods.scan.families import FAMILIES
 from cpreport.methods.scan.run import Scan
 from cpreport.methods.scan.series import Series, series_of, strongest
-from cpreport.methods.stable.prepared import MIN_SIZE
+from cpreport.methods.stable.noise import NoiseFit
+from cpreport.methods.stable.prepare import MIN_SIZE
 from cpreport.support import checks
 from cpreport.support.arrays import Floats, Ints, first_maximum
 from cpreport.support.threads import serial_blas
@@ -104,12 +105,13 @@ def _result_of(
     prepared, noises = scan.prepared, scan.stable.noise.noises
     dates, ratios = _profile(scan)
     subject = f"coefficient of {series.sample.names[0]}" if series.is_slope else "level"
+    noise = "has long memory" if scan.stable.memory else "is ARMA(1, 1)"
     peak = sample.times.get_loc(times[dates[first_maximum(ratios)]])
     return Result(
         method="break_scan",
         title=f"Break scan, {subject}" if named else "Break scan",
         formula=sample.formula,
-        null_hypothesis="The coefficients are the same at all times, and the noise is ARMA(1, 1).",
+        null_hypothesis=f"The coefficients are the same at all times, and the noise {noise}.",
         alternative="The level or a coefficient shifts once or more, bends or drifts.",
         **by_resampling(scan.statistic, scan.draws),
         nobs=sample.nobs,
@@ -160,12 +162,32 @@ def _on_leads(sample: Sample) -> list[str]:
     ]
 
 
-def _on_misfit(scan: Scan) -> list[str]:
-    """Warn if the best noise leaves its innovations clearly autocorrelated."""
-    noise = scan.stable.noise
+def _leftover(noise: NoiseFit) -> float:
+    """Give the innovations' autocorrelation, or zero if it is small."""
     innovations = noise.innovations * noise.weights
     rho = ar1_coefficient(innovations - innovations.mean())
-    if abs(rho) < max(_MISFIT, 3 / np.sqrt(len(innovations))):
+    return rho if abs(rho) >= max(_MISFIT, 3 / np.sqrt(len(innovations))) else 0.0
+
+
+def _best_single_change(scan: Scan) -> tuple[str, int]:
+    """Give the family and the date with the largest ratio, among the changes of one date."""
+    places = scan.candidates.places
+    single = [family for family in places if FAMILIES[family].n_dates == 1]
+    family = max(single, key=lambda family: scan.ratios[family].max())
+    return family, int(scan.candidates.dates[places[family][scan.ratios[family].argmax(), 0]])
+
+
+def _on_misfit(scan: Scan) -> list[str]:
+    """Warn if the best noise leaves its innovations clearly autocorrelated.
+
+    A change can do that too, so it must still be so with the best single change in the model.
+    """
+    rho = _leftover(scan.stable.noise)
+    if not rho or (rho < 0 and scan.is_at_its_floor):  # then the p-value cannot be too large
+        return []
+    family, date = _best_single_change(scan)
+    changed = replace(scan.prepared, breaks=(date,), bends=family == "bend")
+    if rho * _leftover(changed.fit_noise(rough=True)) <= 0:
         return []
     effect = "too large" if rho < 0 else "too small"
     return [

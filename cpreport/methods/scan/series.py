@@ -9,7 +9,8 @@ from cpreport.data.sample import Sample
 from cpreport.methods.common.regression.working import Working, whole
 from cpreport.methods.common.terms import Terms
 from cpreport.methods.scan.run import Scan
-from cpreport.methods.stable.prepared import MIN_SIZE, prepare
+from cpreport.methods.stable.model import StableModel
+from cpreport.methods.stable.prepare import MIN_SIZE, prepare
 from cpreport.support import checks
 from cpreport.support.arrays import Floats
 from cpreport.support.errors import NotApplicable
@@ -65,7 +66,9 @@ def series_of(
         prepared = prepare(part, terms, min_size)
         if checks.flag("wandering", wandering):
             prepared = prepared.allowing_wandering()
-        return Series(part, terms, share, Scan(prepared, part.nobs, seed), is_slope)
+        elif is_slope:  # its quick noise is sampling error, so what lies under that is the slope
+            prepared = prepared.without_a_slow_level()
+        return Series(part, terms, share, Scan(StableModel.of(prepared), part.nobs, seed), is_slope)
 
     series = [scanned(sample, Terms(free), level_share, is_slope=False)] if free else []
     for slope in slopes:

@@ -1,53 +1,213 @@
-"""Jumps: innovations that lie far beyond the tail of the others, and whose effect lasts.
+"""Jumps: large innovations that are no part of the noise, but steps of the level.
 
-Persistent noise takes a step of the level for one large innovation. Every bootstrap draw would
-repeat it, and the change would hide itself. So the stable model is fitted with steps at the jumps.
+Persistent noise takes a step for one large innovation. Every bootstrap draw would repeat it, and
+the change would hide itself. So the stable model is fitted with steps at the jumps. Two signs show
+them, and either is enough:
+
+- Steps there fit far better than innovations of any size, since the noise between them is quick.
+- They stand beyond the tail of the other innovations, and they last.
 """
+
+import math
+from dataclasses import dataclass
 
 import numpy as np
 
 from cpreport.fit.arma import side_by_side
 from cpreport.fit.basis import span
-from cpreport.methods.stable.noise import NoiseFit, fit_noise
-from cpreport.methods.stable.prepared import Prepared
+from cpreport.methods.stable.edges import find_edges
+from cpreport.methods.stable.noise import NoiseFit, innovations_of, local_spread
+from cpreport.methods.stable.outliers import FEWEST_IN_A_SHIFT, MEDIAN_SIZE
+from cpreport.methods.stable.prepared import LEVEL, Prepared
+from cpreport.support.arrays import Floats, Ints
 
-#: The innovations that measure the tail: about the largest tenth, at a usual 100 rows.
+#: An innovation is large from so many standard deviations on. One normal row in 80 is, and two in a
+#: row with one sign, which make a single move, come once in 13,000 rows.
+_LARGE = 2.5
+#: Up to one row in eight may be a jump, and this many in all.
+_MOST_JUMPS = 40
+#: Steps fit far better if they gain Schwarz's 2 log n each, and this many times log n besides. For
+#: one step in 100 rows that is 23, which stable noise reaches less than once in 1,000 times.
+_BESIDES = 3
+#: Large jumps can hide others, so the search is repeated. A fourth round is seldom of use.
+_ROUNDS = 3
+#: Jumps are taken to last unless the data reject that at 1%. In a random walk they cannot tell.
+_CHI_SQUARE = 6.63
+#: A huge jump shows the slightest misfit, so steps may also leave this share of its deviance.
+_LEFT_OVER = 0.05
+#: The moves that measure the tail: about the largest tenth, at a usual 100 rows.
 _TAIL = 12
-_MOST_JUMPS = 3
+#: No tail is taken as heavier than that of Student's t with 3 degrees of freedom, about the
+#: heaviest that is met in practice. It also stands in where the rows are too few to measure one.
+_HEAVY_SPACING = 1 / 3
+#: Nor is one taken as lighter than with 6. In a long normal sample the largest moves lie so close
+#: together that one which hardly stands out would pass, and add to the scan's false alarms.
+_LIGHT_SPACING = 1 / 6
 #: The chance that a heavy tail alone passes for one jump. It is below the usual level of 5%,
 #: because the scan nearly always rejects once a jump is taken out.
-_JUMP_LEVEL = 0.03
+_JUMP_LEVEL = 0.02
 
 
-def fit_without_jumps(prepared: Prepared, fit: NoiseFit) -> NoiseFit | None:
-    """Fit the noise again with a step at each jump. It gives None if there is no jump.
+@dataclass(frozen=True)
+class Jumps:
+    """The ``dates`` of the jumps, and the ``design`` and the ``noise`` with a step at each."""
+
+    dates: Ints
+    design: Floats
+    noise: NoiseFit
+
+
+@dataclass(frozen=True)
+class _Move:
+    """Neighbouring large innovations of one sign, or any other one. ``size`` is their sum."""
+
+    rows: Ints
+    size: float
+
+
+def find_jumps(prepared: Prepared, fit: NoiseFit) -> Jumps:
+    """Find the jumps, of which there may be none."""
+    jumps = Jumps(np.arange(0), prepared.design, fit)
+    if not prepared.has_level or prepared.bends:
+        return jumps
+    # Skewed noise has bursts of its own, which a pair of close steps would fit.
+    edges = edges_of(prepared, prepared.min_rows if fit.weighs_alike else prepared.fewest_rows)
+    needed = (2 * len(edges) + _BESIDES) * math.log(prepared.n)
+    jumps = _with_steps(prepared, jumps, edges, fit.spread, needed) or jumps
+    for _ in range(_ROUNDS):
+        more = _beyond_the_tail(prepared, jumps)
+        if more is None:
+            break
+        jumps = more
+    return jumps
+
+
+def _most_jumps(n: int) -> int:
+    return min(max(n // 8, 1), _MOST_JUMPS)
+
+
+def edges_of(prepared: Prepared, apart: int) -> Ints:
+    """List the edges of any plateaus in the regression's least-squares residuals."""
+    design, response = prepared.design, prepared.response
+    return find_edges(
+        response - design @ (design.T @ response),
+        root=prepared.columns[:, LEVEL],
+        is_allowed=prepared.room(np.arange(prepared.n + 1)) >= apart,
+        apart=apart,
+        most=_most_jumps(prepared.n),
+    )
+
+
+def _beyond_the_tail(prepared: Prepared, jumps: Jumps) -> Jumps | None:
+    """Add the most moves that stand apart from the others and last, or give None."""
+    most, tick = _most_jumps(prepared.n), 0.0
+    innovations, spread = _without_the_pull_of_the_large(prepared, jumps)
+    moves = _largest_moves(innovations / spread, min(most + _TAIL, prepared.n // 3) + 1)
+    if prepared.space.is_sticky:  # its moves are its noise, and come in whole ticks
+        moved = np.abs(innovations / spread)[np.abs(innovations) > spread]
+        most, tick = min(most, len(moved) // 4), float(np.median(moved)) if len(moved) else 0.0
+    for count in _standing_apart(np.abs([move.size for move in moves]), most, tick):
+        dates = _dates_of(moves[:count], prepared)
+        if more := _with_steps(prepared, jumps, dates, spread):
+            return more
+    return None
+
+
+def _with_steps(
+    prepared: Prepared, jumps: Jumps, dates: Ints, spread: Floats, needed: float | None = None
+) -> Jumps | None:
+    """Add steps at the dates, if they gain the ``needed`` deviance over innovations of any size.
+
+    Without that, they need only fit about as well, which shows that the moves last.
+    """
+    dates, fit = np.setdiff1d(dates, jumps.dates), jumps.noise
+    if not len(dates):
+        return None
+    stepped = span(np.hstack([jumps.design, prepared.steps(dates)]))
+    unclipped, ignoring = fit.weights.copy(), fit.weights.copy()
+    unclipped[dates], ignoring[dates] = 1 / spread[dates], 1e-4 / spread[dates]
+    as_steps = _least_deviance(fit, stepped, prepared.response, unclipped)
+    as_innovations = _least_deviance(fit, jumps.design, prepared.response, ignoring)
+    if needed is None:
+        as_noise = _least_deviance(fit, jumps.design, prepared.response, unclipped)
+        needed = -max(_CHI_SQUARE, _LEFT_OVER * (as_noise - as_innovations))
+    if as_innovations - as_steps <= needed:
+        return None
+    noise = prepared.fit_noise(stepped, weights=unclipped)
+    return Jumps(np.union1d(jumps.dates, dates), stepped, noise)
+
+
+def _without_the_pull_of_the_large(prepared: Prepared, jumps: Jumps) -> tuple[Floats, Floats]:
+    """Give the innovations and their spread under the noise that the other rows show.
+
+    Large ones would bend the fitted noise towards themselves, and raise the spread around them.
+    """
+    fit = jumps.noise
+    if prepared.space.is_sticky or (np.abs(fit.innovations) <= _LARGE * fit.spread).all():
+        return fit.innovations, fit.spread
+    columns, noises = side_by_side(jumps.design, prepared.response), fit.likely_noises()
+    # The first pass takes the best AR(1), as a moving average would absorb a jump of several rows.
+    best, weights, spread = np.flatnonzero(noises.theta == 0)[:1], fit.weights, fit.spread
+    for is_last in (False, True):
+        whitened = noises[best].whitener().whiten(columns, weights)[0]
+        innovations = innovations_of(whitened, weights)
+        is_large = np.abs(innovations) > _LARGE * spread
+        usual = np.median(np.abs(innovations)) / MEDIAN_SIZE
+        spread = local_spread(np.where(is_large, usual, innovations))
+        if not is_last:
+            weights = np.where(np.abs(innovations) > _LARGE * spread, 1e-4, 1) / spread
+            best = np.argmin(noises.deviances(columns, weights), keepdims=True)
+    return innovations, spread
+
+
+def _largest_moves(z: Floats, count: int) -> list[_Move]:
+    """List the largest moves after the first row, from the standardized innovations."""
+    signs = np.sign(z[1:]) * (np.abs(z[1:]) > _LARGE)
+    starts = np.flatnonzero((signs == 0) | (signs != np.append(0, signs[:-1])))
+    lengths, sizes = np.diff(starts, append=len(signs)), np.add.reduceat(z[1:], starts)
+    largest = np.argsort(-np.abs(sizes).round(9), kind="stable")[:count]
+    return [_Move(1 + starts[k] + np.arange(lengths[k]), float(sizes[k])) for k in largest]
+
+
+def _standing_apart(sizes: Floats, most: int, tick: float) -> list[int]:
+    """List, from the most down, each number of moves that stand beyond the tail of the others.
 
     With the sizes in falling order, k log(size_k / size_{k+1}) are independent exponentials in a
     Pareto tail of any index (Rényi 1953). So the k-th of them, over the sum of the next ``_TAIL``,
-    tests whether k innovations stand apart, and a heavy tail alone does not pass that test.
+    tests whether k moves stand apart, and a heavy tail alone does not pass that test.
+
+    Sizes in whole ``tick``s are tied, and show no tail. It is then taken as heavy, and a move must
+    stand apart from the next even if that one was rounded down.
     """
-    rows = fit.largest_innovations(_TAIL + _MOST_JUMPS + 1)
-    if not prepared.has_level or prepared.bends or len(rows) <= _TAIL + _MOST_JUMPS:
-        return None
-    sizes = np.maximum(np.abs(fit.innovations[rows]) / fit.spread[rows], 1e-9)
-    spacings = -np.diff(np.log(sizes)) * np.arange(1, len(rows))
-    allowed = prepared.may_shift_at(rows)
-    for count in range(_MOST_JUMPS, 0, -1):
-        tail = max(spacings[count : count + _TAIL].sum(), 1e-9)
-        pvalue = (1 + spacings[count - 1] / tail) ** -_TAIL
-        if pvalue >= _JUMP_LEVEL / count**2 or not allowed[:count].all():
-            continue
-        # The jumps last if steps fit better than innovations that are free to take any size.
-        jumps, response = rows[:count], prepared.response
-        stepped = span(np.hstack([prepared.design, prepared.steps(jumps)]))
-        unclipped, ignoring = fit.weights.copy(), fit.weights.copy()
-        unclipped[jumps], ignoring[jumps] = 1 / fit.spread[jumps], 1e-4 / fit.spread[jumps]
-        as_steps = fit.noises.deviances(
-            side_by_side(stepped, response), unclipped, restricted=False
+    sizes = np.maximum(sizes, 1e-9)
+    spacings = np.maximum(np.log(sizes[:-1] / (sizes[1:] + tick / 2)), 0) * np.arange(1, len(sizes))
+    least_tail = _TAIL * (_HEAVY_SPACING if tick else _LIGHT_SPACING)
+    spacings = np.append(spacings, np.full(_TAIL, _HEAVY_SPACING))
+    counts = []
+    for count in range(min(most, len(sizes) - 1), 0, -1):
+        tail = np.clip(spacings[count : count + _TAIL].sum(), least_tail, _TAIL * _HEAVY_SPACING)
+        if (1 + spacings[count - 1] / tail) ** -_TAIL < _JUMP_LEVEL / count**2:
+            counts.append(count)
+    return counts
+
+
+def _dates_of(moves: list[_Move], prepared: Prepared) -> Ints:
+    """List the moves' rows, but for any move that is soon undone or too near an end or a break."""
+
+    def is_undone(move: _Move) -> bool:
+        return any(
+            other.size * move.size < 0 and abs(other.rows[0] - move.rows[0]) < FEWEST_IN_A_SHIFT
+            for other in moves
         )
-        as_innovations = fit.noises.deviances(
-            side_by_side(prepared.design, response), ignoring, restricted=False
-        )
-        if as_steps.min() < as_innovations.min():
-            return fit_noise(stepped, response, prepared.slowest_rho, unclipped)
-    return None
+
+    lasting = [
+        move.rows
+        for move in moves
+        if not is_undone(move) and prepared.room(move.rows).min() >= prepared.fewest_rows
+    ]
+    return np.sort(np.concatenate([np.arange(0), *lasting]))
+
+
+def _least_deviance(fit: NoiseFit, design: Floats, response: Floats, weights: Floats) -> float:
+    columns = side_by_side(design, response)
+    return float(fit.likely_noises().deviances(columns, weights, restricted=False).min())

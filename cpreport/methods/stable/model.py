@@ -4,13 +4,15 @@ The scan, the intervals of dates, the detectable shift and the calibration all d
 gives each fitted innovation a random sign, which keeps its size and so any changing variance.
 """
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from cpreport.data.sample import Sample
-from cpreport.methods.stable.jumps import fit_without_jumps
-from cpreport.methods.stable.noise import NoiseFit, fit_noise
+from cpreport.methods.stable.dynamics import Dynamics
+from cpreport.methods.stable.jumps import find_jumps
+from cpreport.methods.stable.memory import LongMemory, has_long_memory
+from cpreport.methods.stable.noise import NoiseFit
 from cpreport.methods.stable.prepared import Prepared
 from cpreport.support.arrays import Floats, Ints
 from cpreport.support.threads import compiled
@@ -22,52 +24,132 @@ _SEASONAL_ERRORS = 2.5
 
 
 @dataclass(frozen=True)
+class Draws:
+    """Responses with shape (n, draws) and, if errors feed any regressors, those with (draws, n, f).
+
+    A likelihood ratio does not depend on the coefficients, so a response may be the errors alone.
+    """
+
+    response: Floats
+    fed: Floats | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class StableModel:
-    """The noise of a regression, fitted with no further change.
+    """A regression, fitted with no further change.
 
     Attributes
     ----------
+    design, noise
+        The regressors with a step at each of the ``jumps``, and the ARMA noise that they leave.
     suspects
         The rows of the largest innovations, where a sharp break would show.
+    memory
+        Fractional noise, if the draws are of that and not of the ARMA noise.
     seasonal_lag, seasonal_rho
         Where seasons drift, each innovation repeats this share of the one so many rows before.
+    dynamics
+        How the regressors that errors feed are drawn anew, if there are any.
     """
 
     prepared: Prepared
+    design: Floats
     noise: NoiseFit
-    suspects: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
-    seasonal_lag: int = 0
-    seasonal_rho: float = 0.0
+    suspects: Ints
+    jumps: Ints
+    memory: LongMemory | None
+    seasonal_lag: int
+    seasonal_rho: float
+    dynamics: Dynamics | None
 
     @classmethod
-    def of(cls, prepared: Prepared) -> "StableModel":
-        noise = fit_noise(prepared.design, prepared.response, prepared.slowest_rho)
-        suspects = noise.largest_innovations(_SUSPECTS)
-        noise = fit_without_jumps(prepared, noise) or noise
+    def of(cls, prepared: Prepared, noise: NoiseFit | None = None) -> "StableModel":
+        """Fit the model. ``noise`` is the regression's, if that is fitted already."""
+        noise = noise or prepared.fit_noise()
+        suspects, jumps = noise.largest_innovations(_SUSPECTS), find_jumps(prepared, noise)
+        design, noise, dates = jumps.design, jumps.noise, jumps.dates
         lag, rho = _seasonal_autocorrelation(noise, prepared.seasons.lags)
-        return cls(prepared, noise, suspects, seasonal_lag=lag, seasonal_rho=rho)
+        model = cls(
+            prepared=prepared,
+            design=design,
+            noise=noise,
+            suspects=suspects,
+            jumps=dates,
+            memory=None,
+            seasonal_lag=lag,
+            seasonal_rho=rho,
+            dynamics=Dynamics.of(prepared, noise, dates) if prepared.fed else None,
+        )
+        if not prepared.space.is_sticky and has_long_memory(design, prepared.response, noise):
+            return model.with_long_memory()
+        return model
+
+    def with_long_memory(self) -> "StableModel":
+        """Draw the fractional noise that fits best, in place of the ARMA noise."""
+        memory = LongMemory.fit(self.design, self.prepared.response, self.noise.weights)
+        return replace(self, memory=memory)
+
+    def with_short_memory(self) -> "StableModel":
+        """Draw the ARMA noise, even if the data show long memory."""
+        return replace(self, memory=None)
 
     def errors(self, signs: Floats) -> Floats:
         """Draw a series of errors for each column of ``signs``, which has shape (n, draws)."""
-        fitted, lag = self.noise.innovations, self.seasonal_lag
+        colour = (self.memory.noise if self.memory else self.noise.whitener).colour
+        fitted, lag = (self.memory or self.noise).innovations, self.seasonal_lag
         if not self.seasonal_rho:
-            return self.noise.whitener.colour(fitted[:, None] * signs)
+            return colour(fitted[:, None] * signs)
         fresh = fitted.copy()
         fresh[lag:] -= self.seasonal_rho * fitted[:-lag]
         innovations = fresh[:, None] * signs
         _repeat_seasonally(innovations, lag, self.seasonal_rho)
-        return self.noise.whitener.colour(innovations)
+        return colour(innovations)
+
+    def draw(self, signs: Floats, shift: Floats | None = None) -> Draws:
+        """Draw errors, each with any ``shift`` added, and the regressors that they feed."""
+        errors = self.errors(signs)
+        if shift is not None:
+            errors += shift[:, None]
+        return Draws(errors, self.dynamics.draw(errors) if self.dynamics else None)
+
+    def with_its_fit(self, draws: Draws) -> Draws:
+        """Add the fitted regression, with its breaks, to each draw's errors."""
+        design, response = self.prepared.design, self.prepared.response
+        fitted: Floats = (design @ (design.T @ response))[:, None]
+        if self.dynamics and draws.fed is not None:
+            fitted = self.dynamics.fitted(draws.fed)
+        return replace(draws, response=fitted + draws.response)
+
+    def shifted(self, shift: Floats) -> Prepared:
+        """Give the regression as it would be if ``shift`` had been added to its own errors."""
+        prepared = self.prepared
+        if self.dynamics is None:
+            return replace(prepared, response=prepared.response + shift)
+        errors = self.dynamics.errors + shift
+        return prepared.with_fed(self.dynamics.draw(errors[:, None], corrected=False)[0], errors)
 
     def sample_like(self, sample: Sample, signs: Floats) -> Sample:
         """Draw a whole sample from one sign for each kept row, for a test that takes a Sample.
 
-        It has one set of coefficients, whatever breaks the model holds. Outliers keep their values.
+        It has one set of coefficients, whatever breaks the model holds, unless errors feed its
+        regressors. Outliers keep their values, and rows that repeat or join others do so again.
         """
-        prepared, response = self.prepared, sample.response.copy()
-        drawn = self.errors(signs[:, None])[:, 0]
+        prepared, draws = self.prepared, self.draw(signs[:, None])
+        if self.dynamics:
+            draws = self.with_its_fit(draws)
         weight = 1.0 if sample.root is None else np.sqrt(np.mean(sample.root**2))
-        response[prepared.rows] += prepared.unit * weight * (drawn - prepared.response)
-        return replace(sample, response=response)
+        moves: Floats = np.zeros(sample.nobs)
+        moves[prepared.rows] = prepared.unit * weight * (draws.response[:, 0] - prepared.response)
+        if prepared.coarse:
+            moves = prepared.coarse.filled(moves)
+        design = sample.design
+        if prepared.fed and draws.fed is not None:
+            # The response above is a residual, so least squares' own part of it moves too.
+            places, design = prepared.fed.feedback.places, design.copy()
+            units = weight * sample.regressors[:, places].std(axis=0)
+            design[np.ix_(prepared.rows, places)] = units * draws.fed[0]
+            moves += (design - sample.design) @ np.linalg.lstsq(sample.design, sample.response)[0]
+        return replace(sample, response=sample.response + moves, design=design)
 
 
 @compiled

@@ -27,8 +27,14 @@ _MA_PENALTY = 1.5
 _WILD = 4.0
 #: It is a little past 0.8, so that noise with ρ = 0.8 is not on the edge of what can be fitted.
 _SLOWEST_RHO = 0.84
+#: The skew from which weights mislead. It is that of a gamma variable of shape 8.
+_SKEWED = 0.15
+#: Chance moves the local spread of 100 skewed innovations by up to about half, in either direction.
+_BY_CHANCE = math.log(1.5)
 #: The grid's steps are about one standard error of ρ at 100 rows. Beyond these rows it is refined.
 _ROWS_OF_THE_GRID = 150
+#: The ρ of the AR(1) noises that are always tried, spread over the grid's range.
+_FEW_RHOS = (0, 0.45, 0.8, 0.94)
 
 _AUTOREGRESSIVE = (-0.5, -0.25, 0, 0.15, 0.3, 0.45, 0.58, 0.7, 0.8, 0.88, 0.94, 0.99)
 _SMOOTH = product((-0.1, 0.15, 0.4, 0.6, 0.78, 0.9, 0.99), (0.35, 0.7))
@@ -44,34 +50,67 @@ _GRID: list[Pair] = [
 ]
 
 
+@dataclass(frozen=True, kw_only=True)
+class NoiseSpace:
+    """The noises that a regression may have.
+
+    Attributes
+    ----------
+    gaps : (n,)
+        The time from each row's predecessor to it, in usual steps.
+    slowest_rho
+        The largest ρ at which a slow level under quicker noise, θ < 0, still counts as noise.
+    largest_rho
+        The largest ρ that the best noise may have.
+    is_sticky
+        Whether the series mostly stands still, as a policy rate does. Its rows then weigh alike.
+    """
+
+    gaps: Floats
+    slowest_rho: float
+    largest_rho: float = 1.0
+    is_sticky: bool = False
+
+    def grid(self) -> "Noises":
+        pairs = [(rho, theta) for rho, theta in _GRID if theta >= 0 or rho <= self.slowest_rho]
+        return Noises.of(pairs, self.gaps)
+
+
 @dataclass(frozen=True)
 class Noises:
-    """Several ARMA(1, 1) noises. Axis 0 of each array indexes the noise."""
+    """Several ARMA(1, 1) noises, over rows that lie ``gaps`` steps after their predecessors."""
 
     rho: Floats
     theta: Floats
+    gaps: Floats
 
     @classmethod
-    def of(cls, pairs: list[Pair]) -> "Noises":
+    def of(cls, pairs: list[Pair], gaps: Floats) -> "Noises":
         rho, theta = np.array(list(dict.fromkeys(pairs)), dtype=float).T.copy()
-        return cls(rho, theta)
+        return cls(rho, theta, gaps)
+
+    @property
+    def pairs(self) -> list[Pair]:
+        return list(zip(self.rho.tolist(), self.theta.tolist(), strict=True))
 
     def __len__(self) -> int:
         return len(self.rho)
 
     def __getitem__(self, places: Ints | slice) -> "Noises":
-        return Noises(self.rho[places].copy(), self.theta[places].copy())
+        return Noises(self.rho[places].copy(), self.theta[places].copy(), self.gaps)
 
     @property
     def penalty(self) -> Floats:
         return _MA_PENALTY * (self.theta != 0)
 
-    def whitener(self, n: int) -> Whitener:
-        return Whitener.of(self.rho, self.theta, n)
+    def whitener(self) -> Whitener:
+        return Whitener.of(self.rho, self.theta, self.gaps)
 
     def deviances(self, columns: Floats, weights: Floats, restricted: bool = True) -> Floats:
         """Give each noise's penalized deviance. The last of the ``columns`` is the response."""
-        return self.penalty + deviances(self.rho, self.theta, columns, weights, restricted)
+        return self.penalty + deviances(
+            self.rho, self.theta, self.gaps, columns, weights, restricted
+        )
 
 
 @dataclass(frozen=True)
@@ -86,6 +125,8 @@ class NoiseFit:
         The best noise's innovations, and their local standard deviation.
     weights : (n,)
         What each row's innovation is multiplied by in a likelihood.
+    weighs_alike
+        Whether the weights were kept equal, because the innovations are skewed or mostly zero.
     """
 
     noises: Noises
@@ -93,16 +134,29 @@ class NoiseFit:
     innovations: Floats
     spread: Floats
     weights: Floats
+    weighs_alike: bool = False
 
     @classmethod
     def white(cls, n: int) -> "NoiseFit":
         """Take the noise as white with one variance, which gives plain least squares."""
-        return cls(Noises.of([(0, 0)]), np.zeros(1), np.zeros(n), np.ones(n), np.ones(n))
+        return cls(
+            Noises.of([(0, 0)], np.ones(n)), np.zeros(1), np.zeros(n), np.ones(n), np.ones(n)
+        )
 
     @cached_property
     def whitener(self) -> Whitener:
         """Give the whitener of the best noise."""
-        return self.noises[:1].whitener(len(self.innovations))
+        return self.noises[:1].whitener()
+
+    def best_and_a_few(self, count: int) -> Noises:
+        """Pick the ``count`` best noises, and a few AR(1) noises from white to slow."""
+        are_few = (self.noises.theta == 0) & np.isin(self.noises.rho, _FEW_RHOS)
+        return self.noises[np.flatnonzero((np.arange(len(self.noises)) < count) | are_few)]
+
+    def likely_noises(self) -> Noises:
+        """Pick the noises that may fit once a large change is taken out: all, unless n is long."""
+        n = len(self.innovations)
+        return self.best_and_a_few(noises_to_refit(n, cells=0)) if is_long(n) else self.noises
 
     def largest_innovations(self, count: int) -> Ints:
         """List rows after the first, from the largest standardized innovation down."""
@@ -128,30 +182,65 @@ def slowest_level(n: int, wandering: bool) -> float:
 def fit_noise(
     design: Floats,
     response: Floats,
-    slowest_rho: float,
+    space: NoiseSpace,
+    *,
     weights: Floats | None = None,
     rough: bool = False,
 ) -> NoiseFit:
     """Fit the noise by restricted likelihood, and then again with the weights of that fit.
 
     The weights depend on the innovations' sizes alone, so they stay valid when signs are flipped.
-    A ``rough`` fit of a long sample keeps to the grid, which serves for seasons and dates.
+    But where innovations are skewed, a size tells of the sign too, so rows then weigh nearly
+    alike. A ``rough`` fit of a long sample keeps to the grid, which serves for seasons and dates.
     """
     n, columns = len(response), side_by_side(design, response)
-    grid = [(rho, theta) for rho, theta in _GRID if theta >= 0 or rho <= slowest_rho]
     weights = np.ones(n) if weights is None else weights
     refines = n > _ROWS_OF_THE_GRID and not (rough and is_long(n))
+    weigh_alike = space.is_sticky
     for is_last in (False, True):
-        noises = Noises.of(grid)
+        noises = space.grid()
         fits = noises.deviances(columns, weights)
         if is_last and refines:
-            noises = Noises.of(grid + _refined(noises, fits, columns, weights, slowest_rho))
-            fits = np.append(fits, noises[len(grid) :].deviances(columns, weights))
-        order = np.argsort(fits, kind="stable")
-        innovations = _innovations(noises[order[:1]], columns, weights)
-        spread = _local_spread(innovations)
-        weights = 1 / np.maximum(spread, np.abs(innovations) / _WILD)
-    return NoiseFit(noises[order], fits[order] - fits.min(), innovations, spread, weights)
+            finer = _refined(noises, fits, columns, weights, space.slowest_rho)
+            noises = Noises.of(noises.pairs + finer, space.gaps)
+            fits = np.append(fits, noises[len(fits) :].deviances(columns, weights))
+        order = np.lexsort([fits, noises.rho > space.largest_rho])
+        whitened = noises[order[:1]].whitener().whiten(columns, weights)[0]
+        innovations = innovations_of(whitened, weights)
+        weigh_alike = weigh_alike or (not is_last and _are_skewed(innovations))
+        if weigh_alike:
+            spread = _nearly_even_spread(innovations, space.is_sticky)
+            weights = 1 / spread
+        else:
+            spread = local_spread(innovations)
+            weights = 1 / np.maximum(spread, np.abs(innovations) / _WILD)
+    return NoiseFit(
+        noises[order], fits[order] - fits.min(), innovations, spread, weights, weigh_alike
+    )
+
+
+def _nearly_even_spread(innovations: Floats, is_sticky: bool) -> Floats:
+    """Give one spread for all rows, but for any part of the local one that lies beyond chance."""
+    overall = max(float(innovations.std()), 1e-9)
+    if is_sticky:
+        return np.full(len(innovations), overall)
+    logs = np.log(local_spread(innovations))
+    logs -= np.median(logs)
+    relative = np.exp(logs - np.clip(logs, -_BY_CHANCE, _BY_CHANCE))
+    return relative * max(float((innovations / relative).std()), 1e-9)
+
+
+def _are_skewed(innovations: Floats) -> bool:
+    """Say whether the mean lies far from the median, in mean distances from that median.
+
+    For normal innovations that measure has the standard error 0.95/√n (Miao, Gel and Gastwirth
+    2006). They are clipped first, so that a jump or two make no skew.
+    """
+    centred = innovations - np.median(innovations)
+    limit = np.quantile(np.abs(centred), 0.95)
+    centred = np.clip(centred, -limit, limit)
+    least = max(_SKEWED, 2.5 * 0.95 / math.sqrt(len(centred)))
+    return bool(abs(centred.mean()) > least * np.abs(centred).mean())
 
 
 def _refined(
@@ -171,7 +260,9 @@ def _refined(
         for _ in range(60):
             near = _neighbours(place, step, n, slowest_rho)
             if new := list(dict.fromkeys(pair for pair in near if pair not in known)):
-                known.update(zip(new, Noises.of(new).deviances(columns, weights), strict=True))
+                known.update(
+                    zip(new, Noises.of(new, grid.gaps).deviances(columns, weights), strict=True)
+                )
             best = int(np.argmin([known[pair] for pair in near]))
             if best > 0:
                 place = near[best]
@@ -194,24 +285,22 @@ def _neighbours(place: Pair, step: float, n: int, slowest_rho: float) -> list[Pa
         rho, theta = moved(place[0], i), moved(place[1], j)
         largest_rho = slowest_rho if theta < 0 else 1 - 1 / n
         # Noise with θ below −ρ holds the mean steadier than white noise does, and makes a shift
-        # look surer. Where the two nearly cancel, as they can by chance, the data do not support
-        # that.
+        # look surer. Where the two nearly cancel, as they can by chance, the data cannot show that.
         least_theta = -rho if rho > 0.3 else 0.3 * (1 - rho) - 1
         if (i or j) and -0.9 <= rho <= largest_rho and least_theta <= theta <= 0.95:
             near.append((rho, theta))
     return near
 
 
-def _innovations(noise: Noises, columns: Floats, weights: Floats) -> Floats:
+def innovations_of(whitened: Floats, weights: Floats) -> Floats:
     """Give the whitened regression's residuals, each restored for its leverage h by 1/√(1 − h)."""
-    whitened = noise.whitener(len(columns)).whiten(columns, weights)[0]
     basis = orthonormal(whitened[:, :-1])
     residuals = whitened[:, -1] - basis @ (basis.T @ whitened[:, -1])
     leverage = np.einsum("ij,ij->i", basis, basis)
     return residuals / weights / np.sqrt(np.maximum(1 - leverage, 0.05))
 
 
-def _local_spread(innovations: Floats) -> Floats:
+def local_spread(innovations: Floats) -> Floats:
     """Average the clipped sizes under weights that fall by e over a tenth of the rows.
 
     The factor 1.25 is √(π/2), which turns a normal variable's mean size into its deviation.

@@ -3,7 +3,6 @@
 A break date is always a count: that of the kept rows which precede the break.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,26 +10,43 @@ from functools import cached_property
 import numpy as np
 
 from cpreport.data.sample import Sample
-from cpreport.data.time.spacing import spacing_of, time_label
-from cpreport.fit.basis import Basis, span, spans
-from cpreport.methods.common.min_size import min_size_in_rows
+from cpreport.data.time.spacing import time_label
+from cpreport.fit.basis import span
 from cpreport.methods.common.terms import Terms
-from cpreport.methods.stable.noise import slowest_level
-from cpreport.methods.stable.outliers import FEWEST_IN_A_SHIFT, lone_outliers
-from cpreport.methods.stable.seasons import Seasons, find_seasons, periods_of
+from cpreport.methods.stable.coarse import Coarse, coarser_frequency
+from cpreport.methods.stable.feedback import Feedback
+from cpreport.methods.stable.noise import NoiseFit, NoiseSpace, fit_noise, slowest_level
+from cpreport.methods.stable.seasons import Seasons
 from cpreport.support.arrays import Floats, Ints
-from cpreport.support.errors import NotApplicable, listed, quoted
+from cpreport.support.errors import listed
 
 #: The places of the constant and of the ramp in ``Prepared.columns``. The regressors follow.
 LEVEL, RAMP = 0, 1
-#: The default share of the rows between breaks. It is about half the customary 15%, so that a
-#: change in the last year of ten is still a lasting one.
-MIN_SIZE = 0.08
 
 
 @dataclass(frozen=True)
+class FedColumns:
+    """The f regressors that the errors feed, over the kept rows and times any weights.
+
+    Attributes
+    ----------
+    values : (n, f)
+        Each over its standard deviation.
+    others : (n, p − f)
+        Orthonormal columns for the other regressors and the seasons.
+    places : (f,)
+        Each one's place in ``Prepared.columns``, or −1 if its coefficient may not change.
+    """
+
+    feedback: Feedback
+    values: Floats
+    others: Floats
+    places: Ints
+
+
+@dataclass(frozen=True, kw_only=True)
 class Prepared:
-    """A regression over the n kept ``rows`` of a sample, which are all but its lone outliers.
+    """A regression over the n kept ``rows`` of a sample, which hold values of their own.
 
     Attributes
     ----------
@@ -43,12 +59,15 @@ class Prepared:
     columns : (n, m)
         The columns whose coefficient may change: a constant, a ramp in time, and the free
         regressors, each times any weights of the rows.
+    space
+        The noises that it may have.
+    outliers, coarse
+        The sample's rows that stand alone, and the pattern of those that only repeat or join
+        others. Neither are kept.
     has_level, has_ramp
         Whether the level may shift, and whether it may bend or drift.
-    min_rows
-        The fewest rows between two breaks.
-    slowest_rho
-        The largest ρ at which a slow level under quicker noise still counts as noise.
+    min_rows, fewest_rows
+        The fewest rows between two breaks: as a rule, and where the evidence is plain.
     breaks, bends
         The break dates that are in the model already, and whether each changes a slope alone.
     """
@@ -58,11 +77,15 @@ class Prepared:
     basis: Floats
     columns: Floats
     rows: Ints
+    space: NoiseSpace
+    outliers: Ints
+    coarse: Coarse | None
     seasons: Seasons
+    fed: FedColumns | None
     has_level: bool
     has_ramp: bool
     min_rows: int
-    slowest_rho: float
+    fewest_rows: int
     bends: bool = False
     breaks: tuple[int, ...] = ()
 
@@ -88,13 +111,14 @@ class Prepared:
             return self.basis
         return span(np.hstack([self.basis, *map(self.added, self.breaks)]))
 
-    def added(self, date: int) -> Floats:
-        """Give the regressors that a break at this date adds."""
+    def added(self, date: int, columns: Floats | None = None) -> Floats:
+        """Give the regressors that a break at this date adds, here or to a stack of ``columns``."""
+        columns = self.columns if columns is None else columns
         after = np.arange(self.n)[:, None] >= date
         if self.bends:
             knot = self.knots(np.array([date]))
-            return after * (self.columns[:, [RAMP]] - knot * self.columns[:, [LEVEL]])
-        return after * self.columns[:, self.changing]
+            return after * (columns[..., [RAMP]] - knot * columns[..., [LEVEL]])
+        return after * columns[..., self.changing]
 
     def knots(self, dates: Ints) -> Floats:
         """Give the ramp's value at a bend at each date, which lies on the last row before it."""
@@ -109,18 +133,60 @@ class Prepared:
         """Count the rows from each date to the nearest end or break."""
         return np.abs(dates[:, None] - np.array([0, *self.breaks, self.n])).min(axis=1)
 
-    def may_shift_at(self, dates: Ints) -> np.ndarray:
-        """Say for each date whether the level may shift there, in the last rows too."""
-        after_the_breaks = dates - max(self.breaks, default=0) >= self.min_rows
-        late = after_the_breaks & (self.n - dates >= FEWEST_IN_A_SHIFT)
-        return late | (self.room(dates) >= self.min_rows)
+    def fit_noise(
+        self, design: Floats | None = None, *, weights: Floats | None = None, rough: bool = False
+    ) -> NoiseFit:
+        """Fit the noise of this regression, or of the response on another ``design``."""
+        design = self.design if design is None else design
+        return fit_noise(design, self.response, self.space, weights=weights, rough=rough)
+
+    def designs_with(self, fed: Floats) -> tuple[Floats, Floats]:
+        """Give ``columns`` and a design for each set of the fed columns' values.
+
+        ``fed`` has shape (draws, n, f). A design starts with those columns, and each break's
+        columns are its last. They are not orthonormal.
+        """
+        assert self.fed
+        level = self.columns[:, LEVEL]
+        columns = np.repeat(self.columns[None], len(fed), axis=0)
+        for j, place in enumerate(self.fed.places):
+            if 0 <= place < columns.shape[2]:
+                mean = self.has_level * (fed[:, :, j] @ level) / (level @ level)
+                columns[:, :, place] = fed[:, :, j] - mean[:, None] * level
+        others = np.broadcast_to(self.fed.others, (len(fed), *self.fed.others.shape))
+        added = [self.added(date, columns) for date in self.breaks]
+        designs = np.concatenate([fed, others, *added], axis=2)
+        return columns, designs
+
+    def with_fed(self, values: Floats, response: Floats) -> "Prepared":
+        """Return the regression of another response, with these values in the fed columns."""
+        assert self.fed
+        return replace(
+            self,
+            response=response,
+            basis=span(np.hstack([values, self.fed.others])),
+            columns=self.designs_with(values[None])[0][0],
+            fed=replace(self.fed, values=values),
+        )
 
     def with_breaks(self, breaks: Sequence[int]) -> "Prepared":
         return replace(self, breaks=tuple(sorted(breaks)))
 
     def allowing_wandering(self) -> "Prepared":
         """Return the same regression, with a level that wanders however slowly taken as noise."""
-        return replace(self, slowest_rho=slowest_level(self.n, wandering=True))
+        return replace(
+            self, space=replace(self.space, slowest_rho=slowest_level(self.n, wandering=True))
+        )
+
+    def without_a_slow_level(self) -> "Prepared":
+        """Return the same regression, with any slow level under quick noise taken as a change."""
+        return replace(self, space=replace(self.space, slowest_rho=0.0))
+
+    def with_columns(self, columns: Floats) -> "Prepared":
+        """Return the regression with further regressors, whose coefficients may not change."""
+        columns = columns * self.columns[:, [LEVEL]]
+        fed = self.fed and replace(self.fed, others=span(np.hstack([self.fed.others, columns])))
+        return replace(self, basis=span(np.hstack([self.basis, columns])), fed=fed)
 
     def for_dating(self, sample: Sample, terms: Terms) -> "Prepared":
         """Make segments outnumber their coefficients, and let a continuous trend only bend."""
@@ -130,10 +196,15 @@ class Prepared:
             columns = self.columns[:, : RAMP + 1].copy()
             columns[:, RAMP] = columns[:, LEVEL] * (trend - trend[0]) / (trend[-1] - trend[0])
             prepared = replace(self, columns=columns, has_ramp=True, bends=True)
-        return replace(prepared, min_rows=max(self.min_rows, prepared.added_per_break + 1))
+        enough = prepared.added_per_break + 1
+        return replace(
+            prepared,
+            min_rows=max(self.min_rows, enough),
+            fewest_rows=max(self.fewest_rows, enough),
+        )
 
     def outlier_times(self, sample: Sample) -> list[int | float | str]:
-        return [time_label(time) for time in sample.times.delete(self.rows)]
+        return [time_label(time) for time in sample.times[self.outliers]]
 
     def notes(self, sample: Sample) -> list[str]:
         """Say in words what was allowed for."""
@@ -142,77 +213,19 @@ class Prepared:
             notes.append(
                 f"The formula leaves out a {cycles} cycle. It was allowed for, and held fixed."
             )
+        if coarse := self.coarse:
+            made = "interpolated between" if coarse.is_interpolated else "carried forward from"
+            frequency = coarser_frequency(sample.times, coarse.period)
+            notes.append(
+                f"The values look {made} {len(coarse.rows)} real ones, one in about "
+                f"{coarse.period} rows, so the break scan used those rows alone. Test the "
+                f"{frequency} series instead."
+            )
         if outliers := self.outlier_times(sample):
             notes.append(f"Lone outliers were left out of the break scan: {listed(outliers)}.")
-            if self.rows[-1] < sample.nobs - 1:
+            if self.outliers[-1] == sample.nobs - 1:
                 notes.append(
                     "The last row is one of them. If it starts a change, more rows are needed to "
                     "tell."
                 )
         return notes
-
-
-def prepare(sample: Sample, terms: Terms, min_size: float = MIN_SIZE) -> Prepared:
-    """Add the seasons that the formula leaves out, and leave out the lone outliers."""
-    fewest = max(20, 2 * len(sample.names) + 2) if sample.varying else 10
-    sample.require_rows(fewest, "The break scan")
-    return _prepared(sample, terms, min_size, as_given=False)
-
-
-def prepare_as_given(sample: Sample, terms: Terms, min_size: float) -> Prepared:
-    """Keep every row and add no season, as a search by least squares must."""
-    return _prepared(sample, terms, min_size, as_given=True)
-
-
-def _prepared(sample: Sample, terms: Terms, min_size: float, as_given: bool) -> Prepared:
-    n, spacing = sample.nobs, spacing_of(sample.times)
-    regression = Basis.of(sample.design)
-    basis, residuals = regression.whitened / math.sqrt(n), regression.project(sample.response)[1]
-    spread = float(residuals.std())
-    response = residuals / spread
-    root_size = 1.0 if sample.root is None else float(np.sqrt(np.mean(sample.root**2)))
-    root = np.ones(n) if sample.root is None else sample.root / root_size
-
-    slowest_rho = slowest_level(n, wandering=False)
-    periods = {} if as_given else periods_of(spacing)
-    seasons = find_seasons(basis, response, root, spacing.steps, periods, slowest_rho)
-    basis = span(np.hstack([basis, root[:, None] * seasons.columns]))
-    if seasons.names and spans(basis, response):
-        raise NotApplicable(
-            f"{quoted(sample.response_name)} is an exact {listed(seasons.names)} cycle, given "
-            "the regressors. It never changes, and has no noise to test. Check the column."
-        )
-    rows = np.arange(n)
-    if not (as_given or sample.discrete):
-        rows = np.flatnonzero(~lone_outliers(basis, response))
-
-    ones, ramp = np.ones(n), spacing.steps / spacing.steps[-1]
-    has_level = spans(span(sample.regressors[:, terms.free]), ones)
-    held = np.delete(sample.regressors, terms.free, axis=1)
-    has_ramp = has_level and not spans(span(np.column_stack([ones, held])), ramp)
-    regressors = _free_regressors(sample, terms, rows, root[rows], centred=has_level)
-    columns = root[rows, None] * np.column_stack([ones[rows], ramp[rows], regressors])
-    return Prepared(
-        response=response[rows],
-        unit=spread / root_size,
-        basis=span(basis[rows]),
-        columns=np.ascontiguousarray(columns),
-        rows=rows,
-        seasons=seasons,
-        has_level=has_level,
-        has_ramp=has_ramp,
-        # Three rows are the fewest that leave a level any residuals worth the name.
-        min_rows=min_size_in_rows(min_size, len(rows), fewest=3, fewest_given=2),
-        slowest_rho=slowest_rho,
-    )
-
-
-def _free_regressors(
-    sample: Sample, terms: Terms, rows: Ints, root: Floats, centred: bool
-) -> Floats:
-    """Scale the free regressors that vary. Once centred, a change in one leaves the mean alone."""
-    regressors = sample.regressors[rows][:, [j for j in terms.free if j in sample.varying]]
-    regressors = regressors[:, np.ptp(regressors, axis=0) > 0]
-    if centred:
-        regressors = regressors - (root**2 @ regressors) / (root @ root)
-    return regressors / (np.linalg.norm(regressors, axis=0) / math.sqrt(len(rows)))

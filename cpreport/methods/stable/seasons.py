@@ -6,7 +6,7 @@ import numpy as np
 
 from cpreport.data.time.spacing import Spacing
 from cpreport.fit.basis import orthonormal, span
-from cpreport.methods.stable.noise import NoiseFit, fit_noise
+from cpreport.methods.stable.noise import NoiseFit, NoiseSpace, fit_noise
 from cpreport.methods.stable.size import is_long
 from cpreport.support.arrays import Floats, Ints
 
@@ -57,10 +57,14 @@ def find_seasons(
     response: Floats,
     root: Floats,
     steps: Ints,
+    rows: Ints,
     periods: dict[float, str],
-    slowest_rho: float,
+    space: NoiseSpace,
 ) -> Seasons:
-    """Add the most significant harmonic or whole cycle while one stands out, refitting noise."""
+    """Add the most significant harmonic or whole cycle while one stands out, refitting noise.
+
+    ``steps`` place every row in time. The other arrays hold the ``rows`` that are used.
+    """
     options = []
     for period in periods:
         harmonics = list(range(1, min(int(period / 2), _MOST_HARMONICS) + 1))
@@ -69,11 +73,11 @@ def find_seasons(
         if period <= _SHORT_CYCLE and not is_long(len(response)):
             options.append((period, harmonics))
     names: list[str] = []
-    columns: Floats = np.zeros((len(response), 0))
+    columns: Floats = np.zeros((len(steps), 0))
     while options:
-        design = span(np.hstack([basis, root[:, None] * columns]))
-        test = _FTest(design, response, fit_noise(design, response, slowest_rho, rough=True))
-        pvalues = [test.pvalue(root[:, None] * _waves(steps, *option)) for option in options]
+        design = span(np.hstack([basis, root[:, None] * columns[rows]]))
+        test = _FTest(design, response, fit_noise(design, response, space, rough=True))
+        pvalues = [test.pvalue(root[:, None] * _waves(steps[rows], *option)) for option in options]
         if min(pvalues) > _LEVEL:
             break
         # A harmonic that two cycles share goes to the shorter.

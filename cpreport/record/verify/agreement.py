@@ -12,7 +12,7 @@ from cpreport.support.errors import quoted
 #: A sentence like this concludes, in any release.
 _HEADLINE = re.compile(
     r"nochangewasfoundinthe|nobreakstandsoutinthe|noconclusioncanbedrawn|theevidenceofachangeinthe"
-    r"|(changed|bent)mostlikely|changedandagradualdrift"
+    r"|(changed|bent)mostlikely|changedandagradualdrift|isunsteadynobreak|changedasitisstated"
 )
 
 

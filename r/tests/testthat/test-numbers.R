@@ -51,6 +51,12 @@ test_that("the verdict is Python's, with a factor held fixed", {
   expect_gt(nrow(as.data.frame(found)), 0)
 })
 
+test_that("a verdict has its outcome", {
+  expect_equal(verdict(Nile)$outcome, "changed")
+  set.seed(1)
+  expect_equal(verdict(cumsum(rnorm(150)))$outcome, "unsteady")
+})
+
 test_that("the breaks are Python's", {
   found <- find_breaks(y ~ x, made_up, rng = 1)
   expect_python(c(found$changes[[1]]$interval, found$segments[[2]]$coefficients), "find_breaks")

@@ -1,26 +1,12 @@
 breaks:
 - first_after: '1995-02-03'
   index: 33
-  informative: true
-  interval:
-  - 31
-  - 55
-  interval_times:
-  - '1995-01-31'
-  - '1995-02-24'
   last_before: '1995-02-02'
 - first_after: '1995-06-01'
   index: 151
-  informative: true
-  interval:
-  - 146
-  - 167
-  interval_times:
-  - '1995-05-26'
-  - '1995-06-16'
   last_before: '1995-05-31'
-headline: 'The relationship of admissions to its regressors changed, most likely 2
-  times: after 1995-02-02 and 1995-05-31.'
+headline: 'The relationship of admissions to its regressors is unsteady: no break
+  is established, but one fit stays wrong for long stretches.'
 roles:
   break_scan: counted
   global_stability: set aside
@@ -34,7 +20,7 @@ statistic, p-value and critical values:
 - Global stability, joint: 2.96269 0.001 1.05175 1.13941 1.3908
 - Mean shift, CUSUM: 2.1031 0.000287895 1.22385 1.3581 1.62762
 - Quantile monitor: 2.79367 0.171621 2.97232 3.18253 3.61934
-- Break scan: 3.35686 0.012 2.06463 2.50714 3.51225
+- Break scan: 1.6211 0.205 2.0095 2.53975 3.17414
 - Gradient CUSUM, quantile 0.2: 66.9965 0.004 47.0571 52.4622 62.4134
 - Gradient CUSUM, quantile 0.3: 77.0947 0.022 61.2817 68.5098 84.9094
 - Gradient CUSUM, quantile 0.4: 90.4305 0.004 62.5245 68.7988 85.0369

@@ -1,5 +1,18 @@
-breaks: []
-headline: No change was found in the level of realint.
+breaks:
+- first_after: 1973Q1
+  index: 55
+  last_before: 1972Q4
+- first_after: 1980Q4
+  index: 86
+  last_before: 1980Q3
+- first_after: 1985Q4
+  index: 106
+  last_before: 1985Q3
+- first_after: 2002Q1
+  index: 171
+  last_before: 2001Q4
+headline: 'The level of realint is unsteady: no break is established, but one fit
+  stays wrong for long stretches.'
 roles:
   break_scan: counted
   global_stability: set aside
@@ -12,7 +25,7 @@ statistic, p-value and critical values:
 - Global stability, joint: 0.731626 0.001 0.149863 0.193192 0.289355
 - Mean shift, CUSUM: 1.05251 0.217903 1.22385 1.3581 1.62762
 - Quantile monitor: 3.89336 0.000822886 2.53119 2.76683 3.25147
-- Break scan: 1.4828 0.19 2.05939 2.38906 3.83459
+- Break scan: 0.984793 0.455 1.81468 2.24889 2.60785
 - Gradient CUSUM, quantile 0.2: 0.703598 0.5735 1.11012 1.24107 1.4808
 - Gradient CUSUM, quantile 0.3: 0.752849 0.691 1.33545 1.46118 1.75441
 - Gradient CUSUM, quantile 0.4: 1.09058 0.4285 1.5353 1.69943 2.08771
