@@ -8,6 +8,7 @@ import numpy as np
 from cpreport.data.sample import Sample
 from cpreport.fit.arma import side_by_side
 from cpreport.methods.common.regression.working import regression_of
+from cpreport.methods.common.terms import Terms, trend_of
 from cpreport.methods.scan.run import Scan
 from cpreport.methods.scan.series import Series
 from cpreport.methods.stable.model import StableModel
@@ -60,6 +61,8 @@ def _curves(sample: Sample) -> Iterator[tuple[str, str, Floats]]:
     for j in sample.varying:
         name, x = sample.names[j], regressors[:, j]
         if ":" in name or len(np.unique(x.astype(np.float32))) < 5:  # a product, or a few classes
+            continue
+        if trend_of(sample, Terms((j,))) is not None:  # a curve in time is itself a change
             continue
         z = (x - x.mean()) / x.std()
         yield name, f"I({name}**2)", np.column_stack([z**2])
