@@ -20,6 +20,7 @@ from cpreport.support.tasks import Workers
 Event = Callable[[Rng], bool]
 _SEED, _RUNS_A_TASK = 2027, 25
 _RHOS = (0, 0.5, 0.8)
+_LONG = 60_000
 
 
 def claims(name: str, n: int, change: str, rng: Rng) -> bool:
@@ -34,6 +35,12 @@ def claims_of_model(name: str, change: int, rng: Rng) -> bool:
 def finds_the_glaring(name: str, rng: Rng) -> bool:
     formula, frame, model = GLARING[name](rng)
     return cp.verdict(formula, frame, rng=rng, **model).changed
+
+
+def finds_a_jump_in_a_long_walk(rng: Rng) -> bool:
+    """The jump is of 12 usual steps, halfway."""
+    y = arma([1])(rng, _LONG) + 12 * (np.arange(_LONG) >= _LONG // 2)
+    return cp.verdict(y, rng=rng).changed
 
 
 def covers(bend: bool, rho: float, size: float, rng: Rng) -> bool:
@@ -109,13 +116,8 @@ def table(kind: str = "rates", n: str = "100") -> dict[str, Sequence[tuple[Event
     if kind == "glaring":
         return {name: [(partial(finds_the_glaring, name), 50)] for name in GLARING}
     if kind == "long":  # past the size at which the scan takes its short cuts
-        return {
-            name: [
-                (partial(claims, name, 60_000, change), count)
-                for change, count in [("none", 75), ("middle", 25)]
-            ]
-            for name in ("AR(1), 0.5", "AR(1), 0.8, measured with error", "Random walk")
-        }
+        stable = partial(claims, "Random walk", _LONG, "none")
+        return {"Random walk": [(stable, 100), (finds_a_jump_in_a_long_walk, 25)]}
     if kind == "counts":
         return {"Right": [(partial(counts_right, count), 200) for count in range(4)]}
     if kind == "detectable":

@@ -93,6 +93,10 @@ def everyday(kind: str, n: int) -> Named:
         y = Fractional.of(0.4, n).colour(shocks[:, None])[:, 0]
     elif kind == "short regimes":
         y = shocks + 10 * (np.searchsorted([20, 26, 60, 67, 90], t, side="right") % 2)
+    elif kind == "ramp":
+        y = x + 4 * np.clip(t - n // 2, 0, 8)
+    elif kind == "jump in a noisy walk":  # partly undone in the next row
+        y = x + 40 * (t >= n // 2) + 12 * (t == n // 2)
     else:  # a jump that is spread over three rows
         y = x + 24 * np.clip((t - n // 2) / 3, 0, 1)
     return name, as_sample(formula, pd.DataFrame({"t": times, "x": x, "y": y}), "t")

@@ -91,9 +91,14 @@ def span(columns: Floats) -> Floats:
     return np.ascontiguousarray(left[:, values > 1e-10])
 
 
+def left_by(basis: Floats, values: Floats) -> Floats:
+    """Give the residuals of a regression on orthonormal columns."""
+    return values - basis @ (basis.T @ values)
+
+
 def spans(basis: Floats, column: Floats) -> bool:
     """Whether orthonormal columns explain ``column`` to rounding."""
-    rest = column - basis @ (basis.T @ column)
+    rest = left_by(basis, column)
     return bool(np.linalg.norm(rest) <= 1e-7 * np.linalg.norm(column))
 
 

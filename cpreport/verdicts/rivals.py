@@ -21,7 +21,8 @@ def sharp_pvalue(series: Series, level: float) -> float:
     """Give the larger of the scan's p-values under a wandering level and under long memory."""
     scan = series.scan
     wandering = StableModel.of(scan.prepared.allowing_wandering())
-    rivals = [wandering.with_short_memory(), wandering.with_long_memory()]
+    long_memory = wandering if wandering.memory else wandering.with_long_memory()
+    rivals = [wandering.with_short_memory(), long_memory]
     pvalues = [
         Scan(each, scan.nobs, scan.seed).settle(level * series.share).pvalue for each in rivals
     ]

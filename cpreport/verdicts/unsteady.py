@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cpreport.fit import arma
+from cpreport.fit.basis import left_by
 from cpreport.methods.breaks.by_scan import SeriesBreaks
 from cpreport.methods.breaks.likelihood import BreakFit
 from cpreport.methods.common import residual_checks as checks
@@ -56,8 +57,7 @@ def find_unsteady(series: list[Series], wanders: bool, continuous: str | None) -
     explained = 1 - fit.residual_squares() / unbroken.residual_squares()
     if not wanders and explained < _LEAST_EXPLAINED:
         return None
-    design, response = fit.prepared.design, fit.prepared.response
-    left = response - design @ (design.T @ response)
+    left = left_by(fit.prepared.design, fit.prepared.response)
     acf = checks.autocorrelations(left, max(min(checks.LAGS, prepared.n // 4), 1))
     return Unsteady(
         dated=replace(kind, fit=fit),

@@ -57,6 +57,20 @@ def test_a_jump_over_three_rows_of_a_random_walk():
     assert 70 <= date <= 72
 
 
+def test_a_ramp_over_eight_rows_of_a_random_walk_is_mostly_found():
+    ramp = 4 * np.clip(T - 60, 0, 8)
+    walks = [autoregression(seed, 120, 1) + ramp for seed in range(10)]
+    pvalues = [cp.break_scan(y, n_resamples=99, rng=1).pvalue for y in walks]
+    assert sum(pvalue <= 0.05 for pvalue in pvalues) >= 8
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_events_that_switch_from_none_to_all_are_never_called_unchanged(seed):
+    frame = pd.DataFrame({"x": autoregression(seed, 120, 0.8), "y": 1 * (T >= 70)})
+    found = cp.verdict("y ~ x", frame, time=False, family="binomial")
+    assert found.outcome in ("changed", "unsteady")
+
+
 def test_a_trend_that_bends_under_wandering_noise_is_dated_at_the_bend():
     """The series stops growing after row 32. Its largest single move is the dip at row 49."""
     t = np.arange(60)
@@ -81,6 +95,7 @@ CHANGES = {
     "passing": ("y ~ x", lambda e, x, size: x + e + size * ((T > 40) & (T < 55))),
     "late": ("y ~ x", lambda e, x, size: x + e + size * (T >= 115)),
     "in a walk": ("y ~ 1", lambda e, x, size: np.cumsum(e) + size * (T >= 70)),
+    "a ramp in a walk": ("y ~ 1", lambda e, x, size: np.cumsum(e) + size * np.clip(T - 60, 0, 15)),
     "beside a lag": ("y ~ lag(y)", lambda e, x, size: x + size * (T >= 70)),
     "rounded": ("y ~ 1", lambda e, x, size: np.round(0.4 * e + size * (T >= 70))),
 }

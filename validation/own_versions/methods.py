@@ -37,6 +37,8 @@ _EVERYDAY = {
     "long memory": 150,
     "short regimes": 110,
     "spread jump": 100,
+    "ramp": 100,
+    "jump in a noisy walk": 90,
 }
 
 

@@ -48,6 +48,7 @@ scan_settings <- list(
   ignored_weight = 1e-4,
   jump_slack = 6.63,         # the 1% point of chi-squared with one degree of freedom
   jump_slack_share = 0.05,
+  lasting_rho = 0.99,        # from here on a shock lasts as a step does
   tail_rounds = 3,
   large_shock = 2.5,
   tail_spacings = 12,        # spacings that estimate the index of the tail
@@ -55,6 +56,10 @@ scan_settings <- list(
   spacing_sum_range = c(2, 4),
   jump_level = 0.02,
   spike_rows = 4,            # a move that is reversed sooner is a spike
+  spike_share = 0.5,         # of a move must be undone for it to count as reversed
+  ramp_shock = 0.5,          # takes the place of large_shock in the run of a ramp
+  ramp_rows = 4,             # the fewest
+  ramp_ratio = 3,            # of a ramp's size to that of the next largest move, at least
   edge_widths = c(1, 4, 8, 1, 4, 8),
   edge_penalty = 4,          # times log(n)
   wandering_slope = 0.9,

@@ -15,6 +15,7 @@ scan_allow_jumps <- function(state, y, model, least, fewest) {
 
   for (attempt in seq_len(scan_settings$tail_rounds)) {
     stepped <- scan_tail_jumps(state, y, model, most, fewest)
+    if (is.null(stepped)) stepped <- scan_ramp_jumps(state, y, model, fewest)
     if (is.null(stepped)) break
     state <- stepped
   }
@@ -23,22 +24,24 @@ scan_allow_jumps <- function(state, y, model, least, fewest) {
 
 # The state with steps at `dates`, or NULL unless they beat lone shocks at those rows by `needed`.
 # By default they may lose by a little, as slow noise makes a lone shock look much like a step.
+# If the noise is all but a random walk, the two cannot be told apart, and the steps always stand.
 scan_try_jumps <- function(state, y, model, dates, spread, needed = NULL) {
   dates <- setdiff(dates, state$jumps)
   if (length(dates) == 0) return(NULL)
-  least_deviance <- function(design, weights) {
-    min(scan_deviances(state$fit$noises, model$gaps, design, y, weights, "full"))
+  deviances_of <- function(design, weights) {
+    scan_deviances(state$fit$noises, model$gaps, design, y, weights, "full")
   }
   rows <- dates + 1
   full <- replace(state$fit$weights, rows, 1 / spread[rows])
   ignored <- replace(state$fit$weights, rows, scan_settings$ignored_weight / spread[rows])
   stepped <- scan_basis(cbind(state$design, scan_step_columns(length(y), dates)))
-  as_shocks <- least_deviance(state$design, ignored)
+  as_shocks <- deviances_of(state$design, ignored)
   if (is.null(needed)) {
-    at_stake <- least_deviance(state$design, full) - as_shocks
+    at_stake <- min(deviances_of(state$design, full)) - min(as_shocks)
     needed <- -max(scan_settings$jump_slack, scan_settings$jump_slack_share * at_stake)
+    if (state$fit$noises[which.min(as_shocks), 1] >= scan_settings$lasting_rho) needed <- -Inf
   }
-  if (as_shocks - least_deviance(stepped, full) <= needed) return(NULL)
+  if (min(as_shocks) - min(deviances_of(stepped, full)) <= needed) return(NULL)
   list(jumps = sort(c(state$jumps, dates)), design = stepped,
        fit = scan_fit(stepped, y, model, full))
 }
@@ -117,10 +120,10 @@ scan_sharp_shocks <- function(state, y, model) {
 }
 
 # The `count` largest moves, each with its dates and its signed size. A shift may take several rows,
-# so a run of large shocks of one sign is one move.
-scan_largest_moves <- function(z, count) {
+# so a run of shocks of one sign, each larger than `cutoff`, is one move.
+scan_largest_moves <- function(z, count, cutoff = scan_settings$large_shock) {
   z <- z[-1]
-  side <- sign(z) * (abs(z) > scan_settings$large_shock)
+  side <- sign(z) * (abs(z) > cutoff)
   continues <- side != 0 & side == c(0, head(side, -1))
   dates <- unname(split(seq_along(z), cumsum(!continues)))
   sizes <- vapply(dates, function(k) sum(z[k]), 0)
@@ -128,12 +131,17 @@ scan_largest_moves <- function(z, count) {
   list(dates = dates[top], sizes = sizes[top])
 }
 
-# The dates of the first `count` moves, but for spikes and moves too near an end.
+# The dates of the first `count` moves, but for spikes and moves too near an end. A small step back
+# leaves most of a move in place, so it does not make the move a spike.
 scan_lasting_dates <- function(moves, count, n, fewest) {
   dates <- head(moves$dates, count)
   sizes <- head(moves$sizes, count)
   first <- vapply(dates, min, 0)
-  reversed <- abs(outer(first, first, "-")) < scan_settings$spike_rows & outer(sizes, sizes) < 0
+  # The ratio other / this, multiplied out because a size may be zero.
+  undone <- outer(sizes, sizes, function(this, other) {
+    other * this < -scan_settings$spike_share * this^2
+  })
+  reversed <- abs(outer(first, first, "-")) < scan_settings$spike_rows & undone
   has_room <- vapply(dates, function(k) all(pmin(k, n - k) >= fewest), TRUE)
   unlist(dates[has_room & rowSums(reversed) == 0])
 }
@@ -168,4 +176,22 @@ scan_tail_jumps <- function(state, y, model, most, fewest) {
     if (!is.null(stepped)) return(stepped)
   }
   NULL
+}
+
+# ---- Ramps ----
+
+# The state with steps along one long move that dwarfs the rest, or NULL. A shift shared among many
+# rows need not make any shock large, and it inflates the local spread, so all rows have one scale.
+scan_ramp_jumps <- function(state, y, model, fewest) {
+  if (model$sticky) return(NULL)
+  n <- length(y)
+  fit <- state$fit
+  best <- which(fit$noises[, 2] == 0)[1]
+  shocks <- scan_shocks(scan_arma(fit$noises[best, ], model$gaps), state$design, y, fit$weights)
+  scale <- max(median(abs(shocks)) / scan_settings$mad, scan_settings$tiny)
+  moves <- scan_largest_moves(shocks / scale, 2, scan_settings$ramp_shock)
+  sizes <- c(abs(moves$sizes), 0)
+  is_long <- length(moves$dates[[1]]) >= scan_settings$ramp_rows
+  if (!is_long || sizes[1] < scan_settings$ramp_ratio * sizes[2]) return(NULL)
+  scan_try_jumps(state, y, model, scan_lasting_dates(moves, 1, n, fewest), rep(scale, n))
 }

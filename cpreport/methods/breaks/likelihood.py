@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cpreport.fit.basis import left_by
 from cpreport.methods.scan.families import Candidates
 from cpreport.methods.scan.ratios import Ratios
 from cpreport.methods.stable.model import Draws
@@ -122,7 +123,7 @@ class BreakFit:
 
     def residual_squares(self) -> float:
         design, response = self.prepared.design, self.prepared.response
-        return float(((response - design @ (design.T @ response)) ** 2).sum())
+        return float((left_by(design, response) ** 2).sum())
 
     def gain(self, k: int) -> float:
         """Give the likelihood ratio of break k, with the others in the model."""

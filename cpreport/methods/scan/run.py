@@ -27,7 +27,7 @@ _PLAUSIBLE = 100
 _NOISE_CELLS = 200_000
 #: In a random walk a step explains one innovation, whose size is the same in every draw. A family's
 #: evidence then hardly varies, and dividing by its spread would magnify any slight difference
-#: between the data and the draws. This is under half the spread of a single χ² ratio.
+#: between the data and the draws. The floor is under half the spread of a single χ² ratio.
 _LEAST_SCALE = 1.0
 #: A dynamic model's errors are nearly white, so its draws need only so many of the best noises.
 _BEST_IF_FED = 3

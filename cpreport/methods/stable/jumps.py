@@ -1,11 +1,12 @@
 """Jumps: large innovations that are no part of the noise, but steps of the level.
 
 Persistent noise takes a step for one large innovation. Every bootstrap draw would repeat it, and
-the change would hide itself. So the stable model is fitted with steps at the jumps. Two signs show
-them, and either is enough:
+the change would hide itself. So the stable model is fitted with steps at the jumps. Any of three
+signs shows them:
 
 - Steps there fit far better than innovations of any size, since the noise between them is quick.
 - They stand beyond the tail of the other innovations, and they last.
+- They form a ramp that moves far more than any other run of rows, and it lasts.
 """
 
 import math
@@ -14,7 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpreport.fit.arma import side_by_side
-from cpreport.fit.basis import span
+from cpreport.fit.basis import left_by, span
 from cpreport.methods.stable.edges import find_edges
 from cpreport.methods.stable.noise import NoiseFit, innovations_of, local_spread
 from cpreport.methods.stable.outliers import FEWEST_IN_A_SHIFT, MEDIAN_SIZE
@@ -24,6 +25,9 @@ from cpreport.support.arrays import Floats, Ints
 #: An innovation is large from so many standard deviations on. One normal row in 80 is, and two in a
 #: row with one sign, which make a single move, come once in 13,000 rows.
 _LARGE = 2.5
+#: A ramp's rows need only pass this many standard deviations, which a row of a ramp at 3 a row does
+#: 199 times in 200. Its whole move must be so many times any other, which noise seldom gives.
+_STEADY, _RAMP_RATIO = 0.5, 3.0
 #: Up to one row in eight may be a jump, and this many in all.
 _MOST_JUMPS = 40
 #: Steps fit far better if they gain Schwarz's 2 log n each, and this many times log n besides. For
@@ -31,8 +35,11 @@ _MOST_JUMPS = 40
 _BESIDES = 3
 #: Large jumps can hide others, so the search is repeated. A fourth round is seldom of use.
 _ROUNDS = 3
-#: Jumps are taken to last unless the data reject that at 1%. In a random walk they cannot tell.
+#: Jumps are taken to last unless the data reject that at 1%.
 _CHI_SQUARE = 6.63
+#: From this ρ on, the largest of the grid, an innovation lasts as a step does. The steps then need
+#: not fit as well, which in a GLM they cannot: a huge change is far from linear in the scores.
+_WALKS = 0.99
 #: A huge jump shows the slightest misfit, so steps may also leave this share of its deviance.
 _LEFT_OVER = 0.05
 #: The moves that measure the tail: about the largest tenth, at a usual 100 rows.
@@ -75,7 +82,7 @@ def find_jumps(prepared: Prepared, fit: NoiseFit) -> Jumps:
     needed = (2 * len(edges) + _BESIDES) * math.log(prepared.n)
     jumps = _with_steps(prepared, jumps, edges, fit.spread, needed) or jumps
     for _ in range(_ROUNDS):
-        more = _beyond_the_tail(prepared, jumps)
+        more = _beyond_the_tail(prepared, jumps) or _as_a_ramp(prepared, jumps)
         if more is None:
             break
         jumps = more
@@ -90,7 +97,7 @@ def edges_of(prepared: Prepared, apart: int) -> Ints:
     """List the edges of any plateaus in the regression's least-squares residuals."""
     design, response = prepared.design, prepared.response
     return find_edges(
-        response - design @ (design.T @ response),
+        left_by(design, response),
         root=prepared.columns[:, LEVEL],
         is_allowed=prepared.room(np.arange(prepared.n + 1)) >= apart,
         apart=apart,
@@ -102,7 +109,7 @@ def _beyond_the_tail(prepared: Prepared, jumps: Jumps) -> Jumps | None:
     """Add the most moves that stand apart from the others and last, or give None."""
     most, tick = _most_jumps(prepared.n), 0.0
     innovations, spread = _without_the_pull_of_the_large(prepared, jumps)
-    moves = _largest_moves(innovations / spread, min(most + _TAIL, prepared.n // 3) + 1)
+    moves = _largest_moves(innovations / spread, _LARGE)
     if prepared.space.is_sticky:  # its moves are its noise, and come in whole ticks
         moved = np.abs(innovations / spread)[np.abs(innovations) > spread]
         most, tick = min(most, len(moved) // 4), float(np.median(moved)) if len(moved) else 0.0
@@ -111,6 +118,24 @@ def _beyond_the_tail(prepared: Prepared, jumps: Jumps) -> Jumps | None:
         if more := _with_steps(prepared, jumps, dates, spread):
             return more
     return None
+
+
+def _as_a_ramp(prepared: Prepared, jumps: Jumps) -> Jumps | None:
+    """Add a step at each row of a steep ramp, or give None.
+
+    A ramp raises the local spread, and a moving average takes up a part of it, so that none of its
+    rows looks large. It is sought among the best AR(1) noise's innovations, on one scale.
+    """
+    fit, columns = jumps.noise, side_by_side(jumps.design, prepared.response)
+    if prepared.space.is_sticky:  # most of its innovations are zero, and give no scale
+        return None
+    best = fit.noises[np.flatnonzero(fit.noises.theta == 0)[:1]]
+    innovations = innovations_of(best.whitener().whiten(columns, fit.weights)[0], fit.weights)
+    usual = max(float(np.median(np.abs(innovations))) / MEDIAN_SIZE, 1e-9)
+    ramp, *others = _largest_moves(innovations / usual, _STEADY)
+    if len(ramp.rows) < FEWEST_IN_A_SHIFT or abs(ramp.size) < _RAMP_RATIO * abs(others[0].size):
+        return None
+    return _with_steps(prepared, jumps, _dates_of([ramp], prepared), np.full(prepared.n, usual))
 
 
 def _with_steps(
@@ -126,10 +151,12 @@ def _with_steps(
     stepped = span(np.hstack([jumps.design, prepared.steps(dates)]))
     unclipped, ignoring = fit.weights.copy(), fit.weights.copy()
     unclipped[dates], ignoring[dates] = 1 / spread[dates], 1e-4 / spread[dates]
-    as_steps = _least_deviance(fit, stepped, prepared.response, unclipped)
-    as_innovations = _least_deviance(fit, jumps.design, prepared.response, ignoring)
-    if needed is None:
-        as_noise = _least_deviance(fit, jumps.design, prepared.response, unclipped)
+    as_steps, _ = _best_noise(fit, stepped, prepared.response, unclipped)
+    as_innovations, rho = _best_noise(fit, jumps.design, prepared.response, ignoring)
+    if needed is None and rho >= _WALKS:
+        needed = -math.inf
+    elif needed is None:
+        as_noise, _ = _best_noise(fit, jumps.design, prepared.response, unclipped)
         needed = -max(_CHI_SQUARE, _LEFT_OVER * (as_noise - as_innovations))
     if as_innovations - as_steps <= needed:
         return None
@@ -160,11 +187,12 @@ def _without_the_pull_of_the_large(prepared: Prepared, jumps: Jumps) -> tuple[Fl
     return innovations, spread
 
 
-def _largest_moves(z: Floats, count: int) -> list[_Move]:
-    """List the largest moves after the first row, from the standardized innovations."""
-    signs = np.sign(z[1:]) * (np.abs(z[1:]) > _LARGE)
+def _largest_moves(z: Floats, least: float) -> list[_Move]:
+    """List the largest moves after the first row. Rows beyond ``least`` join their neighbours."""
+    signs = np.sign(z[1:]) * (np.abs(z[1:]) > least)
     starts = np.flatnonzero((signs == 0) | (signs != np.append(0, signs[:-1])))
     lengths, sizes = np.diff(starts, append=len(signs)), np.add.reduceat(z[1:], starts)
+    count = min(_most_jumps(len(z)) + _TAIL, len(z) // 3) + 1
     largest = np.argsort(-np.abs(sizes).round(9), kind="stable")[:count]
     return [_Move(1 + starts[k] + np.arange(lengths[k]), float(sizes[k])) for k in largest]
 
@@ -192,11 +220,11 @@ def _standing_apart(sizes: Floats, most: int, tick: float) -> list[int]:
 
 
 def _dates_of(moves: list[_Move], prepared: Prepared) -> Ints:
-    """List the moves' rows, but for any move that is soon undone or too near an end or a break."""
+    """List the moves' rows, but for any that is soon half undone, or near an end or a break."""
 
     def is_undone(move: _Move) -> bool:
         return any(
-            other.size * move.size < 0 and abs(other.rows[0] - move.rows[0]) < FEWEST_IN_A_SHIFT
+            other.size / move.size < -0.5 and abs(other.rows[0] - move.rows[0]) < FEWEST_IN_A_SHIFT
             for other in moves
         )
 
@@ -208,6 +236,10 @@ def _dates_of(moves: list[_Move], prepared: Prepared) -> Ints:
     return np.sort(np.concatenate([np.arange(0), *lasting]))
 
 
-def _least_deviance(fit: NoiseFit, design: Floats, response: Floats, weights: Floats) -> float:
-    columns = side_by_side(design, response)
-    return float(fit.likely_noises().deviances(columns, weights, restricted=False).min())
+def _best_noise(
+    fit: NoiseFit, design: Floats, response: Floats, weights: Floats
+) -> tuple[float, float]:
+    """Give the least deviance among the likely noises, and the ρ of the noise that has it."""
+    noises = fit.likely_noises()
+    deviances = noises.deviances(side_by_side(design, response), weights, restricted=False)
+    return float(deviances.min()), float(noises.rho[deviances.argmin()])

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpreport.fit.arma import deviances_of_grams, side_by_side
-from cpreport.fit.basis import span
+from cpreport.fit.basis import left_by, span
 from cpreport.fit.fractional import Fractional
 from cpreport.methods.stable.noise import NoiseFit, innovations_of
 from cpreport.methods.stable.size import is_long
@@ -55,7 +55,7 @@ def has_long_memory(design: Floats, response: Floats, fit: NoiseFit) -> bool:
     cosines = np.cos(np.pi / n * np.outer(np.arange(n) + 0.5, np.arange(1, _COSINES + 1)))
     quick = span(np.hstack([design, cosines]))
     if fit.weighs_alike:  # a skewed series' spread grows with its level, so no shift is a jump
-        sums = np.cumsum(response - design @ (design.T @ response))
+        sums = np.cumsum(left_by(design, response))
         quick = span(np.column_stack([quick, np.arange(n) > np.argmax(np.abs(sums).round(9))]))
     memory = LongMemory.fit(quick, response, fit.weights)
     if memory.noise.d == _GRID[-1]:  # it only imitates autocorrelation that is strong and short
