@@ -6,7 +6,7 @@ The names in ``__all__`` are the public interface. Every other module is private
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.2.1"
+__version__ = "0.2.2"
 
 # Names are imported on first use, so that the command line starts without NumPy or pandas.
 _HOMES = {
@@ -23,6 +23,7 @@ _HOMES = {
     "audit": "study.audit",
     "bai_perron": "methods.named.bai_perron",
     "break_scan": "methods.scan.scan",
+    "buishand": "methods.named.homogeneity",
     "chow_test": "methods.classical",
     "critical_value": "limits.catalogue",
     "cusum_of_squares": "methods.named.variance",
@@ -33,16 +34,19 @@ _HOMES = {
     "intervention": "methods.named.intervention",
     "limit_pvalue": "limits.catalogue",
     "load_example": "data.examples",
+    "mann_kendall": "methods.named.mann_kendall",
     "marked_cusum": "methods.marked.cusum",
     "mean_shift": "methods.mean_shift",
     "monitor_critical_value": "limits.catalogue",
     "mosum": "methods.named.fluctuation",
     "nyblom_hansen": "methods.named.fluctuation",
     "ols_cusum": "methods.classical",
+    "pettitt": "methods.named.homogeneity",
     "read_table": "data.read.reader",
     "recursive_cusum": "methods.named.fluctuation",
     "rolling_coefficients": "methods.named.rolling",
     "simulate_data": "simulate.models",
+    "snht": "methods.named.homogeneity",
     "sq_test": "methods.gradient.sq",
     "sup_f": "methods.classical",
     "verdict": "verdicts.verdict",
@@ -78,7 +82,11 @@ if TYPE_CHECKING:
     from cpreport.methods.named.fluctuation import mosum as mosum
     from cpreport.methods.named.fluctuation import nyblom_hansen as nyblom_hansen
     from cpreport.methods.named.fluctuation import recursive_cusum as recursive_cusum
+    from cpreport.methods.named.homogeneity import buishand as buishand
+    from cpreport.methods.named.homogeneity import pettitt as pettitt
+    from cpreport.methods.named.homogeneity import snht as snht
     from cpreport.methods.named.intervention import intervention as intervention
+    from cpreport.methods.named.mann_kendall import mann_kendall as mann_kendall
     from cpreport.methods.named.rolling import rolling_coefficients as rolling_coefficients
     from cpreport.methods.named.variance import cusum_of_squares as cusum_of_squares
     from cpreport.methods.scan.scan import break_scan as break_scan

@@ -6,13 +6,13 @@ from functools import partial
 from typing import Any
 
 from cpreport.validation.casebook.answers import NOT_RUN, Answer, casebook_rows, casebook_summary
-from cpreport.validation.own_versions import named
+from cpreport.validation.own_versions import beside_the_verdict, fitted_noise, named
 from cpreport.validation.own_versions.methods import growth_rows, reference_rows, without_own_cases
 from cpreport.validation.peers import methods, named_breaks, named_fits, named_tests
 from cpreport.validation.peers.brownian import brownian_rows
 from cpreport.validation.peers.dating import dating_rows
 from cpreport.validation.peers.generalized import generalized_rows
-from cpreport.validation.published import break_points, examples
+from cpreport.validation.published import break_points, examples, homogeneity
 from cpreport.validation.published.examples import Finding
 
 from cpreport.crosscheck.bridge import RSession
@@ -49,7 +49,7 @@ PARTS = {
         [*_own("quantile_monitor"), growth_rows],
         [examples.ciuperca],
     ),
-    "find_breaks": Part([dating_rows]),
+    "find_breaks": Part([dating_rows], [beside_the_verdict.quantile_date_rows]),
     "break_scan": Part(own_code=_own("break_scan")),
     "generalized_models": Part([generalized_rows]),
     "named_checks": Part(
@@ -62,6 +62,13 @@ PARTS = {
         [named.own_test_rows, named.own_break_rows],
         [break_points.published_points],
     ),
+    "homogeneity": Part(
+        own_code=_own("pettitt", "snht", "buishand", "mann_kendall"),
+        papers=[homogeneity.nile, homogeneity.points],
+    ),
+    "fitted_noise": Part([fitted_noise.peer_rows], [fitted_noise.own_rows]),
+    "spread": Part(own_code=[beside_the_verdict.spread_rows]),
+    "stationarity": Part(own_code=[beside_the_verdict.stationarity_rows]),
     **{name: Part(own_code=_own(name)) for name in without_own_cases()},
     "verdict": Part(casebook=[casebook_rows]),
 }

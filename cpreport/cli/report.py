@@ -28,6 +28,13 @@ RULE_OPTIONS = (
         "The shortest segment: a share of the rows, or a number. "
         "Default: 0.08, or less where the evidence is plain.",
     ),
+    Option(
+        "decide_by",
+        str,
+        "A test that decides in place of the usual rule, such as gradient-cusum. Repeat it for "
+        "several.",
+        many=True,
+    ),
     Option("exclude", str, "A period to leave out: 2020, or '2008Q3 to 2009Q2'.", many=True),
     *MODEL_OPTIONS,
     *ONE_LOSS_OPTIONS,

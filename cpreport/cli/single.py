@@ -8,7 +8,7 @@ import typer
 from cpreport.cli.options import DATA_OPTIONS, Data, Formula, Json, Seed, load_sample, with_options
 from cpreport.cli.terminal import say_how_read, show_remarks, show_result
 from cpreport.methods.common.entry import Method
-from cpreport.methods.registry import COMMANDS, MODEL_OPTIONS, ROLLING
+from cpreport.methods.registry import COMMANDS, METHODS, MODEL_OPTIONS
 
 app = typer.Typer(help="Run one test.", no_args_is_help=True, rich_markup_mode=None)
 
@@ -30,7 +30,7 @@ def _command(method: Method) -> Callable[..., None]:
         result = method.run(sample, options, seed)
         say_how_read(sample)
         show_result(result, json)
-        if method is not ROLLING:
+        if method.name in METHODS:
             show_remarks(remarks_on_test(method, sample, result, seed), json)
 
     return command

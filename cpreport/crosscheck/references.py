@@ -1,6 +1,7 @@
 """A test against the project's own R version of it, given the same multipliers."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,8 @@ from cpreport.data.sample import Sample
 from cpreport.methods.common.entry import Method
 from cpreport.methods.common.multipliers import Multipliers
 from cpreport.methods.common.result import Result
+from cpreport.methods.fitted_noise.pvalues import stable_samples, was_drawn
+from cpreport.support.arrays import Floats
 
 
 def against_reference(
@@ -23,6 +26,10 @@ def against_reference(
 
     def solve() -> dict[str, Pair]:
         result = method.run(sample, options, seed)
+        if was_drawn(result):
+            pairs = _on_the_same_draws(r, method, sample, options, result)
+            tolerances.update(dict.fromkeys(pairs, tolerance))
+            return pairs
         arguments = _arguments(method, sample, options, result)
         theirs = r.call("reference", package="quantreg", **{".name": method.name}, **arguments)
         if theirs.get("statistic") is None:
@@ -36,6 +43,35 @@ def against_reference(
         return pairs
 
     return Case(method.name, case, f"{method.name}.R", tolerances).compare(r, solve)
+
+
+def _on_the_same_draws(
+    r: RSession, method: Method, sample: Sample, options: Mapping[str, Any], result: Result
+) -> dict[str, Pair]:
+    """Under the fitted noise, R computes its statistic on the data and on each stable sample."""
+    recipe, count = result._recipe, result.settings["n_resamples"].value
+    assert recipe
+    held = {name: result.settings[name].value for name in method.scaled if name in result.settings}
+    options = {**held, **options} if method.random else options
+    batches = list(stable_samples(recipe, count, result.settings["seed"].value))
+    statistics = []
+    for each, responses in [(sample, sample.response[:, None]), *batches]:
+        arguments = _arguments(method, each, options, replace(result, draws=None))
+        arguments |= {".name": method.name, ".responses": responses}
+        theirs = r.call("reference_on_draws", package="quantreg", **arguments)
+        statistics += list(np.atleast_1d(theirs["statistics"]))
+    return drawn_pairs(result, np.array(statistics))
+
+
+def drawn_pairs(result: Result, statistics: Floats) -> dict[str, Pair]:
+    """Hold a result against R's statistics: that of the data, and then those of the draws."""
+    sizes = np.abs(statistics)
+    as_large = sizes[1:] >= sizes[0] * (1 - 1e-9)
+    return {
+        "statistic": Pair(result.statistic, statistics[0]),
+        "draws of the fitted noise": Pair(result.draws, sizes[1:]),
+        "p-value": Pair(result.pvalue, (1 + as_large.sum()) / len(sizes)),
+    }
 
 
 def _arguments(

@@ -33,6 +33,11 @@ def advise(findings: Findings) -> Advice:
         gradient_forms=[gradient.result, *gradient.companions] if gradient.result else [],
         sound_checks=[(title, result) for title, result, is_sound in checks if is_sound],
         unsound_checks=[title for title, _, is_sound in checks if not is_sound],
+        requested_checks=[
+            check.sound
+            for check in findings.named_checks
+            if check.method.on_request and check.sound
+        ],
         published=[row.equal_as_printed for row in findings.published],
     )
     return advice_of(facts)
@@ -81,8 +86,11 @@ def _put_back(findings: Findings) -> PutBack | None:
 
 def _checks_that_reject(findings: Findings) -> Iterator[tuple[str, Result, bool]]:
     """Give each one's title and result, and whether its assumptions hold."""
+    notices, deciding = findings.sample.record.notices, [test.method for test in findings.tests]
     for check in findings.named_checks:
-        if check.result is None or check.result.pvalue > findings.conclusion.level:
+        result = check.sound
+        if result is None or result.pvalue > findings.conclusion.level:
             continue
-        if not (findings.holdout and check.result.method == "end_of_sample"):  # that has its own
-            yield check.title, check.result, not check.reason
+        has_its_own = check.method.on_request or result.method in deciding
+        if not (has_its_own or (findings.holdout and result.method == "end_of_sample")):
+            yield check.title, result, not check.doubts(notices)

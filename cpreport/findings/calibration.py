@@ -11,6 +11,7 @@ from cpreport.data.sample import Sample
 from cpreport.methods.common.multipliers import seed_of
 from cpreport.methods.common.outcome import CONTEXT, COUNTED, Outcome
 from cpreport.methods.common.regression.working import regression_of
+from cpreport.methods.fitted_noise.pvalues import FITTED
 from cpreport.methods.registry import METHODS
 from cpreport.support.errors import InputError
 from cpreport.support.progress import track
@@ -54,7 +55,9 @@ def calibrate(
         stable, again = next(samples), []
         for outcome in tested:
             method = METHODS[outcome.method]
-            options = plan.options(method) | ({"n_resamples": _DRAWS} if method.random else {})
+            options = plan.options(method)
+            if method.random or options.get("noise") == FITTED:
+                options["n_resamples"] = _DRAWS
             with suppress(InputError):
                 result = method.run(stable, options, seed_of(rng))
                 alarms[method.name].append(result.pvalue <= plan.level)

@@ -5,13 +5,16 @@ from functools import partial
 from cpreport.data.sample import Sample
 from cpreport.findings import sensitivity
 from cpreport.findings.calibration import calibrate
-from cpreport.findings.classical import BreakFindings, classical_tests
+from cpreport.findings.classical import BreakFindings, classical_tests, under_fitted_noise
 from cpreport.findings.findings import Findings
 from cpreport.findings.model_summary import summarize
 from cpreport.findings.named_checks import run_named_checks
 from cpreport.findings.published import beside_published
+from cpreport.findings.quantiles import in_full
 from cpreport.findings.requested import at_event, backtest, with_periods_back
 from cpreport.findings.with_r import ComparisonInR
+from cpreport.methods.named.stationarity import Stationarity, stationarity
+from cpreport.support.errors import NotApplicable
 from cpreport.support.progress import stage
 from cpreport.support.sharing import sharing
 from cpreport.support.threads import serial_blas
@@ -42,6 +45,9 @@ def examine(
 
     stage("Testing the quantiles, and varying the settings")
     quantiles = run_quantiles(sample, plan)
+    is_current = judged.verdict is not None  # a study of format 1 keeps its first page
+    if quantiles and is_current:
+        quantiles = in_full(quantiles, sample, plan)
     variants = sensitivity.of_main_tests(
         sample, plan, outcomes, judged.diagnostics, claims_a_change
     )
@@ -51,11 +57,13 @@ def examine(
         on_quantiles=list(on_quantiles(quantiles, changed, plan.level)),
         on_fragility=list(on_fragility(decisive)),
     )
+    classical = classical_tests(sample, plan)
     breaks = BreakFindings(
         established=changed,
         caution=judged.dates.caution,
         found=judged.dates.breaks,
-        classical=classical_tests(sample, plan),
+        classical=classical,
+        classical_fitted=under_fitted_noise(classical, sample, plan) if is_current else (),
     )
     calibration = None
     if plan.calibration_runs:
@@ -77,7 +85,8 @@ def examine(
         rule_words=judged.words,
         leads=judged.leads,
         model=summarize(sample),
-        named_checks=run_named_checks(sample, plan),
+        named_checks=run_named_checks(sample, plan, fits_noise=is_current),
+        stationarity=_stationarity(sample),
         events=events,
         holdout=holdout,
         excluded=with_periods_back(sample, complete, plan) if complete else None,
@@ -85,3 +94,10 @@ def examine(
         draws_in_r=budget.draws_in_r,
         from_r=crosscheck,
     )
+
+
+def _stationarity(sample: Sample) -> Stationarity | None:
+    try:
+        return stationarity(sample)
+    except NotApplicable:
+        return None

@@ -13,6 +13,7 @@ from cpreport.findings.published import PublishedComparison
 from cpreport.findings.requested import Backtest, Exclusion
 from cpreport.findings.with_r import Crosscheck
 from cpreport.methods.common.result import Result
+from cpreport.methods.named.stationarity import Stationarity
 from cpreport.methods.registry import BREAK_SCAN
 from cpreport.support.progress import stage
 from cpreport.verdicts.battery import (
@@ -44,6 +45,7 @@ class Findings:
     leads: Leads
     model: ModelSummary
     named_checks: tuple[NamedCheck, ...]
+    stationarity: Stationarity | None
     events: tuple[Result, ...]
     holdout: Backtest | None
     excluded: Exclusion | None

@@ -7,7 +7,7 @@ import numpy as np
 
 from cpreport.data.sample import Sample
 from cpreport.fit.glm import Glm, NoEstimate
-from cpreport.methods.common.regression.working import observed, regression_of, whole
+from cpreport.methods.common.regression.working import by_time, observed, regression_of, whole
 from cpreport.methods.common.residual_checks import dickey_fuller
 from cpreport.methods.common.terms import is_monotone
 from cpreport.methods.named.rolling import Track, default_window, fit_times
@@ -87,14 +87,6 @@ def predicted(sample: Sample, coefficients: Floats) -> Floats:
     if regression and regression.glm:
         return regression.rates(regression.glm.means(linear))
     return linear
-
-
-def by_time(sample: Sample, column: Floats) -> Floats:
-    """The mean of each time's rows."""
-    regression = regression_of(sample)
-    if regression and regression.pooled:
-        return regression.by_period(column) / np.diff(regression.starts)
-    return column
 
 
 def _r_squared(sample: Sample, fitted: Floats) -> float | None:

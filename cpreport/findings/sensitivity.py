@@ -96,6 +96,8 @@ def of_main_tests(
             flips = (result.pvalue <= plan.level) != (base.pvalue <= plan.level)
             if outcome.role == SET_ASIDE and not outcome.assumes:  # for no diagnostic's sake
                 judged = outcome
+            if method.name in plan.decide_by:
+                judged = Outcome(method.name, COUNTED, result=result)
             overall = changed([*others, judged]) != changed(outcomes)
             rows.append(
                 Variant(

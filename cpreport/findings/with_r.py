@@ -15,6 +15,7 @@ from cpreport.fit.glm import Glm
 from cpreport.methods.common.entry import Method
 from cpreport.methods.common.outcome import Outcome
 from cpreport.methods.common.regression.working import Regression, regression_of, whole
+from cpreport.methods.fitted_noise.pvalues import FITTED
 from cpreport.methods.registry import GRADIENT_CUSUM, MEAN_SHIFT, METHODS, NAMED
 from cpreport.support.errors import InputError
 from cpreport.support.threads import serial_blas
@@ -86,7 +87,7 @@ def _compared(r: RSession, sample: Sample, plan: Plan, outcomes: Sequence[Outcom
     rows, regression = [], regression_of(sample)
     for outcome in outcomes:
         method = METHODS[outcome.method]
-        if outcome.result is not None and _is_compared(method, regression):
+        if outcome.result and method.name not in NAMED and _is_compared(method, regression):
             rows += _with_reference(r, method, method.title, plan.options(method), sample, plan)
     if regression and regression.glm:
         rows += _with_glm(r, regression.glm, regression.sample)
@@ -138,7 +139,7 @@ def _with_reference(
     kept = {name: value for name, value in options.items() if name not in dropped}
     if is_cut and kept.get("min_size", 0) >= 1:
         kept["min_size"] /= sample.nobs
-    if method.has_option("n_resamples"):
+    if method.random or kept.get("noise", FITTED if method.on_request else None) == FITTED:
         draws = version.most_draws or Budget.of(sample, plan).draws_in_r
         kept["n_resamples"] = min(kept.get("n_resamples", draws), draws)
     return against_reference(r, method, title + extent, part, kept, plan.seed)

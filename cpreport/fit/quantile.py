@@ -3,6 +3,7 @@
 import numpy as np
 
 from cpreport.fit.newton import solve_scores
+from cpreport.fit.vertex import best_vertex
 from cpreport.support.arrays import Floats, Mask, row_norms
 from cpreport.support.errors import InputError
 
@@ -88,9 +89,11 @@ def rank_scores(design: Floats, residuals: Floats, tau: float) -> Floats:
 
 def solve_quantile(design: Floats, response: Floats, tau: float) -> Floats:
     """An exact minimizer of the check loss, for a design that is near orthonormal."""
-    if len(design) <= _DIRECT_ROWS:
-        return _required(_dual_program(design, response, tau, np.zeros(design.shape[1])))
-    return _preprocessed(design, response, tau)
+    if len(design) > _DIRECT_ROWS:
+        return _preprocessed(design, response, tau)
+    if (vertex := best_vertex(design, response, tau)) is not None:
+        return vertex
+    return _required(_dual_program(design, response, tau, np.zeros(design.shape[1])))
 
 
 def _required(solution: Floats | None) -> Floats:

@@ -1,19 +1,35 @@
-"""Shao and Zhang's (2010) self-normalized CUSUM, on the ranks of absolute deviations."""
+"""Shao and Zhang's (2010) self-normalized CUSUM, and the ranks on which it is taken."""
 
 import numpy as np
 
+from cpreport.fit.ranks import mid_ranks
 from cpreport.support.arrays import Floats
+
+#: A tail is the outermost fifth of the values.
+_BELOW_THE_TAIL = 0.8
 
 
 def ranks_of_sizes(residuals: Floats) -> Floats:
-    """Of the distances from the median. Those that differ by rounding alone share their rank."""
-    sizes = np.abs(residuals - np.median(residuals))
-    order = np.argsort(sizes)
-    starts = np.flatnonzero(np.diff(sizes[order], prepend=-np.inf) > 1e-9 * sizes.max())
-    counts = np.diff(starts, append=len(sizes))
-    ranks = np.empty(len(sizes))
-    ranks[order] = np.repeat(starts + (counts + 1) / 2, counts)
-    return ranks
+    """Rank the distances from the median."""
+    return mid_ranks(np.abs(residuals - np.median(residuals)))
+
+
+def tail_path(ranks: Floats) -> Floats:
+    """Give the statistic of how far the ranks reach into the upper tail, at the inner splits.
+
+    The tenth of the rows at either end may hold no value of the tail, and is not searched.
+    """
+    n = ranks.shape[-1]
+    path = self_normalized_path(np.maximum(ranks - _BELOW_THE_TAIL * n, 0))
+    return path[..., n // 10 - 1 : n - n // 10]
+
+
+def range_so_far(ranks: Floats) -> Floats:
+    """Give the range of the centred ranks' running sums up to each row, from zero, over n^1.5."""
+    n = ranks.shape[-1]
+    sums = np.cumsum(ranks - (n + 1) / 2, axis=-1) / n**1.5
+    highest = np.maximum.accumulate(np.maximum(sums, 0), axis=-1)
+    return highest - np.minimum.accumulate(np.minimum(sums, 0), axis=-1)
 
 
 def self_normalized_path(series: Floats) -> Floats:

@@ -19,7 +19,7 @@ def registered_test(name: str) -> Callable[..., Any]:
 
     def run(formula: Any, data: Any, *, time: Any = None, **options: Any) -> Result:
         model = {key: options.pop(key) for key in ModelOptions.__annotations__ if key in options}
-        seed = options.pop("rng", None) if method.random else None
+        seed = options.pop("rng", None) if method.takes_a_seed else None
         sample = as_model(formula, data, time, cast(ModelOptions, model))
         return method.run(sample, options, seed)
 

@@ -7,14 +7,14 @@ from functools import lru_cache
 
 import numpy as np
 
-from cpreport.fit.self_normalized import self_normalized_path
+from cpreport.fit.self_normalized import range_so_far, self_normalized_path, tail_path
 from cpreport.limits.law import Law
-from cpreport.support.arrays import Floats
+from cpreport.support.arrays import Floats, Ints
 
 _SEED, _BATCH, _MOST_STEPS = 1975, 250, 1000
 #: How far a random walk's peak stays below its Brownian motion's, in steps' standard deviations
 #: (Siegmund 1979).
-_OVERSHOOT = 0.5826
+OVERSHOOT = 0.5826
 
 
 class Simulated(Law):
@@ -54,7 +54,7 @@ class MovingSum(Simulated):
         values = (values - values.mean(axis=1)[:, None]) / values.std(axis=1, ddof=1)[:, None]
         sums = np.cumsum(np.pad(values, ((0, 0), (1, 0))), axis=1)
         peaks = np.abs(sums[:, width:] - sums[:, :-width]).max(axis=1) / math.sqrt(steps)
-        return peaks + _OVERSHOOT * math.sqrt(2) * (steps**-0.5 - self.n**-0.5)
+        return peaks + OVERSHOOT * math.sqrt(2) * (steps**-0.5 - self.n**-0.5)
 
 
 @dataclass(frozen=True)
@@ -69,11 +69,36 @@ class RanksUnderGarch(Simulated):
     paths = 2000
 
     def simulate(self, rng: np.random.Generator, count: int) -> Floats:
-        steps, alpha = min(self.n, _MOST_STEPS), min(self.persistence, 0.1)
-        squares, variance = rng.standard_normal((steps + 100, count)) ** 2, np.ones(count)
-        for row in squares:
-            row *= variance
-            variance = 1 - self.persistence + alpha * row + (self.persistence - alpha) * variance
-        order, ranks = np.argsort(squares[-steps:].T), np.empty((count, steps))
-        np.put_along_axis(ranks, order, np.arange(1.0, steps + 1), axis=1)
+        ranks = 1.0 + garch_ranks(rng, min(self.n, _MOST_STEPS), count, self.persistence)
         return self_normalized_path(ranks).max(axis=1)
+
+
+@dataclass(frozen=True)
+class SumsUnderGarch(RanksUnderGarch):
+    """The range of the running sums of the same ranks. At the most steps it is near its limit."""
+
+    def simulate(self, rng: np.random.Generator, count: int) -> Floats:
+        ranks = 1.0 + garch_ranks(rng, min(self.n, _MOST_STEPS), count, self.persistence)
+        return range_so_far(ranks)[:, -1]
+
+
+@dataclass(frozen=True)
+class TailUnderGarch(RanksUnderGarch):
+    """The self-normalized CUSUM of how far values reach into one tail, under the same noise."""
+
+    def simulate(self, rng: np.random.Generator, count: int) -> Floats:
+        sizes = 1.0 + garch_ranks(rng, min(self.n, _MOST_STEPS), count, self.persistence)
+        signed = sizes * rng.choice([-1, 1], sizes.shape)
+        return tail_path(1.0 + signed.argsort(axis=1).argsort(axis=1)).max(axis=1)
+
+
+def garch_ranks(rng: np.random.Generator, n: int, count: int, persistence: float) -> Ints:
+    """Rank the sizes in ``count`` GARCH(1, 1) series from 0, in an array of shape (count, n)."""
+    alpha = min(persistence, 0.1)
+    squares, variance = rng.standard_normal((n + 100, count)) ** 2, np.ones(count)
+    for row in squares if persistence else ():
+        row *= variance
+        variance = 1 - persistence + alpha * row + (persistence - alpha) * variance
+    order, ranks = np.argsort(squares[-n:].T), np.empty((count, n), dtype=np.int64)
+    np.put_along_axis(ranks, order, np.arange(n), axis=1)
+    return ranks

@@ -1,5 +1,6 @@
 """The classical tests, for comparison. All take the errors as independent with one variance."""
 
+from collections.abc import Callable
 from typing import Any, Unpack
 
 import numpy as np
@@ -9,17 +10,29 @@ from cpreport.data.time.axis import within
 from cpreport.fit.basis import Basis
 from cpreport.fit.splits import split_gains
 from cpreport.limits.bridge import SupBridge
+from cpreport.limits.law import Law
 from cpreport.limits.wald import AverageF, ExponentialF, Fisher, SupF
 from cpreport.methods.common.min_size import shortest_segment
+from cpreport.methods.common.recipe import (
+    Recipe,
+    one_by_one,
+)
 from cpreport.methods.common.regression.inputs import as_score_test
 from cpreport.methods.common.regression.options import ModelOptions
 from cpreport.methods.common.residual_sums import residual_sums
 from cpreport.methods.common.result import Change, Display, Result, Setting, options_of
 from cpreport.methods.common.significance import Significance, by_law
+from cpreport.methods.fitted_noise.pvalues import NoiseChoice
 from cpreport.support import checks
 from cpreport.support.arrays import Floats, first_maximum
 from cpreport.support.errors import InputError
 from cpreport.support.threads import serial_blas
+
+_LAWS: dict[str, Callable[[int, float], Law]] = {
+    "sup": SupF,
+    "average": AverageF,
+    "exponential": ExponentialF,
+}
 
 
 @serial_blas()
@@ -28,6 +41,9 @@ def ols_cusum(
     data: Any = None,
     *,
     time: Any = None,
+    noise: str = "assumed",
+    n_resamples: int | None = None,
+    rng: Any = None,
     **model: Unpack[ModelOptions],
 ) -> Result:
     """The CUSUM of least-squares residuals. It sees only changes that move their mean.
@@ -38,6 +54,9 @@ def ols_cusum(
     ----------
     formula, data, time
         As for :func:`verdict`.
+    noise, n_resamples, rng
+        ``"assumed"`` gives the p-value as published. ``"fitted"`` draws it under this sample's own
+        noise, with so many draws (999 if left out) and this seed or NumPy Generator.
     **model
         ``family``, ``weights`` and the like, as for :func:`verdict`. Pooled rows are not served.
 
@@ -52,21 +71,29 @@ def ols_cusum(
     >>> round(cp.ols_cusum("volume ~ 1", cp.load_example("nile")).statistic, 4)
     2.9518
     """
+    choice = NoiseChoice.of(noise, n_resamples, rng)
     sample = as_score_test("The OLS-CUSUM test", formula, data, time, model)
-    sums, scale = residual_sums("The OLS-CUSUM test", sample)
-    process = np.abs(sums) / scale
-    significance, index = by_law(process.max(), SupBridge()), first_maximum(process) + 1
-    return _result(
-        "ols_cusum",
-        "OLS-CUSUM",
-        sample,
-        significance,
-        process,
-        0,
-        index,
-        {},
-        Display("scaled sum of residuals"),
+    process = _scaled_sums(sample)
+    published = _result(
+        Recipe(sample=sample, statistics=one_by_one(_largest_sum)),
+        method="ols_cusum",
+        title="OLS-CUSUM",
+        significance=by_law(process.max(), SupBridge()),
+        process=process,
+        index=first_maximum(process) + 1,
+        settings={},
+        display=Display("scaled sum of residuals"),
     )
+    return choice.applied_to(published)
+
+
+def _scaled_sums(sample: Sample) -> Floats:
+    sums, scale = residual_sums("The OLS-CUSUM test", sample)
+    return np.abs(sums) / scale
+
+
+def _largest_sum(sample: Sample) -> float:
+    return float(_scaled_sums(sample).max())
 
 
 @serial_blas()
@@ -77,6 +104,9 @@ def sup_f(
     time: Any = None,
     statistic: str = "sup",
     min_size: float = 0.15,
+    noise: str = "assumed",
+    n_resamples: int | None = None,
+    rng: Any = None,
     **model: Unpack[ModelOptions],
 ) -> Result:
     """The F test for one break at an unknown date. F is not divided by the number of regressors.
@@ -91,6 +121,9 @@ def sup_f(
         F's ``"sup"`` over the dates, its ``"average"``, or the ``"exponential"`` form.
     min_size
         The share or number of rows at each end that is not searched.
+    noise, n_resamples, rng
+        ``"assumed"`` gives the p-value as published. ``"fitted"`` draws it under this sample's own
+        noise, with so many draws (999 if left out) and this seed or NumPy Generator.
     **model
         ``family``, ``weights`` and the like, as for :func:`verdict`. Pooled rows are not served.
 
@@ -105,32 +138,37 @@ def sup_f(
     >>> round(cp.sup_f("volume ~ 1", cp.load_example("nile")).statistic, 2)
     75.93
     """
-    checks.one_of("statistic", statistic, ("sup", "average", "exponential"))
+    choice = NoiseChoice.of(noise, n_resamples, rng)
+    checks.one_of("statistic", statistic, _LAWS)
     sample = as_score_test("The F test", formula, data, time, model)
     (n, p), shortest = sample.design.shape, shortest_segment(sample, min_size)
     process = _f_statistics(sample)[shortest - 1 : n - shortest]
-    top, trim = process.max(), min(shortest / n, 0.499)
-    if statistic == "sup":
-        significance = by_law(top, SupF(p, trim))
-    elif statistic == "average":
-        significance = by_law(process.mean(), AverageF(p, trim))
-    else:
-        significance = by_law(
-            top / 2 + np.log(np.exp((process - top) / 2).mean()), ExponentialF(p, trim)
-        )
-    settings = options_of(sup_f, statistic=statistic, min_size=min_size)
-    index, display = shortest + first_maximum(process), Display("F statistic", statistic == "sup")
-    return _result(
-        "sup_f",
-        f"{statistic}-F",
-        sample,
-        significance,
-        process,
-        shortest - 1,
-        index,
-        settings,
-        display,
+    law = _LAWS[statistic](p, min(shortest / n, 0.499))
+    published = _result(
+        Recipe(
+            sample=sample, statistics=one_by_one(_over_dates, form=statistic, shortest=shortest)
+        ),
+        method="sup_f",
+        title=f"{statistic}-F",
+        significance=by_law(_summed_up(process, statistic), law),
+        process=process,
+        first_row=shortest - 1,
+        index=shortest + first_maximum(process),
+        settings=options_of(sup_f, statistic=statistic, min_size=min_size),
+        display=Display("F statistic", bounded=statistic == "sup"),
     )
+    return choice.applied_to(published)
+
+
+def _summed_up(process: Floats, form: str) -> float:
+    top = process.max()
+    if form == "exponential":
+        return float(top / 2 + np.log(np.exp((process - top) / 2).mean()))
+    return float(top if form == "sup" else process.mean())
+
+
+def _over_dates(sample: Sample, form: str, shortest: int) -> float:
+    return _summed_up(_f_statistics(sample)[shortest - 1 : sample.nobs - shortest], form)
 
 
 @serial_blas()
@@ -140,6 +178,9 @@ def chow_test(
     *,
     last_before: Any = None,
     time: Any = None,
+    noise: str = "assumed",
+    n_resamples: int | None = None,
+    rng: Any = None,
     **model: Unpack[ModelOptions],
 ) -> Result:
     """The F test for a break just after the time ``last_before``, known before seeing the data.
@@ -152,6 +193,9 @@ def chow_test(
         As for :func:`verdict`.
     last_before
         The last time before the break. It must be given.
+    noise, n_resamples, rng
+        ``"assumed"`` gives the p-value as published. ``"fitted"`` draws it under this sample's own
+        noise, with so many draws (999 if left out) and this seed or NumPy Generator.
     **model
         ``family``, ``weights`` and the like, as for :func:`verdict`. Pooled rows are not served.
 
@@ -166,6 +210,7 @@ def chow_test(
     >>> round(cp.chow_test("volume ~ 1", cp.load_example("nile"), last_before=1898).statistic, 2)
     75.93
     """
+    choice = NoiseChoice.of(noise, n_resamples, rng)
     if last_before is None:
         raise InputError(
             "Chow's test needs its date. Give the last time before it as --last-before."
@@ -184,17 +229,22 @@ def chow_test(
     settings = {
         "last_before": Setting(Change.at(index, sample.times).to_dict()["last_before"], "given")
     }
-    return _result(
-        "chow_test",
-        "Chow",
-        sample,
-        significance,
-        process,
-        p,
-        index,
-        settings,
-        Display("F statistic at each date", False),
+    published = _result(
+        Recipe(sample=sample, statistics=one_by_one(_at_one_date, index=index)),
+        method="chow_test",
+        title="Chow",
+        significance=significance,
+        process=process,
+        first_row=p,
+        index=index,
+        settings=settings,
+        display=Display("F statistic at each date", bounded=False),
     )
+    return choice.applied_to(published)
+
+
+def _at_one_date(sample: Sample, index: int) -> float:
+    return float(_f_statistics(sample)[index - 1]) / len(sample.names)
 
 
 def _f_statistics(sample: Sample) -> Floats:
@@ -206,16 +256,18 @@ def _f_statistics(sample: Sample) -> Floats:
 
 
 def _result(
+    recipe: Recipe,
+    *,
     method: str,
     title: str,
-    sample: Sample,
     significance: Significance,
     process: Floats,
-    first_row: int,
+    first_row: int = 0,
     index: int,
     settings: dict[str, Setting],
     display: Display,
 ) -> Result:
+    sample = recipe.sample
     return Result(
         method=method,
         title=title,
@@ -230,4 +282,5 @@ def _result(
         settings=settings,
         warnings=sample.record.notices,
         _display=display,
+        _recipe=recipe,
     )

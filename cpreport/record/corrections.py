@@ -126,6 +126,19 @@ CORRECTIONS: tuple[Correction, ...] = (
         run_again="Run the study again if it claims no change, or if you quote its dates. The "
         "conclusion may now be that the relation is unsteady.",
     ),
+    Correction(
+        release="0.2.2",
+        title="Ramps, the spread, and tests that were set aside",
+        touches=_RESTING_ON_THE_SCAN,
+        applies=lambda facts: facts.study_format == 2,
+        models="Studies of format 2.",
+        wrong="A steep ramp in a wandering series, and a huge jump in a GLM, could pass for noise. "
+        "A change in the errors' spread went unmentioned. The gradient CUSUM was set aside beside "
+        "a short cycle that the formula leaves out, where it holds its level. The calibration's "
+        "stable series lacked such a cycle.",
+        run_again="Run the study again if it claims no change, or if you need a test that it sets "
+        "aside.",
+    ),
 )
 
 

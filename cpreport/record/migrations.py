@@ -106,6 +106,20 @@ STEPS: tuple[Step, ...] = (
             "too.": True,
         },
     ),
+    Step(
+        version=5,
+        added_fields=(
+            "tests[*].fitted",
+            "named_checks[*].fitted",
+            "breaks.classical_fitted",
+            "quantiles.fitted",
+            "quantiles.sq_fitted",
+            "quantiles.dates",
+            "verdict.spread",
+            "verdict.decide_by",
+            "stationarity",
+        ),
+    ),
 )
 
 

@@ -148,18 +148,22 @@ class Diagnostics(_Part):
 
 class Outcome(_Part):
     method: str
-    role: Literal["counted", "set aside", "context", "not run"]
+    role: Literal["counted", "reported", "set aside", "context", "not run"]
     reason: str
     result: Result | None
     companions: list[Result]
     adjusted_pvalue: Probability | None
     assumes: list[str]
+    fitted: Result | None = None
 
 
 class Quantiles(_Part):
     unscaled: Result
     standardized: Result | None
     sq: list[Result]
+    fitted: Result | None = None
+    sq_fitted: Result | None = None
+    dates: list[Change] = []
 
 
 class Segment(_Part):
@@ -202,6 +206,7 @@ class Dating(_Part):
     caution: str
     found: Breaks | None
     classical: list[Result]
+    classical_fitted: list[Result] = []
 
 
 class Variant(_Part):
@@ -297,6 +302,8 @@ class Verdict(_Part):
     sharp_pvalue: Number
     curve: str | None = None
     detectable: dict[str, Number]
+    spread: Result | None = None
+    decide_by: list[str] = []
     wanders: bool
     seasons: list[str]
     outliers: list[Time]
@@ -335,6 +342,35 @@ class NamedCheck(_Part):
     title: str
     result: Result | None
     reason: str
+    fitted: Result | None = None
+
+
+class UnitRoot(_Part):
+    """A KPSS p-value of 0.01 or 0.1 is a bound."""
+
+    name: str
+    adf: Number
+    adf_pvalue: Number
+    adf_lags: int
+    kpss: Number
+    kpss_pvalue: Number
+    kpss_lags: int
+    reading: str
+
+
+class Cointegration(_Part):
+    response: str
+    regressors: list[str]
+    statistic: Number
+    pvalue: Probability
+    lags: int
+
+
+class Stationarity(_Part):
+    rows: int
+    around: str
+    variables: list[UnitRoot]
+    cointegration: Cointegration | None
 
 
 class Errors(_Part):
@@ -370,10 +406,12 @@ class Results(_Part):
 
     Version 2 added verdict, which is null for a study of format 1. Version 3 added what follows it.
     Version 4 added the outcome, which is null for a study of format 1 too, and verdict.curve.
+    Version 5 added the results under the fitted noise, the quantiles' dates, stationarity, and the
+    verdict's spread and decide_by.
     """
 
     format: Literal["cpreport-results"]
-    format_version: Literal[1, 2, 3, 4]
+    format_version: Literal[1, 2, 3, 4, 5]
     title: str
     formula: str
     seed: int
@@ -393,6 +431,7 @@ class Results(_Part):
     advice: Advice | None = None
     model: Model | None = None
     named_checks: list[NamedCheck] = []
+    stationarity: Stationarity | None = None
     events: list[Result] = []
     holdout: Backtest | None = None
     excluded: Exclusion | None = None

@@ -12,6 +12,7 @@ from cpreport.findings.findings import Findings
 from cpreport.findings.with_r import compared_in_part
 from cpreport.methods.breaks.result import KNOWN_DATES
 from cpreport.methods.common.regression.working import regression_of, whole
+from cpreport.methods.fitted_noise.pvalues import as_published, was_drawn
 from cpreport.methods.registry import BREAK_SCAN, METHODS
 from cpreport.report.comparisons import (
     comparison_notes,
@@ -76,7 +77,9 @@ def _exhibits(findings: Findings, source: str, sha256: str) -> list[Table | Figu
         verdict_figure(findings),
         *model_exhibits(findings),
         *requested_exhibits(findings),
-        *named_exhibits(findings.named_checks, findings.conclusion.level),
+        *named_exhibits(
+            findings.named_checks, findings.conclusion.level, findings.sample.record.notices
+        ),
         *data_exhibits(findings, source, sha256),
         *diagnostic_exhibits(findings),
         *outcome_exhibits(findings),
@@ -129,6 +132,9 @@ def audit_source(
         ),
         "named_notes": named_notes(findings.named_checks, findings.sample.record.notices),
         "r_in_part": compared_in_part(findings.sample, comparisons),
+        "as_published": as_published,
+        "was_drawn": was_drawn,
+        "decide_by": findings.verdict._plan.decide_by if findings.verdict else (),
         "in_words": role_in_words,
         "r_passes": passes_by_author(comparisons),
         "methods": METHODS,

@@ -5,7 +5,7 @@ from functools import partial
 
 from cpreport.data.time.spacing import plottable, time_label
 from cpreport.findings.findings import Findings
-from cpreport.methods.common.outcome import CONTEXT, COUNTED, SET_ASIDE
+from cpreport.methods.common.outcome import CONTEXT, COUNTED, NOT_RUN, REPORTED, SET_ASIDE
 from cpreport.methods.common.regression.working import observed, regression_of, whole
 from cpreport.methods.registry import BREAK_SCAN, METHODS
 from cpreport.plots.residuals import draw_acf_and_qq, draw_residuals, draw_series
@@ -81,7 +81,13 @@ def diagnostic_exhibits(findings: Findings) -> Iterator[Table | Figure]:
         ["Check", "Result", "Measured", "Flagged if"],
         [[c.check, "FLAGGED" if c.flagged else "clear", c.measured, c.rule] for c in found.checks],
     )
-    readings = {COUNTED: "Counts.", SET_ASIDE: "SET ASIDE.", CONTEXT: "For information."}
+    readings = {
+        COUNTED: "Counts.",
+        SET_ASIDE: "SET ASIDE.",
+        CONTEXT: "For information.",
+        REPORTED: "Does not decide.",
+        NOT_RUN: "Not run.",
+    }
     yield Table(
         "assumptions",
         "What each test assumes with its settings, and whether it counts.",
@@ -95,7 +101,7 @@ def diagnostic_exhibits(findings: Findings) -> Iterator[Table | Figure]:
                     if o.method == BREAK_SCAN.name
                     else ""
                 ),
-                f"{readings.get(o.role, o.role.capitalize() + '.')} {o.cause}",
+                f"{readings[o.role]} {o.reason if o.role == REPORTED else o.cause}",
             ]
             for o in findings.in_report_order()
         ],

@@ -14,7 +14,8 @@ from cpreport.report.outcomes import results_table, settings_table
 def dating_exhibits(dating: BreakFindings, ratio: str) -> Iterator[Table | Figure]:
     """``ratio`` names what the exponential of a coefficient is a ratio of, if anything."""
     if dating.classical:
-        named = [(result.title, result) for result in dating.classical]
+        fitted = {result.title: result for result in dating.classical_fitted}
+        named = [(result.title, fitted.get(result.title, result)) for result in dating.classical]
         yield results_table("classical", "The classical tests.", "Test", named)
     found = dating.found
     if found is None:

@@ -6,10 +6,11 @@ from typing import Any
 
 from cpreport.data.time.spacing import plottable
 from cpreport.findings.findings import Findings
-from cpreport.findings.model_summary import DICKEY_FULLER_POINT, ModelSummary, Variable
+from cpreport.findings.model_summary import ModelSummary, Variable
 from cpreport.methods.common.regression.working import regression_of
+from cpreport.methods.named.stationarity import Stationarity
 from cpreport.plots.style import as_panel, draw_line
-from cpreport.report.exhibits import Figure, Table, p_cell, rounded, sized
+from cpreport.report.exhibits import Figure, Shown, Table, p_cell, rounded, sized
 
 _MOST_PANELS = 6
 
@@ -34,21 +35,16 @@ def model_exhibits(findings: Findings) -> Iterator[Table | Figure]:
     yield Table("model", caption, header, rows)
 
     rows = [
-        [
-            v.name,
-            *map(sized, (v.mean, v.standard_deviation, v.minimum, v.maximum)),
-            rounded(v.dickey_fuller, ".2f"),
-            v.behaviour,
-        ]
+        [v.name, *map(sized, (v.mean, v.standard_deviation, v.minimum, v.maximum))]
         for v in model.variables
     ]
     caption = (
-        f"The variables{', averaged at each time' if regression and regression.pooled else ''}. "
-        f"One is called stationary if its Dickey–Fuller statistic is below {DICKEY_FULLER_POINT}; "
-        "otherwise it may wander, or it may have a break."
+        f"The variables{', averaged at each time' if regression and regression.pooled else ''}."
     )
-    header = ["Variable", "Mean", "Standard deviation", "Least", "Greatest", "Dickey–Fuller"]
-    yield Table("variables", caption, [*header, "Behaviour"], rows)
+    header = ["Variable", "Mean", "Standard deviation", "Least", "Greatest"]
+    yield Table("variables", caption, header, rows)
+    if findings.stationarity and findings.stationarity.variables:
+        yield _stationarity(findings.stationarity, findings.sample.nobs)
 
     if len(model.variables) > 1:  # the response alone is on the first page
         shown = sorted(model.variables, key=lambda v: v.behaviour == "indicator")[:_MOST_PANELS]
@@ -66,6 +62,28 @@ def model_exhibits(findings: Findings) -> Iterator[Table | Figure]:
         alt = "Each coefficient in a moving window, with its band."
         draw = partial(_draw_rolling, model)
         yield Figure("rolling", caption, alt, draw, count, _columns(count), 1.45)
+
+
+def _stationarity(found: Stationarity, nobs: int) -> Table:
+    rows = [
+        [
+            v.name,
+            rounded(v.adf, ".2f"),
+            p_cell(v.adf_pvalue),
+            rounded(v.kpss, ".2f"),
+            Shown(v.kpss_pvalue, v.kpss_pvalue_in_words),
+            v.reading,
+        ]
+        for v in found.variables
+    ]
+    extent = f", on the last {found.rows:,} rows" if found.rows < nobs else ""
+    caption = (
+        f"Stationarity around {found.around}{extent}. A small ADF p-value speaks against a unit "
+        "root, and a small KPSS one against stationarity. A break can make a stationary variable "
+        "look otherwise in both."
+    )
+    header = ["Variable", "ADF", "ADF p-value", "KPSS", "KPSS p-value", "Reading at 5%"]
+    return Table("stationarity", caption, header, rows)
 
 
 def _of(shown: int, count: int) -> str:

@@ -1,6 +1,7 @@
 """The tables and figures of the tests."""
 
-from collections.abc import Iterable, Iterator, Mapping
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -9,9 +10,11 @@ from cpreport.methods.common.entry import Option
 from cpreport.methods.common.outcome import Outcome, QuantileOutcome
 from cpreport.methods.common.result import Result, Setting
 from cpreport.methods.common.significance import LEVELS
+from cpreport.methods.fitted_noise.pvalues import as_published, was_drawn
 from cpreport.methods.registry import GLOBAL_STABILITY, METHODS
 from cpreport.methods.registry.options import COMMON_MEANINGS
 from cpreport.methods.scan.families import FAMILIES
+from cpreport.plots.quantiles import draw_by_quantile
 from cpreport.plots.style import as_panel
 from cpreport.report.exhibits import Figure, Table, p_cell, rounded
 from cpreport.report.rule import summary_table
@@ -24,13 +27,12 @@ _SOURCES = {"given": "given", "default": "default", "data": "from the data"}
 def outcome_exhibits(findings: Findings) -> Iterator[Table | Figure]:
     level = findings.conclusion.level
     yield summary_table(findings)
-    ran = [outcome.result for outcome in findings.in_report_order() if outcome.result]
-    yield Table(
+    ran = [outcome.sound for outcome in findings.in_report_order() if outcome.sound]
+    yield critical_values_table(
         "critical-values",
         "Critical values. A test taken alone finds a change at a level if its statistic passes the "
         "value for that level.",
-        ["Test", "Statistic", *_LEVEL_HEADS],
-        [[result.title, result.statistic, *_critical(result)] for result in ran],
+        [(result.title, result) for result in ran],
     )
     for outcome in findings.in_report_order():
         if outcome.result:
@@ -40,14 +42,33 @@ def outcome_exhibits(findings: Findings) -> Iterator[Table | Figure]:
         yield from _quantiles(findings.quantiles, level)
 
 
-def _paths(findings: Findings, level: float) -> Figure:
-    ran = [(METHODS[o.method].title, o.result) for o in findings.in_report_order() if o.result]
+def critical_values_table(key: str, caption: str, named: Sequence[tuple[str, Result]]) -> Table:
+    rows = [[name, result.statistic, *_critical(result)] for name, result in in_both_forms(named)]
+    return Table(key, caption, ["Test", "Statistic", *_LEVEL_HEADS], rows)
 
+
+def in_both_forms(named: Sequence[tuple[str, Result]]) -> Iterator[tuple[str, Result]]:
+    """Put each result that was drawn under the fitted noise below its published form."""
+    for name, result in named:
+        yield name, as_published(result)
+        if was_drawn(result):
+            yield f"{name}, fitted noise", result
+
+
+def paths_figure(
+    key: str, caption: str, named: Sequence[tuple[str, Result]], level: float
+) -> Figure:
     def draw(*axes: Any) -> None:
-        for ax, (title, result) in zip(axes, ran, strict=True):
+        for ax, (title, result) in zip(axes, named, strict=True):
             result.plot(ax, level=level)
             as_panel(ax, title)
 
+    alt = "A small chart of each test's path over time."
+    return Figure(key, caption, alt, draw, len(named), min(len(named), 3) or 1, 1.45)
+
+
+def _paths(findings: Findings, level: float) -> Figure:
+    ran = [(METHODS[o.method].title, o.sound) for o in findings.in_report_order() if o.sound]
     caption = (
         "The path of each test: its evidence of a change at each time. A dashed line is its "
         f"{level:.0%} critical value, if the test has one for its path. A dotted line marks the "
@@ -58,16 +79,19 @@ def _paths(findings: Findings, level: float) -> Figure:
             " Global stability shows how far the fit on each stretch of rows differs, against "
             "the stretch's share of the rows; about 95% should lie within the inner band."
         )
-    alt = "A small chart of each test's path over time."
-    return Figure("paths", caption, alt, draw, len(ran), min(len(ran), 3) or 1, 1.45)
+    if any(was_drawn(result) for _, result in ran):
+        caption += " A critical value is under the fitted noise if the table gives one."
+    return paths_figure("paths", caption, ran, level)
 
 
 def _p(result: Result) -> Any:
     return p_cell(result.pvalue, result.pvalue_is_bound)
 
 
-def _critical(result: Result) -> list[float]:
-    return [result.critical_values[level] for level in LEVELS]
+def _critical(result: Result) -> list[float | str]:
+    """A test with few draws or stretches cannot reject at the smallest level."""
+    values = [result.critical_values[level] for level in LEVELS]
+    return ["out of reach" if math.isinf(value) else value for value in values]
 
 
 def _form(result: Result, declared: Result) -> str:
@@ -78,6 +102,7 @@ def _form(result: Result, declared: Result) -> str:
         f"{name}: {format_setting(setting.value)}"
         for name, setting in result.settings.items()
         if setting.source != "data"
+        and name != "n_resamples"
         and name in declared.settings
         and setting.value != declared.settings[name].value
     ]
@@ -86,10 +111,11 @@ def _form(result: Result, declared: Result) -> str:
 
 def _one_test(outcome: Outcome, result: Result, level: float) -> Iterator[Table | Figure]:
     key, title = outcome.method.replace("_", "-"), METHODS[outcome.method].title
-    others = [*result.components, *outcome.companions]
+    others = [*(outcome.sound or result).components, *outcome.companions]
     lone = any(other.formula != result.formula for other in others)
     first = result.formula.removesuffix(" ~ 1").strip("`") if lone else "main"
-    named = [(first, result), *((_form(other, result), other) for other in others)]
+    sound = outcome.sound or result
+    named = [(first, sound), *((_form(other, result), other) for other in others)]
     caption = f"{title}: statistics, critical values and p-values."
     yield results_table(f"{key}-results", caption, "Series" if lone else "Form", named)
     caption = f"{title}: the settings of its main form."
@@ -104,7 +130,7 @@ def _one_test(outcome: Outcome, result: Result, level: float) -> Iterator[Table 
         )
         yield Table(f"{key}-ratios", caption, ["Kind of change", "Ratio"], rows)
     for kind, caption in result.pictures().items():
-        draw = partial(result.plot, kind=kind, level=level)
+        draw = partial(sound.plot, kind=kind, level=level)
         yield Figure(
             f"{key}-{kind}", f"{title}. {caption}", f"{title}. {caption}", draw, height=2.6
         )
@@ -129,20 +155,47 @@ def _quantiles(found: QuantileOutcome, level: float) -> Iterator[Table | Figure]
             rows.append(["joint", joint.statistic, *_critical(joint), _p(joint), error, None, None])
         header = ["τ", "Statistic", *_LEVEL_HEADS, "p-value", "MC error", "Block", "Bandwidth"]
         yield Table(key, f"The gradient CUSUM at each quantile τ, {form}.", header, rows)
+    if found.fitted:
+        fitted = zip(map("{:g}".format, taus), singles(found.fitted), strict=True)
+        named = [*fitted, *([("joint", found.fitted)] if found.fitted.components else [])]
+        rows = [[name, r.statistic, *_critical(r), _p(r)] for name, r in named]
+        caption = "The gradient CUSUM at each quantile τ, as in the paper, under the fitted noise."
+        yield Table("quantiles-fitted", caption, ["τ", "Statistic", *_LEVEL_HEADS, "p-value"], rows)
+    named = [(f"{tau:g}", result) for tau, result in zip(taus, found.sq, strict=True)]
+    if drawn := found.sq_fitted:
+        named.append((f"{drawn.settings['tau'].value:g}, fitted noise", drawn))
     yield Table(
         "sq",
-        "Qu's SQ test at each quantile. It takes the errors as independent.",
+        "Qu's SQ test at each quantile. As published, it takes the errors as independent.",
         ["τ", "Statistic", *_LEVEL_HEADS, "p-value"],
-        [
-            [f"{t:g}", r.statistic, *_critical(r), _p(r)]
-            for t, r in zip(taus, found.sq, strict=True)
-        ],
+        [[name, r.statistic, *_critical(r), _p(r)] for name, r in named],
     )
+    yield _by_quantile(taus, singles(found.fitted or found.unscaled), level)
     caption = "The gradient CUSUM over all the quantiles. " + found.unscaled.pictures()["path"]
     yield Figure("quantiles-path", caption, caption, partial(found.unscaled.plot, level=level))
 
 
+def _by_quantile(taus: Sequence[float], singles: Sequence[Result], level: float) -> Figure:
+    order = sorted(range(len(taus)), key=taus.__getitem__)
+    levels = (0.1, level) if level < 0.1 else (0.1, 0.05)
+    draw = partial(
+        draw_by_quantile,
+        taus=[taus[k] for k in order],
+        statistics=[singles[k].statistic for k in order],
+        critical_values={a: [singles[k].critical_values[a] for k in order] for a in levels},
+    )
+    caption = (
+        "The gradient CUSUM at each quantile, in the regressors' own units. Taken alone, a "
+        "quantile shows a change where its statistic lies above a critical value."
+    )
+    if was_drawn(singles[0]):
+        caption += " Those are under the fitted noise."
+    alt = "A line chart of the statistic and its critical values against the quantile."
+    return Figure("by-quantile", caption, alt, draw, height=2.4)
+
+
 def results_table(key: str, caption: str, first: str, named: list[tuple[str, Result]]) -> Table:
+    named = list(in_both_forms(named))
     simulated = any(result.pvalue_error is not None for _, result in named)
     header = [first, "Statistic", *_LEVEL_HEADS, "p-value", "MC error"]
     rows = [

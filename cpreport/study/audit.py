@@ -25,7 +25,7 @@ from cpreport.study.sources import load_table, stored
 from cpreport.study.styling import Styling
 from cpreport.support.arrays import plain
 from cpreport.support.errors import InputError
-from cpreport.verdicts.plan import DEFAULT_QUANTILES
+from cpreport.verdicts.plan import DEFAULT_QUANTILES, names_of_tests
 from cpreport.verdicts.verdict import Verdict
 
 
@@ -92,6 +92,7 @@ class Audit:
                 "statistic": test.result and test.result.statistic,
                 "pvalue": test.result and test.result.pvalue,
                 "adjusted_pvalue": test.adjusted_pvalue,
+                "fitted_pvalue": test.fitted and test.fitted.pvalue,
             }
             for test in self._findings.tests
         )
@@ -143,6 +144,7 @@ def audit(
     fixed: str | Sequence[str] | None = None,
     continuous: str | None = None,
     min_size: float | None = None,
+    decide_by: str | Sequence[str] | None = None,
     quantiles: Sequence[float] = DEFAULT_QUANTILES,
     tests: Mapping[str, Any] | None = None,
     breaks: Mapping[str, Any] | None = None,
@@ -174,7 +176,7 @@ def audit(
         The span, both ends included. ``1995`` stands for the whole year.
     missing
         ``"drop"`` leaves incomplete rows out and lists them; ``"error"`` refuses them.
-    level, fixed, continuous, min_size, **model
+    level, fixed, continuous, min_size, decide_by, **model
         As for :func:`verdict`.
     quantiles
         Those at which the gradient test is also shown.
@@ -235,6 +237,7 @@ def audit(
         "fixed": fixed,
         "continuous": continuous,
         "min_size": min_size,
+        "decide_by": list(names_of_tests(decide_by)) or None,
         "quantiles": quantiles,
         "tests": {name: without_loss_objects(options) for name, options in (tests or {}).items()},
         "breaks": without_loss_objects(breaks),

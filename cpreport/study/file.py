@@ -22,7 +22,7 @@ from cpreport.methods.common.regression.options import Specification
 from cpreport.methods.registry import LOSS_OPTIONS, MODEL_OPTIONS
 from cpreport.support.errors import InputError, quoted, suggestion
 from cpreport.support.files import os_errors, require_known_version
-from cpreport.verdicts.plan import DEFAULT_QUANTILES, Claim, Plan
+from cpreport.verdicts.plan import DEFAULT_QUANTILES, Claim, Plan, names_of_tests
 from cpreport.verdicts.rule import Rule
 from cpreport.verdicts.rules import rule_of
 
@@ -105,6 +105,7 @@ class Study(_Section):
     fixed: str | list[str] | None = None
     continuous: str | None = None
     min_size: int | float | None = None
+    decide_by: str | list[str] | None = None
     family: str | None = None
     link: str | None = None
     weights: str | None = None
@@ -145,6 +146,7 @@ class Study(_Section):
             fixed=self.fixed,
             continuous=self.continuous,
             min_size=self.min_size,
+            decide_by=names_of_tests(self.decide_by),
             events=self.events or (),
             holdout=self.holdout,
             exclude=self.selection().exclude,

@@ -1,7 +1,7 @@
 """Values that the tests of one report share, such as multipliers and fits. No result changes."""
 
 from collections.abc import Callable, Hashable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
@@ -43,3 +43,8 @@ def sharing() -> Iterator[None]:
         yield
     finally:
         _shelves.reset(token)
+
+
+def sharing_unless_begun() -> AbstractContextManager[None]:
+    """Share values within the block, and with any report that is under way."""
+    return sharing() if _shelves.get() is None else nullcontext()

@@ -47,7 +47,7 @@ def run_outcome(
     if plan.tests.get(method.name) is False:
         return outcome.not_counted(NOT_RUN, LEFT_OUT)
     budget, seconds = Budget.of(sample, plan), method.seconds(sample)
-    if method.name not in plan.tests and seconds > budget.seconds:
+    if not plan.asks_for(method) and seconds > budget.seconds:
         cost = f"{seconds / 60:.0f} minutes" if seconds > 120 else f"{seconds:.0f} seconds"
         return outcome.not_counted(
             NOT_RUN,

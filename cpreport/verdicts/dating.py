@@ -5,14 +5,15 @@ from typing import Any
 
 from cpreport.data.sample import Sample
 from cpreport.methods.breaks.assemble import as_breaks
-from cpreport.methods.breaks.by_scan import changes_of
 from cpreport.methods.breaks.find import find_breaks_of_options
 from cpreport.methods.breaks.in_model import measured_in_model
 from cpreport.methods.breaks.result import Breaks
 from cpreport.methods.common.regression.working import regression_of
 from cpreport.methods.common.result import Change, Setting
 from cpreport.methods.common.terms import terms_of
+from cpreport.methods.dating.by_scan import changes_of
 from cpreport.methods.scan.series import seasons_of
+from cpreport.support.errors import InputError
 from cpreport.verdicts.decision import Decision
 from cpreport.verdicts.diagnostics import Diagnostics
 from cpreport.verdicts.plan import Plan
@@ -71,6 +72,11 @@ def _changes_by_likelihood(sample: Sample, decision: Decision) -> list[Change]:
 def _as_the_study_asks(sample: Sample, plan: Plan, decision: Decision) -> Breaks:
     """Search with the options under [breaks], and otherwise as the verdict does."""
     given, regression = plan.search_options, regression_of(sample)
+    if isinstance(given.get("tau"), list | tuple) and len(given["tau"]) > 1:
+        raise InputError(
+            "[breaks] takes one tau. For the dates that several quantiles have in common, list "
+            "them as quantiles at the top of the study."
+        )
     has_a_loss = given.get("loss", "least-squares") != "least-squares" or bool(
         regression and regression.loss
     )

@@ -3,23 +3,25 @@
 Each of the papers' tests has a share of the level where its assumptions hold, and the break scan
 has the rest. A change is claimed if any test's p-value is at most its share of the level. By
 Bonferroni's inequality, false alarms then stay within the level however the tests are related.
+An analyst may instead name the tests that share the level: see ``chosen.py``.
 """
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from cpreport.data.sample import Sample
-from cpreport.methods.breaks import by_scan
-from cpreport.methods.breaks.by_scan import SeriesBreaks
-from cpreport.methods.common.outcome import COUNTED, Outcome
+from cpreport.methods.common.outcome import COUNTED, REPORTED, Outcome
 from cpreport.methods.common.result import Setting, options_of
 from cpreport.methods.common.terms import terms_of, trend_of
+from cpreport.methods.dating import by_scan
+from cpreport.methods.dating.by_scan import SeriesBreaks
 from cpreport.methods.registry import BREAK_SCAN, MAIN, MARKED_CUSUM
 from cpreport.methods.scan.run import Scan
 from cpreport.methods.scan.scan import break_scan, scan_result
 from cpreport.methods.scan.series import Series, series_of, strongest
 from cpreport.methods.stable.prepare import MIN_SIZE
 from cpreport.verdicts import papers
+from cpreport.verdicts.chosen import NOT_CHOSEN, chosen_outcomes
 from cpreport.verdicts.diagnostics import Diagnostics, diagnose_after_the_scan
 from cpreport.verdicts.plan import Plan
 from cpreport.verdicts.unsteady import Unsteady, find_unsteady
@@ -38,7 +40,7 @@ class Decision:
     Attributes
     ----------
     outcomes
-        The papers' tests, and last the scan.
+        The papers' tests, any other that was chosen to decide, and last the scan.
     shares
         For each test that counts, its share of the level.
     series, dated
@@ -124,16 +126,19 @@ def decide(sample: Sample, plan: Plan, ran: Sequence[Outcome] = ()) -> Decision:
 
     # The diagnostics say which of the papers' tests count, and so what the scan's share is.
     scan_pvalue = min(each.pvalue for each in series)
-    outcomes = ran or [
-        papers.run_if_it_can_count(method, sample, plan, diagnostics, scan_pvalue)
-        for method in MAIN.values()
-    ]
-    outcomes = [papers.judged(outcome, sample, plan, diagnostics) for outcome in outcomes]
+    if plan.decide_by:
+        outcomes = chosen_outcomes(sample, plan, diagnostics, ran)
+    else:
+        outcomes = list(ran) or [
+            papers.run_if_it_can_count(method, sample, plan, diagnostics, scan_pvalue)
+            for method in MAIN.values()
+        ]
+        outcomes = [papers.judged(outcome, sample, plan, diagnostics) for outcome in outcomes]
     shares = shares_of(outcomes, plan)
 
     # Each test that could decide draws more, until the seed cannot.
-    scan_level = shares[BREAK_SCAN.name] * plan.level
-    for each in series:
+    scan_level = shares.get(BREAK_SCAN.name, 0) * plan.level
+    for each in series if scan_level else ():
         each.scan.settle(scan_level * each.share, len(each.scan.draws), borderline=True)
     if min(each.pvalue for each in series) > scan_level:
         outcomes = [papers.settled(outcome, sample, plan) for outcome in outcomes]
@@ -155,7 +160,12 @@ def decide(sample: Sample, plan: Plan, ran: Sequence[Outcome] = ()) -> Decision:
 
 
 def shares_of(outcomes: Sequence[Outcome], plan: Plan) -> dict[str, float]:
-    """Give each of the papers' tests that counts its share, and the scan the rest."""
+    """Give each of the papers' tests that counts its share, and the scan the rest.
+
+    Tests that were chosen to decide have equal shares, and the others none.
+    """
+    if plan.decide_by:
+        return {name: papers.share_of(name, plan) for name in plan.decide_by}
     counted = [o.method for o in outcomes if o.role == COUNTED and o.method in MAIN]
     shares = {name: papers.share_of(name, plan) for name in counted}
     return {BREAK_SCAN.name: round(1 - sum(shares.values()), 6), **shares}
@@ -177,4 +187,7 @@ def _scan_outcome(sample: Sample, plan: Plan, series: list[Series]) -> Outcome:
     settings = options_of(break_scan, **defaults | plan.options(BREAK_SCAN))
     settings["n_resamples"] = Setting(len(strongest(series).scan.draws), "data", papers.MORE_DRAWS)
     settings["seed"] = Setting(plan.seed, "given", "in the study file")
-    return Outcome(BREAK_SCAN.name, COUNTED, result=scan_result(sample, series, settings))
+    outcome = Outcome(BREAK_SCAN.name, COUNTED, result=scan_result(sample, series, settings))
+    if plan.decide_by and BREAK_SCAN.name not in plan.decide_by:
+        return outcome.not_counted(REPORTED, NOT_CHOSEN)
+    return outcome

@@ -10,22 +10,25 @@ from cpreport.fit import residual_tests
 from cpreport.fit.basis import Basis
 from cpreport.fit.long_run import ar1_coefficient
 from cpreport.fit.losses import Quantile
-from cpreport.methods.breaks.by_scan import SeriesBreaks
 from cpreport.methods.breaks.measure import measured
 from cpreport.methods.common import residual_checks as checks
 from cpreport.methods.common.result import Change
-from cpreport.methods.registry import GLOBAL_STABILITY, MAIN, MEAN_SHIFT
+from cpreport.methods.dating.by_scan import SeriesBreaks
+from cpreport.methods.registry import GLOBAL_STABILITY, GRADIENT_CUSUM, MAIN, MEAN_SHIFT
 from cpreport.methods.scan.series import Series
 from cpreport.methods.stable.seasons import Seasons
 from cpreport.support.arrays import Floats
 from cpreport.support.errors import listed
 from cpreport.support.numbers import format_pvalue
 
-#: In a verdict, none of the papers' tests allows for seasons left out. And at its small share of
+#: In a verdict, the papers' tests do not allow for seasons left out. And at its small share of
 #: the level, the mean shift test's excess of rejections under autocorrelation would count.
 _ALSO_ASSUMED: dict[str, tuple[str, ...]] = dict.fromkeys(MAIN, ("seasons",)) | {
     MEAN_SHIFT.name: ("autocorrelation", "seasons")
 }
+#: The gradient CUSUM keeps its small share of the level beside a cycle that fits so many times. It
+#: was measured to fail where the cycle fits twice.
+_SHORT_CYCLES = 8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,6 +113,8 @@ def diagnose_after_the_scan(
     regressors = sample.regressors
     count = sum(len(np.unique(regressors[:, j].astype(np.float32))) > 2 for j in sample.varying)
     further, also_assumed = [_seasons_left_out(seasons)], dict(_ALSO_ASSUMED)
+    if _SHORT_CYCLES * seasons.longest <= sample.nobs:
+        del also_assumed[GRADIENT_CUSUM.name]
     if fed := level.scan.prepared.fed:
         # Its bootstrap holds them fixed, and it then rejects even at its small share of the level.
         further.append(_fed_regressors([sample.names[j] for j in fed.feedback.places]))

@@ -8,7 +8,8 @@ from cpreport.methods.common.entry import Method
 from cpreport.methods.common.outcome import COUNTED, SET_ASIDE, Outcome
 from cpreport.methods.common.result import Setting
 from cpreport.methods.common.settling import FEWEST_DRAWS, draw_counts, is_near
-from cpreport.methods.registry import GRADIENT_CUSUM, MAIN
+from cpreport.methods.fitted_noise.pvalues import FITTED
+from cpreport.methods.registry import GRADIENT_CUSUM, MAIN, METHODS
 from cpreport.verdicts.assumptions import with_assumptions
 from cpreport.verdicts.battery import run_outcome, run_test
 from cpreport.verdicts.budget import seconds_in_a_verdict
@@ -36,6 +37,8 @@ MORE_DRAWS = "more near the level"
 
 
 def share_of(name: str, plan: Plan) -> float:
+    if plan.decide_by:
+        return 1 / len(plan.decide_by)
     loss = plan.given(GRADIENT_CUSUM).get("loss", "least-squares")
     if name == GRADIENT_CUSUM.name and loss != "least-squares":
         return _OWN_LOSS_SHARE
@@ -49,12 +52,14 @@ def judged(outcome: Outcome, sample: Sample, plan: Plan, diagnostics: Diagnostic
     method = MAIN[outcome.method]
     if plan.fixed:
         return outcome.not_counted(SET_ASIDE, "It cannot hold coefficients fixed.")
-    if method.name not in plan.tests and method.seconds(sample) > seconds_in_a_verdict(sample):
+    if not plan.asks_for(method) and method.seconds(sample) > seconds_in_a_verdict(sample):
         return outcome.not_counted(
             SET_ASIDE,
             cause="On this many rows it is too slow for the verdict.",
             remedy=f"To count it all the same, add [tests.{method.name}] to a study file.",
         )
+    if plan.given(method).get("noise") == FITTED:
+        return outcome
     return with_assumptions(outcome, diagnostics)
 
 
@@ -83,10 +88,10 @@ def run_if_it_can_count(
 
 def settled(outcome: Outcome, sample: Sample, plan: Plan) -> Outcome:
     """Draw more while the seed could decide, unless the user set the number of draws."""
-    method, result = MAIN[outcome.method], outcome.result
+    method, result = METHODS[outcome.method], outcome.result
     if outcome.role != COUNTED or not result or result.draws is None:
         return outcome
-    if "n_resamples" in plan.given(method):
+    if "n_resamples" in plan.given(method) or "n_resamples" not in result.settings:
         return outcome
     threshold = share_of(method.name, plan) * plan.level
     for count in draw_counts(sample.nobs, len(result.draws))[1:]:

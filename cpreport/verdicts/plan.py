@@ -5,9 +5,17 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from cpreport.methods.common.entry import Method
-from cpreport.methods.registry import BREAK_OPTIONS, BREAK_SCAN, MAIN, METHODS, NAMED
+from cpreport.methods.registry import (
+    BREAK_OPTIONS,
+    BREAK_SCAN,
+    DECIDING,
+    FIXED,
+    MAIN,
+    METHODS,
+    NAMED,
+)
 from cpreport.support import checks
-from cpreport.support.errors import InputError
+from cpreport.support.errors import InputError, listed, quoted
 
 DEFAULT_QUANTILES = (0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8)
 
@@ -36,8 +44,9 @@ class Claim:
 class Plan:
     """The options of a study that bear on its results.
 
-    ``tests`` gives a test's options by its name, or False to leave it out. ``exhaustive`` does all
-    the work that folders with results of versions 1 and 2 hold.
+    ``tests`` gives a test's options by its name, or False to leave it out. ``decide_by`` names
+    the tests that decide, if the usual rule does not. ``exhaustive`` does all the work that
+    folders with results of versions 1 and 2 hold.
     """
 
     seed: int = 1
@@ -51,6 +60,7 @@ class Plan:
     fixed: str | Sequence[str] | None = None
     continuous: str | None = None
     min_size: float | None = None
+    decide_by: Sequence[str] = ()
     exhaustive: bool = False
     events: Sequence[Any] = ()
     holdout: int | None = None
@@ -65,8 +75,9 @@ class Plan:
             checks.one_of("A key under [breaks]", key, ["chow", *(o.name for o in BREAK_OPTIONS)])
         for tau in self.quantiles:
             checks.number("Each of the quantiles", tau, 0, 1)
+        self._check_deciders()
         for name, options in self.tests.items():
-            known = [*MAIN, BREAK_SCAN.name, *NAMED]
+            known = [*MAIN, BREAK_SCAN.name, *NAMED, *self.decide_by]
             method = METHODS[checks.one_of("The name of a test", name, known)]
             if not isinstance(options, Mapping | bool):
                 raise InputError(f"tests.{name} must be a table of options, or false.")
@@ -77,6 +88,21 @@ class Plan:
             raise InputError("fixed applies to the whole verdict. Move it to the top of the study.")
         if self.min_size is not None and "min_size" in self.given(BREAK_SCAN):
             raise InputError("min_size is given for the study and for the break scan. Remove one.")
+
+    def _check_deciders(self) -> None:
+        for name in self.decide_by:
+            if name in METHODS and name not in DECIDING:
+                raise InputError(
+                    f"decide_by names {name}, which needs a date or tests the variance alone. "
+                    f"Choose from {listed(DECIDING, most=len(DECIDING))}."
+                )
+            checks.one_of("Each name in decide_by", name, DECIDING)
+            if self.tests.get(name) is False:
+                raise InputError(f"decide_by names {name}, which the study leaves out. Remove one.")
+
+    def asks_for(self, method: Method) -> bool:
+        """Say whether the study names the test, which then runs whatever it costs."""
+        return method.name in self.tests or method.name in self.decide_by
 
     @property
     def search_options(self) -> dict[str, Any]:
@@ -91,8 +117,24 @@ class Plan:
     def options(self, method: Method) -> dict[str, Any]:
         """Give the options of the test's declared statistic."""
         options = dict(method.declared)
-        if method is BREAK_SCAN and self.fixed:
+        if self.fixed and FIXED in method.options:
             options["fixed"] = self.fixed
         if method is BREAK_SCAN and self.min_size is not None:
             options["min_size"] = self.min_size
+        if method.name in self.decide_by and method.has_option("noise"):
+            options["noise"] = "fitted"
         return options | self.given(method)
+
+
+def names_of_tests(given: str | Sequence[str] | None) -> tuple[str, ...]:
+    """Read ``decide_by``: one name or several, as in a study file or as the commands spell them."""
+    if given is None:
+        return ()
+    names = [given] if isinstance(given, str) else given
+    if not (isinstance(names, Sequence) and names and all(isinstance(n, str) for n in names)):
+        raise InputError(
+            f"decide_by is {quoted(given)}. Give the name of a test, or a list of names, or leave "
+            "it out."
+        )
+    commands = {method.command: name for name, method in METHODS.items()}
+    return tuple(dict.fromkeys(commands.get(name, name) for name in names))

@@ -61,7 +61,9 @@ def screen(sample: Sample, plan: Plan, rule: Rule, draws: int = 0) -> dict[str, 
 
 def _refined(outcomes: list[Outcome], sample: Sample, plan: Plan, draws: int) -> list[Outcome]:
     floored = next(filter(_at_floor, outcomes), None)
-    if not floored or not floored.result or draws <= floored.result.settings["n_resamples"].value:
+    if not floored or not floored.result or "n_resamples" not in floored.result.settings:
+        return outcomes
+    if draws <= floored.result.settings["n_resamples"].value:
         return outcomes
     method = METHODS[floored.method]
     finer = method.run(sample, plan.options(method) | {"n_resamples": draws}, plan.seed)

@@ -1,7 +1,7 @@
 """Today's rule, as a report, a batch and the command line use it. ``decision.py`` states it."""
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from cpreport.methods.common.outcome import COUNTED, Outcome, rejecting
 from cpreport.methods.registry import METHODS
 from cpreport.methods.stable.model import StableModel
 from cpreport.verdicts.battery import run_main_tests, with_companions
+from cpreport.verdicts.beside import with_fitted_noise
 from cpreport.verdicts.decision import BORDERLINE, adjusted, decide, shares_of
 from cpreport.verdicts.diagnostics import Diagnostics
 from cpreport.verdicts.plan import Plan
@@ -17,7 +18,7 @@ from cpreport.verdicts.rule import Conclusion, Dates, Refinement, Screened
 from cpreport.verdicts.verdict import Verdict, reach_verdict
 from cpreport.wording import verdict as sentences
 from cpreport.wording.advice import Leads
-from cpreport.wording.doubts import on_tests_set_aside
+from cpreport.wording.doubts import on_reported_tests, on_tests_set_aside
 from cpreport.wording.rule import RuleWords, of_shared_level
 
 
@@ -37,6 +38,11 @@ class SharedLevel:
 
     def judge(self, sample: Sample, plan: Plan) -> "Judged":
         decision = decide(sample, plan, ran=run_main_tests(sample, plan, in_full=True))
+        shown = [
+            with_fitted_noise(outcome, sample, plan, decision.diagnostics)
+            for outcome in decision.outcomes
+        ]
+        decision = replace(decision, outcomes=tuple(shown))
         outcomes = [_in_full(outcome, sample, plan) for outcome in decision.outcomes]
         return Judged(Verdict(sample, plan, decision), outcomes)
 
@@ -81,6 +87,7 @@ class Judged:
             if verdict.outcome == "borderline"
             else [],
             quiet_tests=[o for o in counted if not o.rejects_alone(verdict.level)],
+            spread_changed=bool(verdict.spread and verdict.spread.estimates["breaks"]),
         )
 
     @property
@@ -89,8 +96,11 @@ class Judged:
         return of_shared_level(
             level,
             self.verdict._decision.shares,
+            is_chosen=bool(self.verdict._plan.decide_by),
             borderline=[o.method for o in rejecting(self.outcomes, BORDERLINE * level)],
-            outvoted=[o.method for o in self.outcomes if o.rejects_alone(level)],
+            outvoted=[
+                o.method for o in self.outcomes if o.role == COUNTED and o.rejects_alone(level)
+            ],
             clearing=unsteady.changes if unsteady and unsteady.removes_autocorrelation else (),
         )
 
@@ -110,7 +120,8 @@ class Judged:
     def conclusion(self, on_quantiles: Sequence[str], on_fragility: Sequence[str]) -> Conclusion:
         verdict = self.verdict
         set_aside = on_tests_set_aside(self.outcomes, self.diagnostics.problems, verdict.level)
-        doubts = [*set_aside, *on_quantiles, *on_fragility]
+        others = on_reported_tests(self.outcomes[:-1], verdict.changed, verdict.level)
+        doubts = [*others.contrary, *set_aside, *on_quantiles, *on_fragility]
         closing = [sentences.NO_CAUSE_IS_SHOWN] if verdict.changed else []
         # Of several breaks, the one nearest the strongest test's peak stands for them.
         result = verdict._decision.strongest.result
@@ -123,7 +134,7 @@ class Judged:
             rejected_by=tuple(o.method for o in rejecting(self.outcomes, verdict.level)),
             change=min(verdict.changes, key=lambda change: abs(change.index - peak), default=None),
             headline=verdict.headline,
-            statements=(*verdict._statements(), *doubts, *closing),
+            statements=(*verdict._statements(), *others.agreeing, *doubts, *closing),
             doubts=(*sentences.contrary(verdict._facts), *doubts),
         )
 

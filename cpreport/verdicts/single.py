@@ -3,12 +3,13 @@
 from contextlib import suppress
 
 from cpreport.data.sample import Sample
-from cpreport.methods.breaks import by_scan
 from cpreport.methods.breaks.result import Breaks
 from cpreport.methods.common.entry import Method
 from cpreport.methods.common.outcome import COUNTED, SET_ASIDE, Outcome
 from cpreport.methods.common.regression.working import whole
 from cpreport.methods.common.result import Result
+from cpreport.methods.dating import by_scan
+from cpreport.methods.fitted_noise.pvalues import was_drawn
 from cpreport.methods.named.cautions import cautions
 from cpreport.methods.registry import GRADIENT_CUSUM, MAIN
 from cpreport.methods.scan.series import series_of
@@ -37,8 +38,8 @@ def remarks_on_test(method: Method, sample: Sample, result: Result, seed: int) -
         outcome = Outcome(method.name, COUNTED, result=result)
         judged = with_assumptions(outcome, _diagnostics(sample, seed))
         if judged.role == SET_ASIDE:
-            warnings.append(f"{remarks.SET_ASIDE_IN_A_REPORT} {judged.reason}")
-    elif method.cautions:
+            warnings.append(f"{judged.reason} {remarks.USE_THE_FITTED_NOISE}")
+    elif method.cautions and not was_drawn(result):
         found = cautions(sample, method.cautions)
         warnings += [text for text in found if text not in result.warnings]
     lines = [f"Warning: {text}" for text in warnings]

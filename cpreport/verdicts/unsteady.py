@@ -10,10 +10,10 @@ import numpy as np
 
 from cpreport.fit import arma
 from cpreport.fit.basis import left_by
-from cpreport.methods.breaks.by_scan import SeriesBreaks
-from cpreport.methods.breaks.likelihood import BreakFit
 from cpreport.methods.common import residual_checks as checks
 from cpreport.methods.common.terms import trend_of
+from cpreport.methods.dating.by_scan import SeriesBreaks
+from cpreport.methods.dating.likelihood import BreakFit
 from cpreport.methods.scan.families import MOST_SHIFTS
 from cpreport.methods.scan.series import Series
 from cpreport.methods.stable.model import StableModel

@@ -1,6 +1,7 @@
 """The decision alone, with its dates and its words."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from functools import cached_property
 from typing import Any, Unpack
 
@@ -9,20 +10,23 @@ import pandas as pd
 from cpreport.data.sample import Sample
 from cpreport.methods.breaks.result import Breaks
 from cpreport.methods.common.multipliers import seed_of
+from cpreport.methods.common.outcome import COUNTED, Outcome
 from cpreport.methods.common.regression.inputs import as_model
 from cpreport.methods.common.regression.options import ModelOptions
 from cpreport.methods.common.regression.working import regression_of, whole
-from cpreport.methods.common.result import Change, html_statement
+from cpreport.methods.common.result import Change, Result, html_statement
 from cpreport.methods.common.settling import is_near
 from cpreport.methods.registry import BREAK_SCAN
 from cpreport.methods.scan.detectable import detectable_shift
 from cpreport.support import checks
 from cpreport.support.arrays import plain
+from cpreport.support.sharing import sharing_unless_begun
 from cpreport.support.threads import serial_blas
 from cpreport.verdicts.dating import breaks_of
 from cpreport.verdicts.decision import Decision, decide
-from cpreport.verdicts.plan import Plan
+from cpreport.verdicts.plan import Plan, names_of_tests
 from cpreport.verdicts.rivals import find_curve, sharp_pvalue
+from cpreport.verdicts.spread import spread_of
 from cpreport.wording import verdict as sentences
 from cpreport.wording.verdict import Curve, Stretches, VerdictFacts
 
@@ -89,11 +93,11 @@ class Verdict:
     @cached_property
     def detectable(self) -> dict[str, float | None]:
         """The lasting shift, in the response's units, that this sample would show four times in
-        five: at the ``"middle"``, and for the last tenth at the ``"end"``. Empty if ``changed``.
-        For a GLM it is on the scale of the link."""
-        threshold = self.level * self._decision.shares[BREAK_SCAN.name]
+        five: at the ``"middle"``, and for the last tenth at the ``"end"``. For a GLM it is on the
+        scale of the link. Empty if ``changed``, or if the break scan does not decide."""
+        threshold = self.level * self._decision.shares.get(BREAK_SCAN.name, 0)
         level, regression = self._decision.series[0], regression_of(self._sample)
-        if self.changed:
+        if self.changed or not threshold:
             return {}
         if level.is_slope or (regression and regression.loss):  # a loss's scores are bounded
             return dict.fromkeys(_PLACES)
@@ -103,13 +107,20 @@ class Verdict:
                 for place, share in _PLACES.items()
             }
 
+    @cached_property
+    def spread(self) -> Result | None:
+        """The test of the errors' spread and tails, with any dates and sizes in its ``estimates``.
+        It never sets ``changed``. None for a GLM, pooled rows or a loss, for a series that mostly
+        stands still, and for 20 rows or fewer."""
+        return spread_of(self._sample, self._decision)
+
     @property
     def headline(self) -> str:
         """The answer in one sentence."""
         return sentences.headline(self._facts)
 
     def _statements(self) -> list[str]:
-        return sentences.statements(self._facts, self.sharp_pvalue, self.detectable)
+        return sentences.statements(self._facts, self.sharp_pvalue, self.detectable, self.spread)
 
     @property
     def _stretches(self) -> Stretches | None:
@@ -131,7 +142,7 @@ class Verdict:
         result, notices = strongest.result, self._sample.record.notices
         assert result
         warnings = dict.fromkeys([*self.warnings, *result.warnings])
-        draws = 0 if result.draws is None else len(result.draws)
+        draws = len(result.draws) if result.draws is not None and result.pvalue_error else 0
         threshold = decision.shares[strongest.method] * self.level
         return VerdictFacts(
             sample=self._sample,
@@ -149,6 +160,8 @@ class Verdict:
             bends=decision.dated[0].trend is not None,
             is_of_shape=decision.is_of_shape,
             outvoted=[] if self.changed else [o for o in counted if o.rejects_alone(self.level)],
+            chosen=self._plan.decide_by,
+            overruled_scan=_overruled_scan(decision),
             seasons=decision.scan.prepared.seasons.names,
             cautions=[warning for warning in warnings if warning not in notices],
             undecided_after=draws if draws and is_near(result.pvalue, draws, threshold) else None,
@@ -214,6 +227,8 @@ class Verdict:
                 "sharp_pvalue": self.sharp_pvalue,
                 "curve": self._curve and self._curve.formula,
                 "detectable": self.detectable,
+                "spread": self.spread and self.spread.to_dict(process=False),
+                "decide_by": self._plan.decide_by,
                 "wanders": self._facts.wanders,
                 "seasons": self._facts.seasons,
                 "outliers": decision.scan.prepared.outlier_times(decision.dated[0].series.sample),
@@ -225,9 +240,17 @@ class Verdict:
         )
 
 
+def _overruled_scan(decision: Decision) -> Outcome | None:
+    """Give the scan if it was not chosen to decide, and would decide otherwise."""
+    scan = decision.outcomes[-1]
+    differs = scan.rejects_alone(decision.level) != decision.changed
+    return scan if scan.role != COUNTED and differs else None
+
+
 @serial_blas()
 def reach_verdict(sample: Sample, plan: Plan) -> Verdict:
-    return Verdict(sample, plan, decide(sample, plan))
+    with sharing_unless_begun() if plan.decide_by else nullcontext():  # the noise is fitted once
+        return Verdict(sample, plan, decide(sample, plan))
 
 
 def verdict(
@@ -239,6 +262,7 @@ def verdict(
     fixed: str | Sequence[str] | None = None,
     continuous: str | None = None,
     min_size: float | None = None,
+    decide_by: str | Sequence[str] | None = None,
     rng: Any = 1,
     **model: Unpack[ModelOptions],
 ) -> Verdict:
@@ -260,6 +284,9 @@ def verdict(
     min_size
         The shortest segment, as a share of the rows or a number of them. Left out, it is 0.08, and
         less where the evidence is plain.
+    decide_by
+        The tests that decide, such as ``["gradient_cusum"]``, chosen before the data are seen. They
+        share the level equally, each under the fitted noise. Left out, the usual rule decides.
     rng
         A seed or NumPy Generator. Near the level more draws are made, so that it hardly matters.
     **model
@@ -280,6 +307,11 @@ def verdict(
     (True, 1898)
     """
     plan = Plan(
-        seed=seed_of(rng), level=level, fixed=fixed, continuous=continuous, min_size=min_size
+        seed=seed_of(rng),
+        level=level,
+        fixed=fixed,
+        continuous=continuous,
+        min_size=min_size,
+        decide_by=names_of_tests(decide_by),
     )
     return reach_verdict(as_model(formula, data, time, model), plan)

@@ -41,6 +41,7 @@ class Leads:
     candidate_sizes: Sequence[str] = ()
     quiet_tests: Sequence[Outcome] = ()
     without_a_conclusion: str = ""
+    spread_changed: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,6 +88,8 @@ class AdviceFacts:
     sound_checks, unsound_checks
         The named checks that point to a change, by title: those whose assumptions hold, with their
         results, and the others.
+    requested_checks
+        The results of the checks that run only if the study asks for them.
     published
         For each published figure that the study lists, whether this run gives it.
     """
@@ -105,11 +108,17 @@ class AdviceFacts:
     sound_checks: Sequence[tuple[str, Result]] = ()
     unsound_checks: Sequence[str] = ()
     published: Sequence[bool] = ()
+    requested_checks: Sequence[Result] = ()
 
 
 def advice_of(facts: AdviceFacts) -> Advice:
     return Advice(
-        sizes=(*map(_effect, facts.effects), *_candidate_sizes(facts), *_asked_for(facts)),
+        sizes=(
+            *map(_effect, facts.effects),
+            *_candidate_sizes(facts),
+            *_asked_for(facts),
+            *_requested_checks(facts),
+        ),
         contrary=(
             *_other_form(facts),
             *(_against_a_change(facts) if facts.changed else _for_a_change(facts)),
@@ -162,6 +171,29 @@ def _asked_for(facts: AdviceFacts) -> Iterator[str]:
             f"with a typical error of {format_size(held.error)}, against "
             f"{format_size(held.earlier_error)} earlier. The end-of-sample test {outcome}."
         )
+
+
+def _requested_checks(facts: AdviceFacts) -> Iterator[str]:
+    """Give the readings of the homogeneity and trend tests, and Sen's slope."""
+    for finds in (True, False):
+        results = [r for r in facts.requested_checks if (r.pvalue <= facts.level) == finds]
+        if results:
+            tests = listed(f"{r.title} (p-value {pvalue_of(r)})" for r in results)
+            verb = "finds" if len(results) == 1 else "find"
+            yield (
+                f"Of the tests that the study asks for, {tests} {verb} {'a' if finds else 'no'} "
+                "change."
+            )
+    for result in facts.requested_checks:
+        if "slope" in result.estimates:
+            slope, low, high = map(
+                format_size, (result.estimates["slope"], *result.estimates["slope_interval"])
+            )
+            step = " A single step would give a slope too." if facts.changed else ""
+            yield (
+                f"Sen's slope is {slope} per {result.estimates['slope_per']} (95% interval {low} "
+                f"to {high}).{step}"
+            )
 
 
 def _other_form(facts: AdviceFacts) -> Iterator[str]:
@@ -238,6 +270,8 @@ def _next_steps(facts: AdviceFacts) -> Iterator[str]:
             yield f"Ask whether anything is known to have happened around {dates}."
     elif not wanders:
         yield from _after_no_change(facts)
+    if facts.leads.spread_changed:
+        yield "Do not use intervals or limits that take the errors' spread as constant."
     if "seasons" in facts.flags:
         yield "Add the seasonal cycle to the formula, so that the other tests can count too."
     if facts.held_out and facts.held_out.test and facts.held_out.test.pvalue <= facts.level:

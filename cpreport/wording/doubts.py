@@ -1,11 +1,52 @@
 """What the rest of a report has to say against its headline."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
-from cpreport.methods.common.outcome import SET_ASIDE, Outcome, QuantileOutcome
+from cpreport.methods.common.outcome import REPORTED, SET_ASIDE, Outcome, QuantileOutcome
 from cpreport.support.errors import listed
 from cpreport.support.numbers import format_pvalue
-from cpreport.wording.names import capitalized, name_of, names_of
+from cpreport.wording.names import (
+    capitalized,
+    last_times_before,
+    name_of,
+    names_of,
+    with_sound_pvalues,
+)
+
+
+class OtherTests(NamedTuple):
+    """The sentences on the tests that do not decide, by whether they agree with the conclusion."""
+
+    agreeing: list[str]
+    contrary: list[str]
+
+
+def on_reported_tests(outcomes: Sequence[Outcome], changed: bool, level: float) -> OtherTests:
+    """Give each test that has a sound p-value and no share of the level its reading."""
+
+    def sentences(finds: bool) -> list[str]:
+        group = [
+            outcome
+            for outcome in outcomes
+            if outcome.role == REPORTED
+            and outcome.sound
+            and (outcome.sound.pvalue <= level) == finds
+        ]
+        if not group:
+            return []
+        is_one, drawn = len(group) == 1, [outcome for outcome in group if outcome.fitted]
+        text = (
+            f"Taken alone, {with_sound_pvalues(group)} {'finds' if is_one else 'find'} "
+            f"{'a' if finds else 'no'} change. {'It does' if is_one else 'They do'} not decide."
+        )
+        if drawn:
+            whose = "" if drawn == group else f" of {names_of(drawn)}"
+            these = "The p-value{} allows" if len(drawn) == 1 else "The p-values{} allow"
+            text += f" {these.format(whose)} for the noise that was fitted to this data."
+        return [text]
+
+    return OtherTests(agreeing=sentences(changed), contrary=sentences(not changed))
 
 
 def on_tests_set_aside(
@@ -30,6 +71,7 @@ def on_quantiles(quantiles: QuantileOutcome | None, changed: bool, level: float)
     if quantiles is None or changed:
         return
     forms = [form for form in (quantiles.unscaled, quantiles.standardized) if form]
+    forms = [quantiles.fitted] if quantiles.fitted else forms
     joint = min(forms, key=lambda form: form.pvalue)
     if joint.pvalue > level:
         return
@@ -37,10 +79,15 @@ def on_quantiles(quantiles: QuantileOutcome | None, changed: bool, level: float)
     taus = [f"{sq.settings['tau'].value:g}" for sq, single in singles if single.pvalue <= level]
     units = (" in the regressors' own units", " standardized") if len(forms) > 1 else ("",)
     shown = listed(format_pvalue(f.pvalue) + unit for f, unit in zip(forms, units, strict=True))
+    when = ""
+    if quantiles.dates:
+        when = (
+            f" The quantiles' fits most likely changed after {last_times_before(quantiles.dates)}."
+        )
     yield (
         f"A supporting test does point to a change in part of the distribution (quantiles "
         f"{listed(taus)}; joint p-value {shown}). It is not among the tests that decide, so it is "
-        "a lead to follow up and not a finding."
+        f"a lead to follow up and not a finding.{when}"
     )
 
 

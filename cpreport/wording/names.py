@@ -1,6 +1,7 @@
 """What sentences call the tests and the thing tested."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from cpreport.data.sample import Sample
 from cpreport.data.time.spacing import time_label
@@ -20,8 +21,10 @@ def subject_of(sample: Sample) -> str:
 
 
 def name_of(method: str) -> str:
-    suffix = "" if method in (BREAK_SCAN.name, QUANTILE_MONITOR.name) else " test"
-    return f"the {uncapitalized(METHODS[method].title)}{suffix}"
+    entry = METHODS[method]
+    is_plain = method in (BREAK_SCAN.name, QUANTILE_MONITOR.name) or entry.title.endswith(" test")
+    title = entry.title if entry.is_a_proper_name else uncapitalized(entry.title)
+    return f"the {title}{'' if is_plain else ' test'}"
 
 
 def names_of(outcomes: Sequence[Outcome]) -> str:
@@ -37,6 +40,11 @@ def with_pvalues(outcomes: Sequence[Outcome]) -> str:
     return listed(
         f"{name_of(o.method)} (p-value {pvalue_of(o.result)})" for o in outcomes if o.result
     )
+
+
+def with_sound_pvalues(outcomes: Sequence[Outcome]) -> str:
+    """Do the same, with the p-value under the fitted noise wherever there is one."""
+    return with_pvalues([replace(outcome, result=outcome.sound) for outcome in outcomes])
 
 
 def last_times_before(changes: Sequence[Change]) -> str:

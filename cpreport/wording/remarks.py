@@ -7,7 +7,7 @@ from cpreport.support.numbers import format_pvalue
 from cpreport.wording.names import last_times_before, pvalue_of
 
 _CHECK = "cpreport check gives the verdict"
-SET_ASIDE_IN_A_REPORT = "A report would set this test aside."
+USE_THE_FITTED_NOISE = "Add --noise fitted for a p-value under this sample's own noise."
 UNSCALED = (
     "Note: this is the paper's form, which depends on the regressors' units. A report uses "
     "--standardize, and its p-value may differ."

@@ -1,7 +1,7 @@
 """How a report explains the rule by which it concludes."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from cpreport.methods.common.result import Change
 from cpreport.wording.names import last_times_before
@@ -15,6 +15,8 @@ class RuleWords:
     ----------
     reminder, small_print, introduction
         Markdown: for the first page's list, for its foot, and above the table of tests.
+    on_assumptions
+        What becomes of a test whose assumptions fail.
     no_doubts
         What the first page says where it lists no contrary evidence.
     why_residuals, which_residuals
@@ -34,6 +36,10 @@ class RuleWords:
     small_print: str = ""
     introduction: str
     no_doubts: str
+    on_assumptions: str = (
+        "A test counts towards the conclusion only if its assumptions hold here, and is set aside "
+        "otherwise."
+    )
     why_residuals: str = "A real change would itself make them look autocorrelated. So"
     which_residuals: str
     autocorrelation_caveat: str = ""
@@ -44,9 +50,16 @@ class RuleWords:
     near_misses: Mapping[str, str] = field(default_factory=dict)
 
 
+_UNDER_THE_FITTED_NOISE = (
+    "Where a test's assumptions may fail, it also gets a p-value under the noise that was fitted "
+    "to this data."
+)
+
+
 def of_shared_level(
     level: float,
     shares: Mapping[str, float],
+    is_chosen: bool,
     borderline: list[str],
     outvoted: list[str],
     clearing: Sequence[Change],
@@ -62,13 +75,14 @@ def of_shared_level(
             "the autocorrelation. So it may come from those, and not from the noise."
         )
     near_misses = dict.fromkeys(outvoted, "small p-value, but not small enough")
-    return RuleWords(
+    words = RuleWords(
         small_print="The break scan is the main test, beside up to five published ones "
         "(@sec-evidence). The p-value in the box allows for the several tests; one quoted for a "
         "single test does not.",
         introduction="The break scan looks for shifts, bends and drift at every date, and allows "
         "for autocorrelation. The other five tests come from published papers. Trying six tests "
-        f"would raise false alarms, so they share the {100 * level:g}% level between them.",
+        f"would raise false alarms, so they share the {100 * level:g}% level between them. One "
+        "whose assumptions fail has no share, and is read alone, under the fitted noise.",
         no_doubts="None of the tests that count points the other way.",
         which_residuals="the residuals left after any breaks and seasons that the break scan "
         "found.",
@@ -81,4 +95,14 @@ def of_shared_level(
         "of the noise, so the true rates may be higher if that model is wrong.",
         shares=shares,
         near_misses=near_misses | dict.fromkeys(borderline, "borderline"),
+        on_assumptions=_UNDER_THE_FITTED_NOISE,
+    )
+    if not is_chosen:
+        return words
+    return replace(
+        words,
+        small_print="The study names the tests that decide (@sec-evidence). The p-value in the box "
+        "allows for their number.",
+        introduction=f"The study names the tests that decide, and they share the {100 * level:g}% "
+        "level equally. The others are reported beside them. The break scan gives the dates.",
     )

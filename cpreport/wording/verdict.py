@@ -10,11 +10,13 @@ from cpreport.data.sample import Sample
 from cpreport.methods.breaks.result import Breaks
 from cpreport.methods.common.outcome import Outcome
 from cpreport.methods.common.regression.working import whole
-from cpreport.methods.common.result import Change
+from cpreport.methods.common.result import Change, Result
+from cpreport.methods.fitted_noise.pvalues import was_drawn
 from cpreport.support.errors import listed
 from cpreport.support.numbers import format_pvalue
 from cpreport.wording import sizes
 from cpreport.wording.names import capitalized, last_times_before, name_of, subject_of, with_pvalues
+from cpreport.wording.spread import on_spread
 
 NO_CAUSE_IS_SHOWN = "The tests do not show why it changed."
 
@@ -56,6 +58,8 @@ class VerdictFacts:
         Whether the evidence is the marked CUSUM's alone.
     outvoted
         The tests that count, and would find a change that is not claimed if they were alone.
+    chosen, overruled_scan
+        The tests that were named to decide; and the scan, if it is none and disagrees.
     cautions
         The tests' warnings, apart from those on reading the data.
     undecided_after
@@ -77,6 +81,8 @@ class VerdictFacts:
     drift_bends: bool
     is_of_shape: bool
     outvoted: Sequence[Outcome]
+    chosen: Sequence[str]
+    overruled_scan: Outcome | None
     seasons: Sequence[str]
     cautions: Sequence[str]
     undecided_after: int | None
@@ -105,13 +111,18 @@ def headline(facts: VerdictFacts) -> str:
 
 
 def statements(
-    facts: VerdictFacts, sharp_pvalue: float | None, detectable: Mapping[str, float | None]
+    facts: VerdictFacts,
+    sharp_pvalue: float | None,
+    detectable: Mapping[str, float | None],
+    spread: Result | None,
 ) -> list[str]:
     """List what follows the headline. The evidence comes first."""
     return [
         _evidence(facts),
+        *_who_chose(facts),
         *(what_moved(facts) if facts.changed else _candidate_dates(facts)),
         *_sharpness(facts, sharp_pvalue),
+        *on_spread(spread),
         *_wandering(facts),
         *_limits(facts, detectable),
         *contrary(facts),
@@ -144,6 +155,11 @@ def what_moved(facts: VerdictFacts) -> Iterator[str]:
 
 
 def contrary(facts: VerdictFacts) -> Iterator[str]:
+    if scan := facts.overruled_scan:
+        yield (
+            f"{capitalized(with_pvalues([scan]))}, on which the usual rule rests, finds "
+            f"{'no' if facts.changed else 'a'} change."
+        )
     if facts.outvoted:
         yield (
             f"Taken alone, {with_pvalues(facts.outvoted)} would find a change. The level is shared "
@@ -165,6 +181,19 @@ def _evidence(facts: VerdictFacts) -> str:
     if not facts.changed:
         return f"No test that counts finds a change {at_the_level}."
     return f"{test} finds a change {at_the_level}."
+
+
+def _who_chose(facts: VerdictFacts) -> Iterator[str]:
+    if not facts.chosen:
+        return
+    text = (
+        f"The analyst chose {listed(map(name_of, facts.chosen))} to decide, in place of cpreport's "
+        "usual rule. The level holds only if that choice was made before the data were seen."
+    )
+    result = facts.strongest.result
+    if result and was_drawn(result):
+        text += " The p-value is drawn under the noise that was fitted to this data."
+    yield text
 
 
 def _stretches(unsteady: Stretches) -> Iterator[str]:
@@ -238,14 +267,16 @@ def _wandering(facts: VerdictFacts) -> Iterator[str]:
 
 
 def _limits(facts: VerdictFacts, detectable: Mapping[str, float | None]) -> Iterator[str]:
-    if not detectable:
+    if facts.changed:
         return
     caution = "Finding no change does not show that there was none."
     if facts.unsteady:
         caution = "Beside such wandering, only a large change can be established."
     elif facts.borderline:
         caution = "A small change is hard to establish."
-    yield f"{caution} {sizes.on_what_could_be_found(facts.sample, detectable)}"
+    if detectable:
+        caution += f" {sizes.on_what_could_be_found(facts.sample, detectable)}"
+    yield caution
 
 
 def _undecided(facts: VerdictFacts) -> Iterator[str]:

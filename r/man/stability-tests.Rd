@@ -14,6 +14,10 @@
 \alias{nyblom_hansen}
 \alias{bai_perron}
 \alias{end_of_sample}
+\alias{pettitt}
+\alias{snht}
+\alias{buishand}
+\alias{mann_kendall}
 \alias{intervention}
 \alias{rolling_coefficients}
 \alias{run_test}
@@ -31,11 +35,15 @@
   \item{\code{mosum}, \code{nyblom_hansen}}{Moving sums of residuals, and drifting coefficients.}
   \item{\code{bai_perron}}{Bai and Perron's tests for several breaks.}
   \item{\code{end_of_sample}}{Andrews' test of the \code{last} few rows.}
+  \item{\code{pettitt}, \code{snht}, \code{buishand}}{The homogeneity tests, for one shift.}
+  \item{\code{mann_kendall}}{A trend, with Sen's slope. It takes \code{seasonal = TRUE}.}
   \item{\code{intervention}}{The change from a known time, \code{first_after}.}
   \item{\code{rolling_coefficients}}{Estimates over moving or growing windows.}
   \item{\code{run_test}}{Any test of the Python package by its name, also one that is not listed
-    here.}
+    here. \code{"stationarity"} gives the ADF, KPSS and Engle-Granger tests.}
 }
+With \code{noise = "fitted"}, a test's p-value allows for the sample's own autocorrelation, seasons
+and lags. That is the default of the homogeneity and trend tests.
 }
 \usage{
 break_scan(formula, data = NULL, ...)
@@ -53,6 +61,10 @@ mosum(formula, data = NULL, ...)
 nyblom_hansen(formula, data = NULL, ...)
 bai_perron(formula, data = NULL, ...)
 end_of_sample(formula, data = NULL, ...)
+pettitt(formula, data = NULL, ...)
+snht(formula, data = NULL, ...)
+buishand(formula, data = NULL, ...)
+mann_kendall(formula, data = NULL, ...)
 intervention(formula, data = NULL, ...)
 rolling_coefficients(formula, data = NULL, ...)
 run_test(test, formula, data = NULL, ...)

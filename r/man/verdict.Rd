@@ -29,12 +29,14 @@ find_breaks(formula, data = NULL, ...)
     for each row.}
   \item{\code{fixed}, \code{continuous}, \code{coefficient}}{Term labels such as
     \code{"factor(month)"}, names of coefficients, or a one-sided formula.}
+  \item{\code{decide_by}}{The tests that decide, such as \code{"gradient_cusum"}.}
+  \item{\code{loss}}{For \code{find_breaks}: a loss, or a list of quantiles to date together.}
   \item{\code{rng}}{A whole number, the seed. \code{set.seed} has no effect.}
 }
 }
 \value{
 A list of the Python object's attributes, with the \link[=plot.cpreport]{usual methods}. A verdict
-has \code{changed}, \code{pvalue}, \code{changes}, \code{breaks} and \code{outcome}, which is
+has \code{changed}, \code{pvalue}, \code{changes}, \code{breaks}, \code{spread} and \code{outcome}, which is
 \code{"changed"}, \code{"unsteady"}, \code{"borderline"} or \code{"none"}. Breaks have \code{changes},
 \code{segments} and \code{shifts}. Times have the class that they came in; those of a monthly or
 quarterly \code{ts} are \code{yearmon} or \code{yearqtr}.

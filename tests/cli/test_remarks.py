@@ -11,9 +11,10 @@ def rate(tmp_path):
     return [tmp_path / "m.csv", "--formula", "realint ~ 1"]
 
 
-def test_a_test_ends_with_its_verdict_and_says_that_a_report_would_set_it_aside(cli, rate):
+def test_a_test_ends_with_its_verdict_and_offers_the_fitted_noise(cli, rate):
     lines = cli("test", "global-stability", *rate)[1].splitlines()
-    assert lines[-2].startswith("Warning: A report would set this test aside")
+    assert lines[-2].startswith("Warning: Here the residuals are autocorrelated")
+    assert "--noise fitted" in lines[-2]
     assert lines[-1].startswith("This test finds a change at the 5% level")
     assert "autocorrelated" in cli("test", "sup-f", *rate)[1]
 

@@ -44,7 +44,7 @@ def test_false_leaves_out_every_form(sample):
         ("mosum", {"windw": 0.2}, "Did you mean 'window'"),
         ("mosum", {"window": 500}, "In tests.mosum: window = 500"),
         ("mosum", {"window": "wide"}, "In tests.mosum: window"),
-        ("recursive_cusum", {"window": 0.2}, "It takes none"),
+        ("recursive_cusum", {"window": 0.2}, "has no option 'window'"),
         ("cusum_of_squares", {"robust": True}, "Remove it from tests.cusum_of_squares"),
         ("bai_perron", {"prewhiten": True}, "prewhiten is for HAC errors"),
     ],

@@ -175,9 +175,9 @@ def test_an_exact_cycle_is_refused_and_never_called_a_change(period):
         cp.verdict("y ~ 1", pd.DataFrame({"month": months, "y": np.arange(48) % period}))
 
 
-def test_beside_a_lag_the_test_that_holds_it_fixed_is_set_aside():
+def test_beside_a_lag_the_test_that_holds_it_fixed_does_not_count():
     frame = pd.DataFrame({"t": T, "y": autoregression(0, 100, 1)})
     found = cp.audit("y ~ lag(y)", frame, **QUICK).to_dict()
     [test] = [test for test in found["tests"] if test["method"] == "global_stability"]
-    assert test["role"] == "set aside"
+    assert test["role"] == "reported"
     assert "earlier errors feed a regressor (lag(y))" in test["reason"]

@@ -7,6 +7,7 @@ from pytest import approx
 
 import cpreport as cp
 from cpreport.fit import quantile
+from cpreport.fit.vertex import best_vertex
 
 
 @given(
@@ -30,6 +31,16 @@ def test_rank_scores_with_ties_balance_and_ignore_row_order(seed, tau):
     scores = cp.Quantile(tau).fit(x, y).scores
     assert x.T @ scores == approx(0, abs=1e-7)
     assert cp.Quantile(tau).fit(x[order], y[order]).scores == approx(scores[order], abs=1e-6)
+
+
+@given(seeds, st.sampled_from([0.1, 0.5, 0.77]), st.booleans())
+def test_the_simplex_method_agrees_with_the_general_solver(seed, tau, has_ties):
+    y, x = regression(seed)
+    y = np.round(y) if has_ties else y
+    general = quantile._dual_program(x, y, tau, np.zeros(x.shape[1]))
+    vertex = best_vertex(x, y, tau)
+    assert has_ties or vertex is not None
+    assert vertex is None or vertex == approx(general, abs=1e-9)
 
 
 @pytest.mark.parametrize("kind", ["heavy", "tied", "rare dummy", "extreme"])

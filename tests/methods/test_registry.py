@@ -29,7 +29,7 @@ def test_the_options_of_a_named_check_are_the_keywords_of_its_function(method):
     parameters = inspect.signature(function).parameters.values()
     keywords = {each.name for each in parameters if each.kind is each.KEYWORD_ONLY}
     assert {option.name for option in method.options} == keywords - {"time", "rng"}
-    assert method.random == ("rng" in keywords)
+    assert method.takes_a_seed == ("rng" in keywords)
 
 
 @every_named_check

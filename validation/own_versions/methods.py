@@ -1,6 +1,6 @@
 """The second kind of evidence: our own R version of each method, given the same multipliers."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import product
 from typing import Any
@@ -126,7 +126,19 @@ def _scan(r: RSession) -> Cases:
         yield data, options | {"n_resamples": _SCAN_DRAWS}
 
 
-_CASES = {
+def _homogeneity(r: RSession, *forms: dict[str, Any]) -> Cases:
+    """The textbook forms. ``fitted_noise.py`` has these tests under the fitted noise."""
+    datasets = [simulated("AR(1)", 120, 2), simulated("tied", 101, 1), everyday("uneven times", 80)]
+    for data, form in product([*datasets, *real(r, "Nile")], forms or [{}]):
+        yield data, form | {"noise": "assumed"}
+
+
+def _mann_kendall(r: RSession) -> Cases:
+    yield from _homogeneity(r, {}, {"period": 4})
+    yield monthly("omitted seasons", 96), {"seasonal": True, "noise": "assumed"}
+
+
+_CASES: dict[str, Callable[[RSession], Cases]] = {
     "gradient_cusum": _gradient,
     "sq_test": _sq,
     "marked_cusum": _marked,
@@ -134,6 +146,10 @@ _CASES = {
     "mean_shift": _mean_shift,
     "quantile_monitor": _monitor,
     "break_scan": _scan,
+    "pettitt": _homogeneity,
+    "snht": _homogeneity,
+    "buishand": lambda r: _homogeneity(r, {"statistic": "range"}, {"statistic": "u"}),
+    "mann_kendall": _mann_kendall,
 }
 
 
@@ -168,7 +184,7 @@ def reference_rows(r: RSession, name: str) -> Rows:
     cases = _CASES[name](r) if name in _CASES else _default_cases(r, method)
     for seed, ((label, sample), options) in enumerate(cases):
         case = label + "".join(f", {key} {format_setting(value)}" for key, value in options.items())
-        draws = {"n_resamples": _DRAWS} if method.has_option("n_resamples") else {}
+        draws = {"n_resamples": _DRAWS} if method.random else {}
         yield from against_reference(r, method, case, sample, draws | options, seed)
 
 

@@ -120,6 +120,12 @@ reference <- function(.name, ...) {
   do.call(method, given[names(given) %in% names(formals(method))])
 }
 
+# Its statistic with each column of `.responses` in place of y.
+reference_on_draws <- function(.name, .responses, y, ...) {
+  statistic <- function(response) reference(.name, y = response, ...)$statistic
+  list(statistics = apply(.responses, 2, statistic))
+}
+
 # The search is slow in R, and several checks need the same one.
 peer_search <- local({
   last <- NULL

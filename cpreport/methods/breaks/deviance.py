@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from cpreport.fit.segments import GlmSegmentFit, fit_glm_segment
-from cpreport.methods.breaks.likelihood import MOST_PASSES
 from cpreport.methods.common.regression.working import Regression
+from cpreport.methods.dating.likelihood import MOST_PASSES
 from cpreport.support.arrays import Floats, first_maximum
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, Unpack
 
-from cpreport.fit.losses import LeastSquares, Loss, checked_losses
+from cpreport.fit.losses import LeastSquares, Loss, Quantile, checked_losses
 from cpreport.methods.breaks.result import Breaks
 from cpreport.methods.breaks.search import Search
 from cpreport.methods.common.loss_options import with_any_loss
@@ -38,7 +38,7 @@ def find_breaks(
     continuous: str | None = None,
     covariance: str = _IID,
     confidence: float = 0.95,
-    loss: Loss = _LEAST_SQUARES,
+    loss: Loss | Sequence[Loss] = _LEAST_SQUARES,
     level: float = 0.05,
     n_resamples: int = 999,
     rng: Any = None,
@@ -76,7 +76,8 @@ def find_breaks(
     confidence
         Of the intervals.
     loss, level, n_resamples, rng
-        A robust loss; and the level, draws and seed of any tests and bootstrap intervals.
+        A robust loss, or a list of quantiles for the dates that they have in common; and the
+        level, draws and seed of any tests and bootstrap intervals.
     **model
         ``family``, ``weights`` and the like, as for :func:`verdict`.
 
@@ -87,6 +88,9 @@ def find_breaks(
 
     Bai, J. and Perron, P. (2003). Computation and analysis of multiple structural change models.
     Journal of Applied Econometrics 18, 1-22.
+
+    Oka, T. and Qu, Z. (2011). Estimating structural changes in regression quantiles.
+    Journal of Econometrics 162, 248-267.
 
     Examples
     --------
@@ -100,16 +104,18 @@ def find_breaks(
     checks.number("confidence", confidence, 0.5, 0.9999, "[]")
     checks.number("level", level, 0, 1)
     checks.whole("n_resamples", n_resamples, 19, checks.MAX_RESAMPLES)
-    if not isinstance(loss, Loss) and checked_losses(loss):
-        raise InputError("Breaks are dated under one loss at a time. Give a single one.")
+    losses = checked_losses(loss)
+    if len(losses) > 1 and not all(isinstance(each, Quantile) for each in losses):
+        raise InputError("Only quantiles are dated together. Give one loss, or several quantiles.")
+    losses = list(dict.fromkeys(losses))
     sample = as_model(formula, data, time, model)
-    robust = not isinstance(loss, LeastSquares)
+    robust = not isinstance(losses[0], LeastSquares)
     sample, fitted = under_its_loss("A search for breaks under a loss", sample, robust)
-    loss = fitted if fitted and loss is _LEAST_SQUARES else loss
+    losses = [fitted] if fitted and loss is _LEAST_SQUARES else losses
     terms = terms_of(sample, fixed, continuous)
     if isinstance(sample, Working):
         criterion, intervals = _for_scores(sample, criterion, intervals)
-    kind = _kind_of_intervals(intervals, criterion, loss, terms.restricts(whole(sample)))
+    kind = _kind_of_intervals(intervals, criterion, losses[0], terms.restricts(whole(sample)))
     if isinstance(sample, Working) and sample.regression.pooled and covariance is _IID:
         covariance = "hac"  # a shock that a period's rows share makes them dependent
     settings = options_of(
@@ -138,7 +144,7 @@ def find_breaks(
         settings=settings,
     )
     if kind == "bootstrap":
-        return search.by_splitting(loss, level, n_resamples)
+        return search.by_splitting(losses, level, n_resamples)
     if criterion == "sequential":
         return search.by_tests(level, n_resamples)
     return search.by_criterion(criterion)

@@ -9,8 +9,8 @@ from cpreport.fit.basis import Basis
 from cpreport.fit.partition import best_partitions, rough_seconds
 from cpreport.fit.segments import SegmentFit
 from cpreport.limits.break_date import date_margins
-from cpreport.methods.breaks.likelihood import BreakFit
 from cpreport.methods.breaks.result import Partition
+from cpreport.methods.dating.likelihood import BreakFit
 from cpreport.support.progress import announce_cost
 
 

@@ -1,8 +1,8 @@
 """The coefficients between breaks, and how far they moved."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -57,6 +57,33 @@ def fit_segments(
 
 def measured_apart(sample: Sample, breaks: list[int], fits: list[SegmentFit]) -> Measures:
     return of_fits(sample, breaks, fits, np.concatenate([fit.residuals for fit in fits]))
+
+
+def of_several_losses(measures: Mapping[Loss, Measures]) -> Measures:
+    """Join the fits of several quantiles. The residuals are those of the one nearest the median."""
+    if len(measures) == 1:
+        return next(iter(measures.values()))
+
+    def named(values: Sequence[Mapping[str, float]]) -> dict[str, float]:
+        pairs = zip(measures, values, strict=True)
+        return {f"{name} ({loss})": value for loss, own in pairs for name, value in own.items()}
+
+    segments = tuple(
+        replace(
+            alike[0],
+            coefficients=named([segment.coefficients for segment in alike]),
+            standard_errors=named([segment.standard_errors for segment in alike]),
+        )
+        for alike in zip(*(each.segments for each in measures.values()), strict=True)
+    )
+    shifts = [
+        replace(shift, coefficient=f"{shift.coefficient} ({loss})")
+        for loss, each in measures.items()
+        for shift in each.shifts
+    ]
+    middle = min(measures, key=lambda loss: abs(getattr(loss, "tau", 0.5) - 0.5))
+    shifts.sort(key=lambda shift: shift.change)
+    return Measures(segments, tuple(shifts), measures[middle].residuals)
 
 
 def of_fits(

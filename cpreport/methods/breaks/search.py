@@ -9,27 +9,34 @@ import numpy as np
 
 from cpreport.data.sample import Sample
 from cpreport.fit.losses import LeastSquares, Loss
-from cpreport.methods.breaks import by_scan, cautions, sequential
+from cpreport.methods.breaks import cautions
 from cpreport.methods.breaks.assemble import as_breaks
 from cpreport.methods.breaks.in_model import measured_in_model
-from cpreport.methods.breaks.intervals import likelihood_changes
 from cpreport.methods.breaks.least_squares import (
     bai_interval,
     exact_partitions,
     stepwise_partitions,
 )
-from cpreport.methods.breaks.likelihood import BreakFit
-from cpreport.methods.breaks.measure import Measures, fit_segments, measured_apart
+from cpreport.methods.breaks.measure import (
+    Measures,
+    fit_segments,
+    measured_apart,
+    of_several_losses,
+)
 from cpreport.methods.breaks.result import Breaks, Partition
 from cpreport.methods.breaks.splitting import Splitting, bootstrap_interval
 from cpreport.methods.common.min_size import shortest_segment
 from cpreport.methods.common.regression.working import whole
 from cpreport.methods.common.result import Change, Setting
 from cpreport.methods.common.terms import Terms
+from cpreport.methods.dating import by_scan, sequential
+from cpreport.methods.dating.intervals import likelihood_changes
+from cpreport.methods.dating.likelihood import BreakFit
 from cpreport.methods.scan.series import seasons_of, series_of, strongest
 from cpreport.methods.stable.prepare import prepare, prepare_as_given
 from cpreport.support import checks
 from cpreport.support.arrays import Floats
+from cpreport.support.errors import listed
 
 #: No reader could use more breaks, and the exact search's memory grows with their number.
 _MOST_BREAKS = 100
@@ -58,19 +65,23 @@ class Search:
     seed: int
     settings: dict[str, Setting]
 
-    def by_splitting(self, loss: Loss, level: float, draws: int) -> Breaks:
-        """Split while the gradient test under a robust loss rejects."""
+    def by_splitting(self, losses: Sequence[Loss], level: float, draws: int) -> Breaks:
+        """Split while the gradient test under a robust loss, or several quantiles, rejects."""
         sample, shortest = self.sample, shortest_segment(self.sample, self.min_size)
         most = self._most_breaks(shortest)
-        loss = loss.fit(sample.design, sample.response).loss  # one Huber threshold for all segments
-        splitting = Splitting(sample, loss, shortest, draws=draws, seed=self.seed)
+        # All segments get one Huber threshold.
+        losses = [loss.fit(sample.design, sample.response).loss for loss in losses]
+        splitting = Splitting(sample, losses, shortest, draws=draws, seed=self.seed)
         breaks = splitting.breaks(wanted=self.n_breaks, most=most, level=level)
-        fits = fit_segments(sample, breaks, loss, self.covariance)
+        fits = {loss: fit_segments(sample, breaks, loss, self.covariance) for loss in losses}
         stream, changes = np.random.default_rng(self.seed), []
-        for index, (before, after) in zip(breaks, pairwise(fits), strict=True):
-            ends = bootstrap_interval(index, before, after, loss, self.confidence, draws, stream)
+        for k, index in enumerate(breaks):
+            sides = {loss: (own[k], own[k + 1]) for loss, own in fits.items()}
+            ends = bootstrap_interval(index, sides, self.confidence, draws, stream)
             changes.append(Change.at(index, sample.times, ends))
-        measures = measured_apart(sample, breaks, fits)
+        measures = of_several_losses(
+            {loss: measured_apart(sample, breaks, own) for loss, own in fits.items()}
+        )
         how = f"splitting while the gradient test rejects at {level:g}"
         return as_breaks(
             sample,
@@ -79,7 +90,7 @@ class Search:
             shortest=shortest,
             settings=self._settings(len(breaks), how),
             warnings=cautions.on_ties(changes, measures.segments),
-            loss=str(loss),
+            loss=listed(losses, most=len(losses)),
         )
 
     def by_tests(self, level: float, draws: int) -> Breaks:

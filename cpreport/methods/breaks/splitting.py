@@ -1,7 +1,9 @@
 """Breaks under a robust loss: repeated splitting with the gradient test, and a block bootstrap."""
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -11,7 +13,7 @@ from cpreport.data.sample import Sample
 from cpreport.fit.blocks import block_length, circular_blocks
 from cpreport.fit.losses import Loss
 from cpreport.fit.segments import SegmentFit, fit_segment
-from cpreport.methods.breaks.sequential import no_room_after
+from cpreport.methods.dating.sequential import no_room_after
 from cpreport.methods.gradient.cusum import gradient_cusum
 from cpreport.support.arrays import first_maximum
 from cpreport.support.errors import InputError
@@ -21,6 +23,9 @@ from cpreport.support.progress import track
 _MOST_PASSES = 20
 #: The bootstrap makes about this many values at a time.
 _CELLS = 200_000
+#: A date common to several quantiles is sought at so many even dates, from the best few of those,
+#: and among so many neighbours on each side.
+_EVEN_DATES, _STARTS, _NEIGHBOURS = 8, 3, 2
 
 
 class _Split(NamedTuple):
@@ -33,10 +38,10 @@ class _Split(NamedTuple):
 
 @dataclass(frozen=True)
 class Splitting:
-    """A search under ``loss`` for segments of at least ``shortest`` rows."""
+    """A search under the sum of the ``losses``, for segments of at least ``shortest`` rows."""
 
     sample: Sample
-    loss: Loss
+    losses: Sequence[Loss]
     shortest: int
     draws: int
     seed: int
@@ -66,7 +71,7 @@ class Splitting:
         try:
             result = gradient_cusum(
                 self.sample.rows(start, stop).checked(),
-                loss=self.loss,
+                loss=self.losses[0] if len(self.losses) == 1 else list(self.losses),
                 # A change inflates long blocks and hides itself, so this is the shortest usual one.
                 block=math.ceil(n ** (1 / 3) - 1e-9),
                 standardize=True,
@@ -83,46 +88,82 @@ class Splitting:
     def _settled(self, breaks: list[int]) -> list[int]:
         """Move each break between its neighbours and fit again, until none moves."""
         edges = [0, *breaks, self.sample.nobs]
+        move = self._best_date if len(self.losses) == 1 else cache(self._least_loss)
         for _ in range(_MOST_PASSES):
             earlier = list(edges)
             for k in range(1, len(edges) - 1):
-                edges[k] = self._best_date(*edges[k - 1 : k + 2])
+                edges[k] = move(*edges[k - 1 : k + 2])
             if edges == earlier:
                 break
         return edges[1:-1]
 
     def _best_date(self, start: int, date: int, stop: int) -> int:
         """Fit each side of ``date``, and find where passing from one to the other loses least."""
-        x, y, loss = self.sample.design, self.sample.response, self.loss
-        fits = [fit_segment(x[i:j], y[i:j], loss) for i, j in [(start, date), (date, stop)]]
-        before, after = (y[start:stop] - x[start:stop] @ fit.coefficients for fit in fits)
-        gains = np.cumsum(loss.value(after) - loss.value(before))
+        x, y = self.sample.design, self.sample.response
+        gains = np.zeros(stop - start)
+        for loss in self.losses:
+            fits = [fit_segment(x[i:j], y[i:j], loss) for i, j in [(start, date), (date, stop)]]
+            before, after = (y[start:stop] - x[start:stop] @ fit.coefficients for fit in fits)
+            gains += np.cumsum(loss.value(after) - loss.value(before))
         allowed = gains[self.shortest - 1 : len(gains) - self.shortest]
         return start + self.shortest + first_maximum(allowed)
+
+    def _least_loss(self, start: int, date: int, stop: int) -> int:
+        """Find the date with the least summed loss (Oka and Qu 2011), without fitting them all.
+
+        Some even dates are fitted, and the best of them are moved until they rest. The winner then
+        meets its neighbours.
+        """
+        x, y = self.sample.design, self.sample.response
+        low, high = start + self.shortest, stop - self.shortest
+
+        @cache
+        def loss_at(k: int) -> float:
+            sides = [(x[i:j], y[i:j]) for i, j in [(start, k), (k, stop)]]
+            return sum(
+                float(loss.value(fit_segment(*side, loss).residuals).sum())
+                for loss in self.losses
+                for side in sides
+            )
+
+        def at_rest(k: int) -> int:
+            while loss_at(moved := self._best_date(start, k, stop)) < loss_at(k):
+                k = moved
+            return k
+
+        even = np.linspace(low, high, _EVEN_DATES).round().astype(int).tolist()
+        best = min(map(at_rest, sorted({date, *even}, key=loss_at)[:_STARTS]), key=loss_at)
+        while True:
+            near = range(max(best - _NEIGHBOURS, low), min(best + _NEIGHBOURS, high) + 1)
+            if (nearest := min(near, key=loss_at)) == best:
+                return best
+            best = nearest
 
 
 def bootstrap_interval(
     index: int,
-    before: SegmentFit,
-    after: SegmentFit,
-    loss: Loss,
+    sides: Mapping[Loss, tuple[SegmentFit, SegmentFit]],
     confidence: float,
     draws: int,
     rng: np.random.Generator,
 ) -> tuple[float, float]:
     """Resample each side's residuals in blocks, and place the break again between the two fits.
 
-    The interval is symmetric, and one row wider on each side as Bai's is.
+    ``sides`` has the fits before and after it under each loss. The interval is symmetric, and one
+    row wider on each side as Bai's is.
     """
-    rows_before = len(before.design)
-    jump = np.vstack([before.design, after.design]) @ (after.coefficients - before.coefficients)
-    offset = np.where(np.arange(len(jump)) < rows_before, 0, jump)
-    sides = [(side.residuals, block_length(len(side.design))) for side in (before, after)]
-    step, misses = max(1, _CELLS // len(jump)), []
+    counts = [len(side.design) for side in next(iter(sides.values()))]
+    step, misses = max(1, _CELLS // sum(counts)), []
     for done in track(range(0, draws, step), -(-draws // step), "Bootstrap"):
         count = min(step, draws - done)
-        noise = np.hstack([e[circular_blocks(rng, len(e), block, count)] for e, block in sides])
-        gains = np.cumsum(loss.value(noise + offset - jump) - loss.value(noise + offset), axis=1)
-        misses += np.abs(1 + gains[:, :-1].argmax(axis=1) - rows_before).tolist()
+        first, second = (circular_blocks(rng, n, block_length(n), count) for n in counts)
+        gains = np.zeros((count, sum(counts)))
+        for loss, (before, after) in sides.items():
+            design = np.vstack([before.design, after.design])
+            jump = design @ (after.coefficients - before.coefficients)
+            offset = np.where(np.arange(len(jump)) < counts[0], 0, jump)
+            noise = np.hstack([before.residuals[first], after.residuals[second]])
+            gains += np.cumsum(loss.value(noise + offset - jump) - loss.value(noise + offset), 1)
+        misses += np.abs(1 + gains[:, :-1].argmax(axis=1) - counts[0]).tolist()
     margin = 1 + int(np.quantile(misses, confidence, method="higher"))
     return index - margin, index + margin

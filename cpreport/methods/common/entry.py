@@ -116,8 +116,9 @@ class Method:
     title: str
     function: str  # "module:name" below cpreport.methods; takes a Sample and plain options
     detects: str  # completes "It detects ..."
+    is_a_proper_name: bool = False  # its title keeps its capital within a sentence
     options: tuple[Option, ...] = ()
-    random: bool = False  # its function takes ``rng``
+    random: bool = False  # its published p-value comes from random draws
     r_version: RVersion | None = None
     #: Assumptions that ``cpreport test`` checks for it, if its result has no such warnings.
     cautions: tuple[str, ...] = ()
@@ -130,6 +131,7 @@ class Method:
 
     # These are for a named check.
     forms: tuple[Form, ...] = (Form(),)
+    on_request: bool = False  # a report has it only if the study names it
     #: Whether a report runs it unasked, from the numbers of rows and of coefficients.
     suits_a_report: Callable[[int, int], bool] | None = None
 
@@ -167,6 +169,11 @@ class Method:
             return self.further_works
         return (Work(self.reference, self.reference_marker or self.title), *self.further_works)
 
+    @property
+    def takes_a_seed(self) -> bool:
+        """Whether its function takes ``rng``."""
+        return self.random or self.has_option("noise")
+
     def has_option(self, name: str) -> bool:
         return any(option.name == name for option in self.options)
 
@@ -189,7 +196,8 @@ class Method:
 
     def run(self, sample: "Sample", options: Mapping[str, Any], seed: int | None) -> "Result":
         self.check_keys(options)
-        return _resolved(self.function)(sample, **options, **({"rng": seed} if self.random else {}))
+        seeded = {"rng": seed} if self.takes_a_seed else {}
+        return _resolved(self.function)(sample, **options, **seeded)
 
     def seconds(self, sample: "Sample") -> float:
         """The rough cost with default options, for a test whose cost grows faster than n."""

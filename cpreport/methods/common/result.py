@@ -9,6 +9,7 @@ from typing import Any, Literal, TypeVar
 import pandas as pd
 
 from cpreport.data.time.spacing import plottable, time_at, time_label
+from cpreport.methods.common.recipe import Recipe
 from cpreport.plots.images import inline_picture
 from cpreport.plots.paths import draw_path
 from cpreport.plots.style import axes_or_new
@@ -147,6 +148,8 @@ class Display:
     pictures: Mapping[str, tuple[str, Callable[[Any], None]]] = field(default_factory=dict)
     rejects: str = "The test rejects if it crosses the dashed critical value."
     date_label: str = "Likeliest change"
+    #: Further lines of the summary, each with its label.
+    rows: tuple[tuple[str, str], ...] = ()
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -177,7 +180,8 @@ class Result:
     settings
         Every value used, each as a :class:`Setting`.
     estimates
-        Fitted quantities, such as the coefficients.
+        Fitted quantities, such as the coefficients. Under ``noise="fitted"``, ``assumed_pvalue``
+        is the p-value as published.
     components
         The single tests behind a joint one.
     draws
@@ -206,6 +210,7 @@ class Result:
     components: tuple["Result", ...] = ()
     draws: Floats | None = None
     _display: Display
+    _recipe: Recipe | None = None
 
     def __post_init__(self) -> None:
         for name in ("critical_values", "settings", "estimates"):
@@ -228,6 +233,11 @@ class Result:
             ("p-value", pvalue),
             ("Critical values", ", ".join(critical)),
         ]
+        if "assumed_pvalue" in self.estimates:
+            is_bound = self.estimates.get("assumed_pvalue_is_bound", self.pvalue_is_bound)
+            published = format_pvalue(self.estimates["assumed_pvalue"], is_bound)
+            rows.append(("p-value as published", published))
+        rows += self._display.rows
         if self.change:
             caveat = "" if self.pvalue <= 0.05 else " (not significant at 5%)"
             rows.append((self._display.date_label, f"{self.change}{caveat}"))
@@ -313,7 +323,7 @@ class Result:
 
     def to_dict(self, *, process: bool = True) -> dict[str, Any]:
         """The result as JSON data. ``process=False`` leaves out the path and its times."""
-        hidden = ("process", "times", "components", "draws", "_display")
+        hidden = ("process", "times", "components", "draws", "_display", "_recipe")
         data = {name: plain(value) for name, value in vars(self).items() if name not in hidden}
         data["components"] = [part.to_dict(process=process) for part in self.components]
         if process:

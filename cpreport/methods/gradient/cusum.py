@@ -1,8 +1,9 @@
 """Wu and Zhou's (2018) CUSUM test of the gradients of an M-estimator."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
-from typing import Any, Unpack
+from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 
@@ -18,22 +19,32 @@ from cpreport.fit.losses import (
     scores_by_rule,
 )
 from cpreport.methods.common.loss_options import with_any_loss
-from cpreport.methods.common.multipliers import Multipliers, seed_of
+from cpreport.methods.common.multipliers import Multipliers
+from cpreport.methods.common.recipe import (
+    Recipe,
+    Trait,
+    one_by_one,
+    quantile_seconds,
+)
 from cpreport.methods.common.regression.inputs import as_model, under_its_loss
 from cpreport.methods.common.regression.options import ModelOptions
 from cpreport.methods.common.regression.working import Working, regression_of, whole
 from cpreport.methods.common.result import Change, Display, Result, Setting, options_of
 from cpreport.methods.common.significance import by_resampling
+from cpreport.methods.fitted_noise.pvalues import NoiseChoice
 from cpreport.methods.gradient.bootstrap import BlockBootstrap
 from cpreport.methods.gradient.pooled import PooledGradients
 from cpreport.methods.gradient.ties import tie_cautions
 from cpreport.methods.gradient.tuning import choose_bandwidth, choose_block
 from cpreport.support import checks
 from cpreport.support.arrays import Floats, first_maximum, prefix_sums, row_norms
+from cpreport.support.errors import NotApplicable
 from cpreport.support.progress import announce_cost
 from cpreport.support.threads import serial_blas
 
 _LEAST_SQUARES = LeastSquares()
+#: Its bootstrap was built for dependent errors, and was measured to fail under these alone.
+_VOIDED_BY = frozenset({Trait.PERSISTENT, Trait.SEASONAL})
 
 
 def fewest_rows(regressors: int) -> int:
@@ -52,6 +63,7 @@ def gradient_cusum(
     bandwidth: float | None = None,
     standardize: bool = False,
     zero_residuals: str = "rank",
+    noise: str = "assumed",
     n_resamples: int = 1999,
     rng: Any = None,
     **model: Unpack[ModelOptions],
@@ -77,6 +89,9 @@ def gradient_cusum(
     zero_residuals
         The scores of the rows that a quantile fit passes through: their ``"rank"`` scores, or
         those of ``"negative"`` or ``"positive"`` residuals.
+    noise
+        ``"assumed"`` gives the p-value as published. ``"fitted"`` draws it under this sample's own
+        noise, unless the residuals give no sign against the published one.
     n_resamples, rng
         The number of bootstrap draws, and a seed or NumPy Generator.
     **model
@@ -108,7 +123,8 @@ def gradient_cusum(
         block = checks.whole("block", block, 1, sample.nobs // 2)
     if bandwidth is not None:
         checks.number("bandwidth", bandwidth, 0)
-    multipliers = Multipliers(sample.nobs, n_resamples, seed_of(rng))
+    choice = NoiseChoice.beside_a_bootstrap(noise, n_resamples, rng)
+    multipliers = Multipliers(sample.nobs, n_resamples, choice.seed)
     announce_cost(
         len(losses) * n_resamples * (sample.nobs * 8e-9 + sample.design.size * 1e-9),
         "The gradient bootstrap",
@@ -117,12 +133,66 @@ def gradient_cusum(
     shared = options_of(gradient_cusum, standardize=standardize, n_resamples=n_resamples)
     shared["seed"] = Setting.seed(multipliers.seed, rng)
     if isinstance(sample, Working) and sample.regression.pooled:
-        return _pooled(sample, block, standardize, multipliers, shared)
+        published = _pooled(sample, block, standardize, multipliers, shared)
+        recipe = Recipe(sample=sample, statistics=_not_for_pooled_rows, voided_by=_VOIDED_BY)
+        return choice.applied_to(replace(published, _recipe=recipe))
     results = [
         _single(sample, each, block, bandwidth, standardize, zero_residuals, multipliers, shared)
         for each in losses
     ]
-    return results[0] if isinstance(loss, Loss) else _joint(results, sample, shared)
+    published = results[0] if isinstance(loss, Loss) else _joint(results, sample, shared)
+    statistics = one_by_one(
+        _statistics,
+        losses=losses,
+        spreads=_spreads(results) if published.components else None,
+        standardize=standardize,
+        zero_residuals=zero_residuals,
+    )
+    recipe = Recipe(
+        sample=sample,
+        statistics=statistics,
+        voided_by=_VOIDED_BY,
+        lasting_warnings=published.warnings,
+        seconds=len(losses) * quantile_seconds(sample) if robust or fitted else 0.0,
+    )
+    return choice.applied_to(replace(published, _recipe=recipe))
+
+
+def _statistics(
+    sample: Sample,
+    losses: list[Loss],
+    spreads: Floats | None,
+    standardize: bool,
+    zero_residuals: str,
+) -> Floats:
+    """Give the statistic under each loss, after the joint one if they have ``spreads``."""
+    fits = [loss.fit(sample.design, sample.response) for loss in losses]
+    singles = np.array([_Sums.of(fit, standardize, zero_residuals).process.max() for fit in fits])
+    return singles if spreads is None else np.append((singles / spreads).max(), singles)
+
+
+def _not_for_pooled_rows(sample: Sample, responses: Floats) -> Floats:
+    cause = "The noise of the periods is slow or seasonal, and pooled rows cannot be drawn with it."
+    raise NotApplicable(f"{cause} Use the break scan, or noise='assumed'.", cause=cause)
+
+
+class _Sums(NamedTuple):
+    """The gradients' prefix sums, and the ``metric`` that leads to where their norm is taken."""
+
+    orthonormal: Floats
+    metric: Floats
+    measured: Floats
+
+    @classmethod
+    def of(cls, fit: Fit, standardize: bool, zero_residuals: str) -> "_Sums":
+        design = fit.basis.whitened
+        metric = np.eye(design.shape[1]) if standardize else fit.basis.root
+        sums = prefix_sums(scores_by_rule(fit, zero_residuals)[:, None] * design)
+        return cls(sums, metric, sums @ metric)
+
+    @property
+    def process(self) -> Floats:
+        return row_norms(self.measured[1:]) / np.sqrt(len(self.measured) - 1)  # eq. (3)
 
 
 def _single(
@@ -135,23 +205,19 @@ def _single(
     multipliers: Multipliers,
     shared: dict[str, Setting],
 ) -> Result:
-    n, p = sample.design.shape
     fit = loss.fit(sample.design, sample.response)
-    design = fit.basis.whitened
-    metric = np.eye(p) if standardize else fit.basis.root  # back to the regressors' own units
-    partial_sums = prefix_sums(scores_by_rule(fit, zero_residuals)[:, None] * design)
-    measured = partial_sums @ metric
-    process = row_norms(measured[1:]) / np.sqrt(n)  # eq. (3)
+    sums = _Sums.of(fit, standardize, zero_residuals)
+    process = sums.process
 
     settings = _loss_settings(loss, fit, zero_residuals)
-    length = block or choose_block(measured)
+    length = block or choose_block(sums.measured)
     settings["block"] = Setting.tuned(length, block, "minimum volatility")
-    weights: Floats = np.ones(n)
+    weights: Floats = np.ones(sample.nobs)
     if not isinstance(loss, LeastSquares):
-        width = bandwidth or choose_bandwidth(fit, partial_sums, length, metric)
+        width = bandwidth or choose_bandwidth(fit, sums.orthonormal, length, sums.metric)
         settings["bandwidth"] = Setting.tuned(width, bandwidth, "minimum volatility")
         weights = fit.loss.curvature(fit.residuals, width)  # eqs. (22), (23)
-    bootstrap = BlockBootstrap(partial_sums, design, weights, length, metric)
+    bootstrap = BlockBootstrap(sums.orthonormal, fit.basis.whitened, weights, length, sums.metric)
     draws = multipliers.map(bootstrap.suprema)  # Algorithm 3.1
 
     warnings = (*_cautions(fit, zero_residuals), *tie_cautions(fit, first_maximum(process) + 1))
@@ -232,10 +298,14 @@ def _cautions(fit: Fit, zero_residuals: str) -> list[str]:
     return cautions
 
 
+def _spreads(results: list[Result]) -> Floats:
+    return np.array([result.draws for result in results]).std(axis=1, ddof=1)
+
+
 def _joint(results: list[Result], sample: Sample, shared: dict[str, Setting]) -> Result:
     """The largest of the statistics, each in units of its own bootstrap spread."""
     draws = np.array([result.draws for result in results])
-    spreads = draws.std(axis=1, ddof=1)[:, None]
+    spreads = _spreads(results)[:, None]
     process = (np.array([result.process for result in results]) / spreads).max(axis=0)
     losses = [result.settings["loss"].value for result in results]
     return Result(

@@ -1,8 +1,9 @@
 """Mohr and Neumeyer's (2020) test for a change in a regression function of any shape."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
-from typing import Any, Unpack
+from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 
@@ -10,11 +11,16 @@ from cpreport.data.sample import Sample
 from cpreport.data.time.spacing import time_label
 from cpreport.fit.smoother import FACTORS, Smoother, cross_validated
 from cpreport.limits.catalogue import law_named
-from cpreport.methods.common.multipliers import KINDS, Multipliers, seed_of
+from cpreport.methods.common.multipliers import KINDS, Multipliers
+from cpreport.methods.common.recipe import (
+    DEPENDENCE,
+    Recipe,
+)
 from cpreport.methods.common.regression.inputs import as_ordinary
 from cpreport.methods.common.regression.options import ModelOptions
 from cpreport.methods.common.result import Change, Display, Result, Setting, options_of
 from cpreport.methods.common.significance import Significance, by_law, by_resampling
+from cpreport.methods.fitted_noise.pvalues import NoiseChoice
 from cpreport.methods.marked.functionals import STATISTICS, UNMARKED, WEIGHTED, MarkedProcess
 from cpreport.plots.scatter import draw_before_after
 from cpreport.support import checks
@@ -46,6 +52,7 @@ def marked_cusum(
     inference: str = "bootstrap",
     center: bool | None = None,
     multipliers: str = "normal",
+    noise: str = "assumed",
     n_resamples: int = 999,
     rng: Any = None,
     **model: Unpack[ModelOptions],
@@ -73,6 +80,9 @@ def marked_cusum(
     center
         Use T(s, z) − s T(1, z), which drops the smoothing bias. By default only the asymptotic
         test does; False gives the printed form.
+    noise
+        ``"assumed"`` gives the p-value as published. ``"fitted"`` draws it under this sample's own
+        noise, unless the residuals give no sign against the published one.
     multipliers, n_resamples, rng
         ``"normal"``, ``"mammen"`` or ``"rademacher"``; the number of draws; a seed or Generator.
     **model
@@ -98,6 +108,7 @@ def marked_cusum(
         "center": center,
         "multipliers": multipliers,
         "n_resamples": n_resamples,
+        "noise": noise,
         "rng": rng,
     }
     return marked_cusums(
@@ -118,6 +129,9 @@ def marked_cusums(sample: Sample, names: Sequence[str], **given: Any) -> list[Re
     """Several statistics from one fit and one set of draws. Options are as for marked_cusum."""
     options = {**(marked_cusum.__kwdefaults__ or {}), **given}
     covariates, asymptotic = _checked(sample, names, options)
+    choice = NoiseChoice.beside_a_bootstrap(
+        options["noise"], options["n_resamples"], options["rng"]
+    )
     center = asymptotic if options["center"] is None else checks.flag("center", options["center"])
     cost = rough_seconds(sample, 0 if asymptotic else options["n_resamples"], center)
     cheaper = "One covariate with the uncentred bootstrap takes n log n; gradient_cusum takes n."
@@ -125,16 +139,9 @@ def marked_cusums(sample: Sample, names: Sequence[str], **given: Any) -> list[Re
 
     response = sample.response - sample.response.mean()
     widths, width_setting = _bandwidth(covariates, response, options)
-    smoother = Smoother(covariates, widths, options["kernel_order"])  # eq. (2.2)
-    low, high = np.quantile(covariates, [options["trim"], 1 - options["trim"]], axis=0)
-    kept = ((covariates >= low) & (covariates <= high)).all(axis=1, keepdims=True)  # ω
-    process = MarkedProcess(covariates, center)
-
-    def statistics(responses: Floats) -> Floats:
-        fit, variance = smoother.smooth(responses), responses[:0]
-        if any(name in WEIGHTED for name in names):
-            variance = np.maximum(smoother.smooth(responses**2) - fit**2, 0)
-        return process.statistics(names, (responses - fit) * kept, variance)  # eq. (2.1)
+    tuning = _Tuning(widths, options["kernel_order"], options["trim"], center)
+    marks = _Marks(covariates, tuning)
+    smoother, kept, statistics = marks.smoother, marks.kept, partial(marks.statistics, names)
 
     fitted = smoother.smooth(response[:, None])
     residuals = response[:, None] - fitted
@@ -157,9 +164,7 @@ def marked_cusums(sample: Sample, names: Sequence[str], **given: Any) -> list[Re
             for name, value in zip(names, observed, strict=True)
         ]
     else:
-        eta = Multipliers(
-            sample.nobs, options["n_resamples"], seed_of(options["rng"]), options["multipliers"]
-        )
+        eta = Multipliers(sample.nobs, options["n_resamples"], choice.seed, options["multipliers"])
         draws = eta.map(lambda batch: statistics(fitted + residuals * batch))  # section 4
         significances = [by_resampling(*pair) for pair in zip(observed, draws.T, strict=True)]
         settings |= options_of(marked_cusum, multipliers=eta.kind, n_resamples=eta.draws)
@@ -167,11 +172,48 @@ def marked_cusums(sample: Sample, names: Sequence[str], **given: Any) -> list[Re
 
     estimates = {"residual_variance": scale, "second_order_points": int(smoother.fallbacks.sum())}
     kinds = {name not in UNMARKED for name in names}
-    paths = {marked: process.path(residuals * kept, marked) for marked in kinds}
-    return [
-        _result(sample, name, significance, paths[name not in UNMARKED], settings, estimates)
-        for name, significance in zip(names, significances, strict=True)
-    ]
+    paths = {marked: marks.process.path(residuals * kept, marked) for marked in kinds}
+    results = []
+    for name, significance in zip(names, significances, strict=True):
+        path = paths[name not in UNMARKED]
+        published = _result(sample, name, significance, path, settings, estimates)
+        recipe = Recipe(
+            sample=sample,
+            statistics=partial(_under_the_same_tuning, name, tuning),
+            voided_by=None if asymptotic else DEPENDENCE,
+            lasting_warnings=published.warnings,
+            seconds=rough_seconds(sample, 999, center) / 999,
+        )
+        results.append(choice.applied_to(replace(published, _recipe=recipe)))
+    return results
+
+
+class _Tuning(NamedTuple):
+    widths: Floats
+    kernel_order: int
+    trim: float
+    center: bool
+
+
+class _Marks:
+    """The kernel fit and the marked process of some covariates, for any responses."""
+
+    def __init__(self, covariates: Floats, tuning: _Tuning) -> None:
+        self.smoother = Smoother(covariates, tuning.widths, tuning.kernel_order)  # eq. (2.2)
+        low, high = np.quantile(covariates, [tuning.trim, 1 - tuning.trim], axis=0)
+        self.kept = ((covariates >= low) & (covariates <= high)).all(axis=1, keepdims=True)  # ω
+        self.process = MarkedProcess(covariates, tuning.center)
+
+    def statistics(self, names: Sequence[str], responses: Floats) -> Floats:
+        fit, variance = self.smoother.smooth(responses), responses[:0]
+        if any(name in WEIGHTED for name in names):
+            variance = np.maximum(self.smoother.smooth(responses**2) - fit**2, 0)
+        return self.process.statistics(names, (responses - fit) * self.kept, variance)  # eq. (2.1)
+
+
+def _under_the_same_tuning(name: str, tuning: _Tuning, sample: Sample, responses: Floats) -> Floats:
+    marks = _Marks(sample.design[:, sample.varying], tuning)
+    return marks.statistics([name], np.ascontiguousarray(responses - responses.mean(axis=0)))
 
 
 def _checked(sample: Sample, names: Sequence[str], options: dict[str, Any]) -> tuple[Floats, bool]:

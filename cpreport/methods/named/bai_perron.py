@@ -1,5 +1,6 @@
 """Bai and Perron's (1998) table of tests for several breaks."""
 
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any, Unpack
 
@@ -12,13 +13,19 @@ from cpreport.fit.partition import rough_seconds
 from cpreport.limits.law import Law
 from cpreport.limits.several_breaks import break_laws
 from cpreport.methods.common.min_size import shortest_segment
+from cpreport.methods.common.recipe import (
+    Recipe,
+    one_by_one,
+)
 from cpreport.methods.common.regression.inputs import as_score_test
 from cpreport.methods.common.regression.options import ModelOptions
 from cpreport.methods.common.result import Change, Display, Result, Setting, options_of
 from cpreport.methods.common.significance import by_law
 from cpreport.methods.common.terms import Terms
+from cpreport.methods.fitted_noise.pvalues import NoiseChoice
 from cpreport.methods.named.cautions import cautions
 from cpreport.support import checks
+from cpreport.support.arrays import Floats
 from cpreport.support.errors import InputError
 from cpreport.support.progress import announce_cost
 from cpreport.support.threads import serial_blas
@@ -40,6 +47,9 @@ def bai_perron(
     covariance: str = "iid",
     prewhiten: bool | None = None,
     fixed: Any = None,
+    noise: str = "assumed",
+    n_resamples: int | None = None,
+    rng: Any = None,
     **model: Unpack[ModelOptions],
 ) -> Result:
     """Test for up to ``max_breaks`` breaks at unknown dates. The statistic is UDmax.
@@ -62,6 +72,9 @@ def bai_perron(
         With ``"hac"``: fit a VAR(1) to the scores first. It does so by default.
     fixed
         Terms whose coefficients may not change.
+    noise, n_resamples, rng
+        ``"assumed"`` gives the p-value as published. ``"fitted"`` draws it under this sample's own
+        noise, with so many draws (999 if left out) and this seed or NumPy Generator.
     **model
         ``family``, ``weights`` and the like, as for :func:`verdict`. Pooled rows are not served.
 
@@ -77,6 +90,7 @@ def bai_perron(
     >>> table.loc[["sup F(1)", "F(2 | 1)"], "statistic"].round(2).tolist()
     [75.93, 2.94]
     """
+    choice = NoiseChoice.of(noise, n_resamples, rng)
     hac = checks.one_of("covariance", covariance, ("iid", "hac")) == "hac"
     if prewhiten is not None and checks.flag("prewhiten", prewhiten) and not hac:
         raise InputError("prewhiten is for HAC errors. Add covariance='hac', or leave it out.")
@@ -117,13 +131,38 @@ def bai_perron(
     if fixed:
         settings["fixed"] = Setting(fixed, "given")
     assumed = ("stationary",) if hac else ("independent", "one variance")
-    return _result(
+    statistics = one_by_one(
+        _table, like=whole, free=free, weights=laws.weights, observed=partitions[:-1]
+    )
+    recipe = Recipe(
+        sample=sample,
+        statistics=statistics,
+        seconds=(2e-3 + 1e-5 * n * len(free) + rough_seconds(n, len(free), most))
+        * (30 if held.size else 1),
+    )
+    published = _result(
         *(sample, whole, "Bai–Perron UDmax", sup_f[strongest], laws.udmax, partitions[strongest]),
         fewer=0,
         settings=settings,
         warnings=(*cautions(sample, assumed), *([_HAC] if hac else [])),
         components=tuple(parts),
+        _recipe=recipe,
     )
+    return choice.applied_to(published)
+
+
+def _table(
+    sample: Sample, like: PartialChange, free: list[int], weights: Floats, observed: list[list[int]]
+) -> list[float]:
+    """Give the table's statistics for a stable sample.
+
+    F(l + 1 | l) takes l breaks as real, so its segments are those that were ``observed``.
+    """
+    held = np.delete(sample.design, free, axis=1)
+    whole = replace(like, changing=sample.design[:, free], held=held, response=sample.response)
+    sup_f = np.array([whole.f_statistic(breaks) for breaks in whole.best_partitions(len(weights))])
+    further = [_one_more(whole, breaks)[0] for breaks in observed]
+    return [sup_f.max(), (weights * sup_f).max(), *sup_f, *further]
 
 
 def _one_more(whole: PartialChange, breaks: list[int]) -> tuple[float, list[int]]:

@@ -13,6 +13,10 @@ from cpreport.support.arrays import Floats
 
 _INSTEAD = "The break scan does not have this weakness."
 _ROBUST = "Its robust form (robust=True) allows for that."
+CLUSTERING = (
+    "Large residuals come in clusters. A change of variance does that, and so does stable GARCH "
+    f"noise, which also makes this test reject. {_ROBUST}"
+)
 
 
 def cautions(sample: Sample, assumed: Collection[str]) -> tuple[str, ...]:
@@ -47,10 +51,7 @@ def cautions(sample: Sample, assumed: Collection[str]) -> tuple[str, ...]:
                 f"The residuals are not normal. Heavy tails alone make this test reject. {_ROBUST}"
             )
         if _serial_pvalue(np.abs(residuals)) < checks.OTHER_LEVEL:
-            failed["no clustering"] = (
-                "Large residuals come in clusters. A change of variance does that, and so does "
-                f"stable GARCH noise, which also makes this test reject. {_ROBUST}"
-            )
+            failed["no clustering"] = CLUSTERING
     return (*sample.record.notices, *(text for key, text in failed.items() if key in assumed))
 
 

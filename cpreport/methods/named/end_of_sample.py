@@ -5,12 +5,19 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from cpreport.data.sample import Sample
 from cpreport.data.time.spacing import time_at, time_label
 from cpreport.fit.basis import Basis
+from cpreport.methods.common.recipe import (
+    DEPENDENCE,
+    Recipe,
+    one_by_one,
+)
 from cpreport.methods.common.regression.inputs import as_model
 from cpreport.methods.common.regression.options import ModelOptions
 from cpreport.methods.common.result import Change, Display, Result, options_of
 from cpreport.methods.common.significance import by_resampling
+from cpreport.methods.fitted_noise.pvalues import NoiseChoice
 from cpreport.methods.named.cautions import cautions
 from cpreport.support import checks
 from cpreport.support.arrays import Floats, Ints
@@ -27,6 +34,9 @@ def end_of_sample(
     *,
     time: Any = None,
     last: int = 4,
+    noise: str = "assumed",
+    n_resamples: int | None = None,
+    rng: Any = None,
     **model: Unpack[ModelOptions],
 ) -> Result:
     """Test whether the ``last`` rows broke away from the relationship of those before them.
@@ -41,6 +51,9 @@ def end_of_sample(
         As for :func:`verdict`.
     last
         The number of last rows to test: up to a quarter of them.
+    noise, n_resamples, rng
+        ``"assumed"`` gives the p-value as published. ``"fitted"`` draws it under this sample's own
+        noise, with so many draws (999 if left out) and this seed or NumPy Generator.
     **model
         ``family``, ``weights`` and the like, as for :func:`verdict`.
 
@@ -54,16 +67,14 @@ def end_of_sample(
     >>> cp.end_of_sample("volume ~ 1", cp.load_example("nile")[:32], last=4).pvalue < 0.05
     True
     """
+    choice = NoiseChoice.of(noise, n_resamples, rng)
     sample = as_model(formula, data, time, model)
     (n, p), basis = sample.design.shape, Basis.of(sample.design)
     sample.require_rows(p + 20, "The end-of-sample test")
     last = checks.whole("last", last, 1, min(n // 4, (n - 18) // 2, _MOST_ROWS))
     design, residuals, before = basis.whitened, basis.project(sample.response)[1], n - last
 
-    blocks = sliding_window_view(residuals, last)
-    blocks = blocks[:: -(-len(blocks) * last // (10 * _CELLS))]
-    values, vectors = np.linalg.eigh(blocks.T @ blocks / len(blocks))
-    whitener = (vectors / np.sqrt(np.maximum(values, 1e-12 * values[-1]))).T
+    whitener = _whitener(residuals, last)
     if (np.abs(residuals[before:]) < 1e-10 * residuals.std()).all():
         raise NotApplicable(
             "The model fits the last rows exactly, so they cannot be tested. "
@@ -83,7 +94,7 @@ def end_of_sample(
             "and the test rejects a stable model more often than its level says.",
         )
     first = time_label(time_at(sample.times, before))
-    return Result(
+    published = Result(
         method="end_of_sample",
         title="End-of-sample test",
         formula=sample.formula,
@@ -101,7 +112,30 @@ def end_of_sample(
             rejects="The test rejects if its last point lies above the dashed critical value.",
             date_label="Date tested",
         ),
+        _recipe=Recipe(
+            sample=sample,
+            statistics=one_by_one(_of_the_last, last=last),
+            voided_by=DEPENDENCE,
+            lasting_warnings=cautions(sample.rows(0, before), ["one variance"]),
+            shuffle=0.0,
+        ),
     )
+    return choice.applied_to(published)
+
+
+def _whitener(residuals: Floats, last: int) -> Floats:
+    """Give the inverse root of the covariance of ``last`` residuals in a row."""
+    blocks = sliding_window_view(residuals, last)
+    blocks = blocks[:: -(-len(blocks) * last // (10 * _CELLS))]
+    values, vectors = np.linalg.eigh(blocks.T @ blocks / len(blocks))
+    return (vectors / np.sqrt(np.maximum(values, 1e-12 * values[-1]))).T
+
+
+def _of_the_last(sample: Sample, last: int) -> float:
+    basis = Basis.of(sample.design)
+    residuals = basis.project(sample.response)[1]
+    whitener = _whitener(residuals, last)
+    return float(_statistics(basis.whitened[None, -last:], residuals[None, -last:], whitener)[0])
 
 
 def _earlier(design: Floats, response: Floats, starts: Ints, whitener: Floats) -> Floats:

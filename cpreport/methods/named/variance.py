@@ -4,22 +4,31 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from cpreport.data.sample import Sample
 from cpreport.fit.basis import Basis
 from cpreport.fit.self_normalized import ranks_of_sizes, self_normalized_path
 from cpreport.limits.recursive import SquaresBoundary
 from cpreport.limits.simulated import RanksUnderGarch
+from cpreport.methods.common.recipe import (
+    DEPENDENCE,
+    Recipe,
+    Trait,
+    one_by_one,
+)
 from cpreport.methods.common.regression.inputs import as_score_test
 from cpreport.methods.common.regression.options import ModelOptions
 from cpreport.methods.common.result import Change, Display, Result, Setting, options_of
 from cpreport.methods.common.significance import by_law
-from cpreport.methods.named.cautions import cautions
+from cpreport.methods.fitted_noise.pvalues import NoiseChoice
+from cpreport.methods.named.cautions import CLUSTERING, cautions
 from cpreport.methods.named.fluctuation import predicted_rows
 from cpreport.support import checks
-from cpreport.support.arrays import first_maximum
+from cpreport.support.arrays import Floats, Ints, first_maximum
 from cpreport.support.errors import InputError, NotApplicable
 from cpreport.support.threads import serial_blas
 
-_PERSISTENCE = 0.97
+#: GARCH noise up to this α + β counts as a constant variance. Slower swings count as a change.
+PERSISTENCE = 0.97
 
 
 @serial_blas()
@@ -30,6 +39,9 @@ def cusum_of_squares(
     time: Any = None,
     robust: bool = False,
     persistence: float | None = None,
+    noise: str = "assumed",
+    n_resamples: int | None = None,
+    rng: Any = None,
     **model: Unpack[ModelOptions],
 ) -> Result:
     """Test whether the variance of the errors stayed the same.
@@ -45,6 +57,9 @@ def cusum_of_squares(
     persistence
         With ``robust``: the largest α + β of GARCH(1, 1) noise that counts as a constant
         variance. The default is 0.97. Slower swings count as a change.
+    noise, n_resamples, rng
+        ``"assumed"`` gives the p-value as published. ``"fitted"`` draws it under this sample's own
+        noise, with so many draws (999 if left out) and this seed or NumPy Generator.
     **model
         ``family``, ``weights`` and the like, as for :func:`verdict`. Pooled rows are not served.
 
@@ -62,6 +77,7 @@ def cusum_of_squares(
     >>> cp.cusum_of_squares("volume ~ 1", cp.load_example("nile")[28:], robust=True).pvalue > 0.05
     True
     """
+    choice = NoiseChoice.of(noise, n_resamples, rng)
     sample = as_score_test("The CUSUM of squares", formula, data, time, model)
     if sample.discrete:
         raise NotApplicable(
@@ -71,23 +87,28 @@ def cusum_of_squares(
     settings = options_of(cusum_of_squares, robust=checks.flag("robust", robust))
     if robust:
         sample.require_rows(len(sample.names) + 20, "The robust variance test")
-        slowest = _PERSISTENCE if persistence is None else persistence
+        slowest = PERSISTENCE if persistence is None else persistence
         slowest = checks.number("persistence", slowest, 0, 0.999, "[]")
         settings["persistence"] = Setting(slowest, "default" if persistence is None else "given")
-        residuals = Basis.of(sample.design).project(sample.response)[1]
-        rows, process = np.arange(sample.nobs - 1), self_normalized_path(ranks_of_sizes(residuals))
+        rows, process = _path(sample, robust)
         significance = by_law(process.max(), RanksUnderGarch(sample.nobs, slowest))
         title, label, assumed = "Robust variance test", "self-normalized sum", ["independent"]
     else:
         if persistence is not None:
             raise InputError("persistence is for the robust test. Add robust=True (--robust).")
-        rows, residuals = predicted_rows(sample, "The CUSUM of squares")
-        shares = np.cumsum(residuals**2) / (residuals @ residuals)
-        process = np.abs(shares - np.arange(1, len(rows) + 1) / len(rows))
+        slowest = 0.0
+        rows, process = _path(sample, robust)
         significance = by_law(process.max(), SquaresBoundary(len(rows)))
         title, label = "CUSUM of squares", "distance from an even share"
         assumed = ["independent", "normal", "no clustering"]
-    return Result(
+    recipe = Recipe(
+        sample=sample,
+        statistics=one_by_one(_peak, robust=robust),
+        voided_by=DEPENDENCE if robust else DEPENDENCE | {Trait.NOT_NORMAL},
+        lasting_warnings=[CLUSTERING],
+        shuffle=slowest,
+    )
+    published = Result(
         method="cusum_of_squares",
         title=title,
         formula=sample.formula,
@@ -101,4 +122,20 @@ def cusum_of_squares(
         settings=settings,
         warnings=cautions(sample, assumed),
         _display=Display(label),
+        _recipe=recipe,
     )
+    return choice.applied_to(published)
+
+
+def _path(sample: Sample, robust: bool) -> tuple[Ints, Floats]:
+    """Give the rows at which the path has a value, and those values."""
+    if robust:
+        residuals = Basis.of(sample.design).project(sample.response)[1]
+        return np.arange(sample.nobs - 1), self_normalized_path(ranks_of_sizes(residuals))
+    rows, residuals = predicted_rows(sample, "The CUSUM of squares")
+    shares = np.cumsum(residuals**2) / (residuals @ residuals)
+    return rows, np.abs(shares - np.arange(1, len(rows) + 1) / len(rows))
+
+
+def _peak(sample: Sample, robust: bool) -> float:
+    return float(_path(sample, robust)[1].max())

@@ -1,6 +1,7 @@
 """The registry has one entry for each test. docs/architecture.md tells how to add one."""
 
 from cpreport.methods.registry.classical import CLASSICAL
+from cpreport.methods.registry.homogeneity import HOMOGENEITY
 from cpreport.methods.registry.main import (
     BREAK_SCAN,
     GLOBAL_STABILITY,
@@ -10,7 +11,7 @@ from cpreport.methods.registry.main import (
     QUANTILE_MONITOR,
     SQ,
 )
-from cpreport.methods.registry.named import INTERVENTION, NAMED_CHECKS, ROLLING
+from cpreport.methods.registry.named import INTERVENTION, NAMED_CHECKS, ROLLING, STATIONARITY
 from cpreport.methods.registry.options import (
     BREAK_OPTIONS,
     CONTINUOUS,
@@ -27,6 +28,7 @@ __all__ = [
     "CLASSICAL",
     "COMMANDS",
     "CONTINUOUS",
+    "DECIDING",
     "FIXED",
     "GLOBAL_STABILITY",
     "GRADIENT_CUSUM",
@@ -42,6 +44,7 @@ __all__ = [
     "QUANTILE_MONITOR",
     "ROLLING",
     "SQ",
+    "STATIONARITY",
 ]
 
 #: The papers' tests, in the order of a report.
@@ -50,10 +53,16 @@ MAIN = {
     for method in (GRADIENT_CUSUM, MARKED_CUSUM, GLOBAL_STABILITY, MEAN_SHIFT, QUANTILE_MONITOR)
 }
 #: The named checks, in the order of a report's table.
-NAMED = {method.name: method for method in NAMED_CHECKS}
+NAMED = {method.name: method for method in (*NAMED_CHECKS, *HOMOGENEITY)}
 #: Every test, with those that are shown only beside the main ones.
 METHODS = MAIN | {
-    method.name: method for method in (BREAK_SCAN, SQ, *CLASSICAL, *NAMED_CHECKS, INTERVENTION)
+    method.name: method for method in (BREAK_SCAN, SQ, *CLASSICAL, *NAMED.values(), INTERVENTION)
+}
+#: Those that ``decide_by`` may name: each tests the coefficients, and needs no date.
+DECIDING = {
+    name: method
+    for name, method in METHODS.items()
+    if name not in ("chow_test", "intervention", "cusum_of_squares")
 }
 #: All that ``cpreport test`` and the R package run by name.
-COMMANDS = METHODS | {ROLLING.name: ROLLING}
+COMMANDS = METHODS | {method.name: method for method in (ROLLING, STATIONARITY)}

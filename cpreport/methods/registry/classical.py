@@ -1,7 +1,7 @@
 """These are the entries of the classical tests, which a report shows in one table."""
 
 from cpreport.methods.common.entry import Method, Option, Term, Work
-from cpreport.methods.registry.options import MIN_SIZE
+from cpreport.methods.registry.options import MIN_SIZE, NOISE_OPTIONS
 
 _ASSUMED = ("independent", "one variance")
 
@@ -9,8 +9,10 @@ CLASSICAL = (
     Method(
         name="ols_cusum",
         title="OLS-CUSUM",
+        is_a_proper_name=True,
         function="classical:ols_cusum",
         detects="a shift in the residuals' mean",
+        options=NOISE_OPTIONS,
         cautions=_ASSUMED,
         reference="Ploberger, W. and Krämer, W. (1992). The CUSUM test with OLS residuals. "
         "Econometrica 60, 271–285.",
@@ -20,7 +22,11 @@ CLASSICAL = (
         title="sup-F",
         function="classical:sup_f",
         detects="one break at an unknown date",
-        options=(Option("statistic", str, "sup (the default), average or exponential."), MIN_SIZE),
+        options=(
+            Option("statistic", str, "sup (the default), average or exponential."),
+            MIN_SIZE,
+            *NOISE_OPTIONS,
+        ),
         cautions=_ASSUMED,
         terms=(
             Term(
@@ -42,9 +48,10 @@ CLASSICAL = (
     Method(
         name="chow_test",
         title="Chow",
+        is_a_proper_name=True,
         function="classical:chow_test",
         detects="one break at a known date",
-        options=(Option("last_before", str, "The last time before the break."),),
+        options=(Option("last_before", str, "The last time before the break."), *NOISE_OPTIONS),
         cautions=_ASSUMED,
         reference="Chow, G. C. (1960). Tests of equality between sets of coefficients in two "
         "linear regressions. Econometrica 28, 591–605.",

@@ -1,12 +1,14 @@
 """These are the entries of the papers' tests and of the break scan."""
 
-from cpreport.methods.common.entry import Method, Option, RVersion, Term
+from cpreport.methods.common.entry import Method, Option, RVersion, Term, Work
 from cpreport.methods.registry.options import (
     DRAWS,
     FIXED,
     LOSS_OPTIONS,
     MIN_SIZE,
     MONITOR_OPTIONS,
+    NOISE,
+    NOISE_OPTIONS,
     ZEROS,
 )
 
@@ -37,6 +39,7 @@ GRADIENT_CUSUM = Method(
             meaning="whether the regressors are put on a common scale",
         ),
         ZEROS,
+        NOISE,
         DRAWS,
     ),
     detects="a lasting change in any coefficient, best near the middle of the span, even under "
@@ -100,6 +103,7 @@ MEAN_SHIFT = Method(
             "quadratic-spectral (the default) or bartlett.",
             meaning="how autocorrelations are weighted",
         ),
+        *NOISE_OPTIONS,
     ),
     detects="a change in the mean of one series, under moderate autocorrelation",
     definition=r"\mathrm{CUSUM} = \max_{1 \le j \le n} \frac{1}{\hat\omega \sqrt{n}} "
@@ -173,6 +177,7 @@ MARKED_CUSUM = Method(
             "normal (the default), mammen or rademacher.",
             meaning="the bootstrap's random weights",
         ),
+        NOISE,
         DRAWS,
     ),
     detects="a lasting change in a relationship of any shape, even one that leaves the average "
@@ -235,6 +240,7 @@ GLOBAL_STABILITY = Method(
             "Past this many, windows are drawn at random.",
             meaning="the most stretches that are fitted",
         ),
+        NOISE,
         DRAWS,
     ),
     detects="a stretch anywhere, even a passing one, on which the least-squares coefficients "
@@ -291,6 +297,7 @@ QUANTILE_MONITOR = Method(
             meaning="the last time that is taken as stable",
         ),
         *MONITOR_OPTIONS,
+        *NOISE_OPTIONS,
     ),
     detects="a departure from the relationship of the first rows, even with heavy tails, under "
     "independent errors",
@@ -324,13 +331,25 @@ QUANTILE_MONITOR = Method(
 SQ = Method(
     name="sq_test",
     title="SQ",
+    is_a_proper_name=True,
     function="gradient.sq:sq_test",
     iterative=True,
-    options=(Option("tau", float, "The quantile. Default: 0.5.", meaning="the quantile"), ZEROS),
+    options=(
+        Option("tau", float, "The quantile. Default: 0.5.", meaning="the quantile"),
+        ZEROS,
+        *NOISE_OPTIONS,
+    ),
     detects="a change in a quantile's coefficients, under independent errors",
     reference="Qu, Z. (2008). Testing for structural change in regression quantiles. "
     "Journal of Econometrics 146, 170–184.",
     reference_marker="SQ test",
+    further_works=(
+        Work(
+            "Oka, T. and Qu, Z. (2011). Estimating structural changes in regression quantiles. "
+            "Journal of Econometrics 162, 248–267.",
+            marker="Oka and Qu",
+        ),
+    ),
     r_version=RVersion(in_reports=False),
 )
 

@@ -1,7 +1,7 @@
 """These are the entries of the named checks, which never enter the verdict."""
 
 from cpreport.methods.common.entry import Form, Method, Option, RVersion, Term, Work
-from cpreport.methods.registry.options import CONFIDENCE, FIXED, MIN_SIZE
+from cpreport.methods.registry.options import CONFIDENCE, FIXED, MIN_SIZE, NOISE_OPTIONS
 
 
 def _bai_perron_suits(rows: int, coefficients: int) -> bool:
@@ -19,6 +19,7 @@ NAMED_CHECKS = (
         title="Recursive CUSUM",
         function="named.fluctuation:recursive_cusum",
         detects="predictions that start to err on one side",
+        options=NOISE_OPTIONS,
         reference="Brown, R. L., Durbin, J. and Evans, J. M. (1975). Techniques for testing the "
         "constancy of regression relationships over time. Journal of the Royal "
         "Statistical Society B 37, 149–192.",
@@ -26,6 +27,7 @@ NAMED_CHECKS = (
     Method(
         name="mosum",
         title="OLS-MOSUM",
+        is_a_proper_name=True,
         function="named.fluctuation:mosum",
         detects="a stretch in which the errors' average differs",
         options=(
@@ -35,6 +37,7 @@ NAMED_CHECKS = (
                 "A share of the rows, or a number. Default: 0.15.",
                 meaning="the length of the stretch that is summed",
             ),
+            *NOISE_OPTIONS,
         ),
         reference="Chu, C.-S. J., Hornik, K. and Kuan, C.-M. (1995). MOSUM tests for parameter "
         "constancy. Biometrika 82, 603–617.",
@@ -43,6 +46,7 @@ NAMED_CHECKS = (
     Method(
         name="nyblom_hansen",
         title="Nyblom–Hansen",
+        is_a_proper_name=True,
         function="named.fluctuation:nyblom_hansen",
         detects="coefficients or a variance that wander",
         options=(
@@ -52,6 +56,7 @@ NAMED_CHECKS = (
                 "Test the errors' variance too. Default: except in a GLM.",
                 meaning="whether the errors' variance is tested too",
             ),
+            *NOISE_OPTIONS,
         ),
         terms=(
             Term(
@@ -74,6 +79,7 @@ NAMED_CHECKS = (
     Method(
         name="bai_perron",
         title="Bai–Perron",
+        is_a_proper_name=True,
         function="named.bai_perron:bai_perron",
         detects="several breaks at unknown dates",
         options=(
@@ -97,6 +103,7 @@ NAMED_CHECKS = (
                 meaning="whether autocorrelation at lag 1 is removed first",
             ),
             FIXED,
+            *NOISE_OPTIONS,
         ),
         forms=(Form(title="Bai–Perron UDmax", detects_by_default="up to five breaks"),),
         suits_a_report=_bai_perron_suits,
@@ -123,6 +130,7 @@ NAMED_CHECKS = (
                 "The slowest GARCH noise allowed for. Default: 0.97.",
                 meaning="the slowest swings of the variance that count as noise",
             ),
+            *NOISE_OPTIONS,
         ),
         forms=(
             Form(without=("persistence",)),
@@ -156,6 +164,7 @@ NAMED_CHECKS = (
                 "The number of last rows to test. Default: 4.",
                 meaning="the number of last times that are tested",
             ),
+            *NOISE_OPTIONS,
         ),
         forms=(Form(detects_by_default="a change in the last four times"),),
         terms=(
@@ -185,6 +194,45 @@ INTERVENTION = Method(
         Option("errors", str, "The noise: ar1 (the default), arma or iid."),
         CONFIDENCE,
     ),
+)
+
+#: It tests no change, so it is a command but not one of the METHODS.
+STATIONARITY = Method(
+    name="stationarity",
+    title="Stationarity",
+    function="named.stationarity:stationarity",
+    detects="unit roots by ADF and KPSS, and cointegration by Engle–Granger",
+    terms=(
+        Term(
+            "ADF and KPSS tests",
+            "The augmented Dickey–Fuller test takes a unit root as given, and a small p-value "
+            "speaks against it. The KPSS test does the same for stationarity.",
+            marker="KPSS",
+        ),
+        Term(
+            "Cointegration, Engle–Granger test",
+            "Variables that wander are cointegrated if they keep together in the long run. "
+            "Without that, a regression of one on the others may be spurious.",
+            marker="Engle–Granger",
+        ),
+    ),
+    reference="Kwiatkowski, D., Phillips, P. C. B., Schmidt, P. and Shin, Y. (1992). Testing the "
+    "null hypothesis of stationarity against the alternative of a unit root. Journal of "
+    "Econometrics 54, 159–178.",
+    reference_marker="KPSS",
+    further_works=(
+        Work(
+            "Said, S. E. and Dickey, D. A. (1984). Testing for unit roots in autoregressive-moving "
+            "average models of unknown order. Biometrika 71, 599–607.",
+            marker="KPSS",
+        ),
+        Work(
+            "Engle, R. F. and Granger, C. W. J. (1987). Co-integration and error correction: "
+            "representation, estimation, and testing. Econometrica 55, 251–276.",
+            marker="Engle–Granger",
+        ),
+    ),
+    r_version=RVersion(in_reports=False),
 )
 
 #: It gives estimates and no p-value, so it is a command but not one of the METHODS.

@@ -7,6 +7,14 @@ from cpreport.methods.common.entry import Option
 DRAWS = Option(
     "n_resamples", int, "The number of bootstrap draws.", meaning="the number of bootstrap draws"
 )
+NOISE = Option(
+    "noise",
+    str,
+    "assumed (the default) for the p-value as published, or fitted for this sample's own noise.",
+    meaning="whether the p-value is as published, or under the fitted noise",
+)
+#: A test without a bootstrap of its own draws only under the fitted noise.
+NOISE_OPTIONS = (NOISE, replace(DRAWS, help="With --noise fitted, the draws. Default: 999."))
 ZEROS = Option(
     "zero_residuals",
     str,

@@ -12,6 +12,7 @@ from cpreport.data.sample import Sample
 from cpreport.data.time.spacing import spacing_of
 from cpreport.methods.common.result import Result
 from cpreport.methods.common.terms import Terms
+from cpreport.methods.named.mann_kendall import real_times, seasons_of_rows
 from cpreport.methods.stable.prepare import MIN_SIZE, uneven_times
 from cpreport.methods.stable.seasons import periods_of
 
@@ -39,3 +40,9 @@ def break_scan(sample: Sample, options: Mapping[str, Any], result: Result) -> di
         "lags": np.array([sample.lags.get(j, 0) for j in range(len(sample.names))]),
         "min_size": None if min_size is MIN_SIZE else min_size,
     }
+
+
+def mann_kendall(sample: Sample, options: Mapping[str, Any], result: Result) -> dict[str, Any]:
+    """R takes the times as numbers, and a season for each row."""
+    seasons = seasons_of_rows(sample, options.get("seasonal", False), options.get("period"))
+    return {"times": real_times(sample)[0], "seasons": seasons}

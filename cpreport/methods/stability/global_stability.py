@@ -8,14 +8,21 @@ import numpy as np
 
 from cpreport.data.sample import Sample
 from cpreport.limits.quadratic import Watson
-from cpreport.methods.common.multipliers import Multipliers, seed_of
+from cpreport.methods.common.multipliers import Multipliers
+from cpreport.methods.common.recipe import (
+    CLASSICAL,
+    DEPENDENCE,
+    Recipe,
+)
 from cpreport.methods.common.regression.inputs import as_score_test
 from cpreport.methods.common.regression.options import ModelOptions
 from cpreport.methods.common.result import Display, Result, Setting, options_of
 from cpreport.methods.common.significance import Significance, by_law, by_resampling
+from cpreport.methods.fitted_noise.pvalues import NoiseChoice
 from cpreport.methods.stability.measure import Measure, draw_deviations, shortest_window
 from cpreport.methods.stability.windows import Windows, count_windows
 from cpreport.support import checks
+from cpreport.support.arrays import Floats
 from cpreport.support.errors import NotApplicable, counted
 from cpreport.support.progress import announce_cost
 from cpreport.support.threads import serial_blas
@@ -25,6 +32,7 @@ _ROWS_FOR_THE_LIMIT = 200
 _TRIMMED_NORMAL_VARIANCE = 0.758842  # E[z² given |z| < 1.96]
 # For each kind of inference: all windows up to the first count; past it, the second at random.
 _WINDOW_BUDGET = {"asymptotic": (50_000_000, 1_000_000), "bootstrap": (1_000_000, 200_000)}
+_LIBERAL = "Here the limit law rejects too often. Use inference='bootstrap'."
 
 
 @serial_blas()
@@ -37,6 +45,7 @@ def global_stability(
     covariance: str = "robust",
     inference: str = "auto",
     max_windows: int | None = None,
+    noise: str = "assumed",
     n_resamples: int = 999,
     rng: Any = None,
     **model: Unpack[ModelOptions],
@@ -60,6 +69,9 @@ def global_stability(
         rows on, unless windows are singular or the covariance is trimmed.
     max_windows
         Past this many windows, this many are drawn at random.
+    noise
+        ``"assumed"`` gives the p-value as published. ``"fitted"`` draws it under this sample's own
+        noise, unless the residuals give no sign against the published one.
     n_resamples, rng
         The number of bootstrap draws, and a seed or NumPy Generator.
     **model
@@ -90,7 +102,8 @@ def global_stability(
             f"The global stability test cannot hold {n:,} rows of {p} regressors in memory. "
             "Use gradient_cusum, or a shorter span."
         )
-    eta = Multipliers(n, n_resamples, seed_of(rng), "rademacher")
+    choice = NoiseChoice.beside_a_bootstrap(noise, n_resamples, rng)
+    eta = Multipliers(n, n_resamples, choice.seed, "rademacher")
 
     measure = Measure(sample, covariance)
     small = n < _ROWS_FOR_THE_LIMIT * (p + 1) or covariance == "trimmed"
@@ -123,11 +136,37 @@ def global_stability(
     if chosen == "bootstrap" or sampled:
         settings["seed"] = Setting.seed(eta.seed, rng)
 
-    cautions = _cautions(windows.count, sampled, singular, chosen == "asymptotic" and small)
+    on_windows = _on_windows(windows.count, sampled, singular)
+    cautions = [*on_windows, *([_LIBERAL] if chosen == "asymptotic" and small else [])]
     joint, *singles = _results(sample, measure, significances, settings, cautions, singular)
     if coefficient is not None:
-        return singles[sample.names.index(coefficient)]
-    return replace(joint, components=tuple(singles) if p > 1 else ())
+        places = [1 + sample.names.index(coefficient)]
+        published = singles[places[0] - 1]
+    else:
+        places = list(range(p + 1 if p > 1 else 1))
+        published = replace(joint, components=tuple(singles) if p > 1 else ())
+    recipe = Recipe(
+        sample=sample,
+        statistics=partial(_over_the_same_windows, windows, covariance, places),
+        voided_by=DEPENDENCE if chosen == "bootstrap" else CLASSICAL,
+        lasting_warnings=on_windows,
+        seconds=5e-10 * windows.count * p * (p + 2),
+    )
+    return choice.applied_to(replace(published, _recipe=recipe))
+
+
+def _over_the_same_windows(
+    windows: Windows, covariance: str, places: list[int], sample: Sample, responses: Floats
+) -> Floats:
+    """Give the statistics at these ``places`` among W, W_1, ..., W_p."""
+    if covariance != "hac":
+        measure = Measure(replace(sample, response=responses[:, 0]), covariance)
+        return measure.of_responses(windows, responses)[:, places]
+    rows = [  # each has a bandwidth of its own
+        Measure(replace(sample, response=column), covariance).of_responses(windows, column[:, None])
+        for column in responses.T
+    ]
+    return np.vstack(rows)[:, places]
 
 
 def _windows(n: int, p: int, inference: str, most: int | None, eta: Multipliers) -> Windows:
@@ -142,7 +181,7 @@ def _windows(n: int, p: int, inference: str, most: int | None, eta: Multipliers)
     return Windows.at_random(n, shortest_window(p), count, eta.seed)
 
 
-def _cautions(count: int, sampled: bool, singular: int, liberal: bool) -> list[str]:
+def _on_windows(count: int, sampled: bool, singular: int) -> list[str]:
     cautions = []
     if sampled:
         cautions.append(f"The statistic is estimated from {count:,} windows drawn at random.")
@@ -150,8 +189,6 @@ def _cautions(count: int, sampled: bool, singular: int, liberal: bool) -> list[s
         cautions.append(
             f"{counted(singular, 'window')} of {count:,} had collinear regressors and were skipped."
         )
-    if liberal:
-        cautions.append("Here the limit law rejects too often. Use inference='bootstrap'.")
     return cautions
 
 

@@ -67,8 +67,11 @@ class Measure:
         return weight * np.column_stack([joint, single]), singular
 
     def bootstrap(self, windows: Windows, multipliers: Floats) -> Floats:
-        """Each draw is fitted again, and has a covariance of its own."""
-        residuals = self.basis.project(self.residuals[:, None] * multipliers)[1]
+        return self.of_responses(windows, self.residuals[:, None] * multipliers)
+
+    def of_responses(self, windows: Windows, responses: Floats) -> Floats:
+        """Each column is fitted again, and has a covariance of its own."""
+        residuals = self.basis.project(responses)[1]
         step = max(1, 8_000_000 // self.basis.whitened.size)
         parts = range(0, residuals.shape[1], step)
         return np.vstack([self.statistics(windows, residuals[:, r : r + step])[0] for r in parts])

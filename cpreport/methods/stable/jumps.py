@@ -133,7 +133,9 @@ def _as_a_ramp(prepared: Prepared, jumps: Jumps) -> Jumps | None:
     innovations = innovations_of(best.whitener().whiten(columns, fit.weights)[0], fit.weights)
     usual = max(float(np.median(np.abs(innovations))) / MEDIAN_SIZE, 1e-9)
     ramp, *others = _largest_moves(innovations / usual, _STEADY)
-    if len(ramp.rows) < FEWEST_IN_A_SHIFT or abs(ramp.size) < _RAMP_RATIO * abs(others[0].size):
+    if not others or len(ramp.rows) < FEWEST_IN_A_SHIFT:
+        return None
+    if abs(ramp.size) < _RAMP_RATIO * abs(others[0].size):
         return None
     return _with_steps(prepared, jumps, _dates_of([ramp], prepared), np.full(prepared.n, usual))
 

@@ -93,21 +93,25 @@ class StableModel:
         """Draw the ARMA noise, even if the data show long memory."""
         return replace(self, memory=None)
 
-    def errors(self, signs: Floats) -> Floats:
-        """Draw a series of errors for each column of ``signs``, which has shape (n, draws)."""
+    def errors(self, signs: Floats, ranks: Ints | None = None) -> Floats:
+        """Draw a series of errors for each column of ``signs``, which has shape (n, draws).
+
+        With ``ranks`` of that shape, each row gets the innovation whose size has its rank.
+        """
         colour = (self.memory.noise if self.memory else self.noise.whitener).colour
         fitted, lag = (self.memory or self.noise).innovations, self.seasonal_lag
-        if not self.seasonal_rho:
-            return colour(fitted[:, None] * signs)
         fresh = fitted.copy()
-        fresh[lag:] -= self.seasonal_rho * fitted[:-lag]
-        innovations = fresh[:, None] * signs
-        _repeat_seasonally(innovations, lag, self.seasonal_rho)
+        if self.seasonal_rho:
+            fresh[lag:] -= self.seasonal_rho * fitted[:-lag]
+        placed = fresh[:, None] if ranks is None else fresh[np.argsort(np.abs(fresh))][ranks]
+        innovations = np.ascontiguousarray(placed * signs)
+        if self.seasonal_rho:
+            _repeat_seasonally(innovations, lag, self.seasonal_rho)
         return colour(innovations)
 
-    def draw(self, signs: Floats, shift: Floats | None = None) -> Draws:
+    def draw(self, signs: Floats, shift: Floats | None = None, ranks: Ints | None = None) -> Draws:
         """Draw errors, each with any ``shift`` added, and the regressors that they feed."""
-        errors = self.errors(signs)
+        errors = self.errors(signs, ranks)
         if shift is not None:
             errors += shift[:, None]
         return Draws(errors, self.dynamics.draw(errors) if self.dynamics else None)
@@ -129,27 +133,48 @@ class StableModel:
         return prepared.with_fed(self.dynamics.draw(errors[:, None], corrected=False)[0], errors)
 
     def sample_like(self, sample: Sample, signs: Floats) -> Sample:
-        """Draw a whole sample from one sign for each kept row, for a test that takes a Sample.
+        """Draw a whole sample from one sign for each kept row, for a test that takes a Sample."""
+        responses, designs = self.samples_like(sample, signs[:, None])
+        design = sample.design if designs is None else designs[0]
+        return replace(sample, response=responses[:, 0], design=design)
 
-        It has one set of coefficients, whatever breaks the model holds, unless errors feed its
-        regressors. Outliers keep their values, and rows that repeat or join others do so again.
+    def samples_like(
+        self, sample: Sample, signs: Floats, ranks: Ints | None = None
+    ) -> tuple[Floats, Floats | None]:
+        """Draw responses for all the sample's rows, and designs if errors feed any regressors.
+
+        Their shapes are (rows, draws) and (draws, rows, p). A draw has one set of coefficients,
+        whatever breaks the model holds, unless errors feed its regressors. It has any seasons that
+        the formula leaves out. Outliers keep their values, and rows that repeat or join others do
+        so again.
         """
-        prepared, draws = self.prepared, self.draw(signs[:, None])
-        if self.dynamics:
-            draws = self.with_its_fit(draws)
+        prepared, draws = self.prepared, self.draw(signs, ranks=ranks)
+        drawn = self.with_its_fit(draws).response if self.dynamics else draws.response
+        if prepared.seasons.names and not self.dynamics:
+            drawn = drawn + self._without_breaks()[:, None]
         weight = 1.0 if sample.root is None else np.sqrt(np.mean(sample.root**2))
-        moves: Floats = np.zeros(sample.nobs)
-        moves[prepared.rows] = prepared.unit * weight * (draws.response[:, 0] - prepared.response)
+        moves: Floats = np.zeros((sample.nobs, signs.shape[1]))
+        moves[prepared.rows] = prepared.unit * weight * (drawn - prepared.response[:, None])
         if prepared.coarse:
-            moves = prepared.coarse.filled(moves)
-        design = sample.design
-        if prepared.fed and draws.fed is not None:
-            # The response above is a residual, so least squares' own part of it moves too.
-            places, design = prepared.fed.feedback.places, design.copy()
-            units = weight * sample.regressors[:, places].std(axis=0)
-            design[np.ix_(prepared.rows, places)] = units * draws.fed[0]
-            moves += (design - sample.design) @ np.linalg.lstsq(sample.design, sample.response)[0]
-        return replace(sample, response=sample.response + moves, design=design)
+            moves = np.apply_along_axis(prepared.coarse.filled, 0, moves)
+        if prepared.fed is None or draws.fed is None:
+            return sample.response[:, None] + moves, None
+        places = prepared.fed.feedback.places
+        designs = np.repeat(sample.design[None], signs.shape[1], axis=0)
+        units = weight * sample.regressors[:, places].std(axis=0)
+        designs[:, prepared.rows[:, None], places] = units * draws.fed
+        # The response above is a residual, so least squares' own part of it moves too.
+        moves += ((designs - sample.design) @ np.linalg.lstsq(sample.design, sample.response)[0]).T
+        return sample.response[:, None] + moves, designs
+
+    def _without_breaks(self) -> Floats:
+        """Give the part of the fit that is due to the regressors and the seasons."""
+        prepared = self.prepared
+        added = [*map(prepared.added, prepared.breaks), prepared.steps(self.jumps)]
+        fit = np.linalg.lstsq(np.hstack([prepared.basis, *added]), prepared.response, rcond=1e-10)[
+            0
+        ]
+        return prepared.basis @ fit[: prepared.basis.shape[1]]
 
 
 @compiled

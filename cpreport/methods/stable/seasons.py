@@ -34,11 +34,13 @@ class Seasons:
     """``columns`` holds the sines and cosines of the cycles that ``names`` lists.
 
     ``lags`` are the lengths in rows of all short cycles that the time axis suggests, found or not.
+    ``longest`` is the length of the longest cycle that was found.
     """
 
     names: tuple[str, ...]
     columns: Floats
     lags: tuple[int, ...]
+    longest: float = 0.0
 
 
 def periods_of(spacing: Spacing) -> dict[float, str]:
@@ -72,7 +74,7 @@ def find_seasons(
         # A long sample shows each harmonic alone.
         if period <= _SHORT_CYCLE and not is_long(len(response)):
             options.append((period, harmonics))
-    names: list[str] = []
+    found: list[float] = []
     columns: Floats = np.zeros((len(steps), 0))
     while options:
         design = span(np.hstack([basis, root[:, None] * columns[rows]]))
@@ -83,12 +85,13 @@ def find_seasons(
         # A harmonic that two cycles share goes to the shorter.
         tied = np.array(pvalues) <= 1.001 * min(pvalues)
         period, harmonics = options.pop(int(np.argmax(tied)))
-        names.append(periods[period])
+        found.append(period)
         columns = np.hstack([columns, _waves(steps, period, harmonics)])
     lags = tuple(
         int(period) for period in periods if period <= min(_SHORT_CYCLE, len(response) / 4)
     )
-    return Seasons(tuple(dict.fromkeys(names)), columns, lags)
+    names = tuple(dict.fromkeys(periods[period] for period in found))
+    return Seasons(names, columns, lags, longest=max(found, default=0.0))
 
 
 def _waves(steps: Ints, period: float, harmonics: list[int]) -> Floats:

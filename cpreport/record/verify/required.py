@@ -57,11 +57,15 @@ def _statistics(test: dict[str, Any]) -> list[str]:
 
 
 def _pvalues(test: dict[str, Any], stored: dict[str, Any]) -> list[str]:
-    """Write the cells of the p-value, the share of the level and the adjusted p-value."""
+    """Write the cells of the p-values, the share of the level and the adjusted p-value."""
     result, adjusted = test["result"], test["adjusted_pvalue"]
     if result is None:
         return []
-    cells = [format_pvalue(result["pvalue"], result["pvalue_is_bound"])]
+    sound = test.get("fitted") or result
+    cells = [format_pvalue(sound["pvalue"], sound["pvalue_is_bound"])]
+    if "assumed_critical_values" in (published := sound["estimates"]):
+        is_bound = published["assumed_pvalue_is_bound"]
+        cells.insert(0, format_pvalue(published["assumed_pvalue"], is_bound))
     for entry in stored["verdict"]["tests"] if stored.get("verdict") else ():
         if entry["method"] == test["method"] and entry["share"]:
             cells.append(f"{entry['share']:.0%}")
@@ -73,6 +77,9 @@ def _pvalues(test: dict[str, Any], stored: dict[str, Any]) -> list[str]:
 def _reading(test: dict[str, Any], stored: dict[str, Any]) -> str:
     """Write the last cell in the words that it first had. The migrations hold the later ones."""
     conclusion, has_verdict = stored["conclusion"], bool(stored.get("verdict"))
+    if test["role"] == "reported":
+        finds = (test["fitted"] or test["result"])["pvalue"] <= conclusion["level"]
+        return f"{'change' if finds else 'no change found'}; does not decide"
     if test["role"] != "counted":
         return test["role"]
     if test["method"] in conclusion["rejected_by"]:

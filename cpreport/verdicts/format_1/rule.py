@@ -39,7 +39,8 @@ class HolmsRule:
                 "fixed, continuous and tests.break_scan belong to the verdict, which a study of "
                 "format 1 does not use. Set format_version = 2 in the study file."
             )
-        for name, value in {"exclude": plan.exclude, "min_size": plan.min_size}.items():
+        later = {"exclude": plan.exclude, "min_size": plan.min_size, "decide_by": plan.decide_by}
+        for name, value in later.items():
             if value not in (None, [], ()):
                 raise InputError(f"{name} needs a study of format 2. Set format_version = 2 in it.")
         return replace(plan, exhaustive=True)

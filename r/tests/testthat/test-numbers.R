@@ -22,6 +22,27 @@ for (name in names(cases)) {
   })
 }
 
+test_that("the homogeneity tests default to the fitted noise", {
+  expect_equal(unname(pettitt(Nile, rng = 1)$statistic), 1617)
+  expect_equal(unname(snht(Nile, noise = "assumed")$statistic), 43.218865, tolerance = 1e-7)
+  expect_equal(unname(buishand(Nile, statistic = "u", rng = 1)$statistic), 2.4764276, tolerance = 1e-7)
+  trend <- mann_kendall(Nile, rng = 1)
+  expect_equal(trend$estimates$slope, -2.6)
+  expect_gt(trend$p.value, trend$estimates$assumed_pvalue)
+  expect_output(print(trend), "Sen's slope")
+  expect_equal(mann_kendall(nottem, seasonal = TRUE, noise = "assumed")$method, "Seasonal Mann\u2013Kendall")
+})
+
+test_that("the fitted noise, chosen tests, the spread and stationarity are served", {
+  expect_length(sup_f(Nile, noise = "fitted", n_resamples = 99, rng = 1)$draws, 99)
+  found <- verdict(Nile, decide_by = "gradient_cusum")
+  expect_output(print(found), "The analyst chose the gradient CUSUM test")
+  expect_s3_class(found$spread, "htest")
+  expect_equal(nrow(as.data.frame(run_test("stationarity", y ~ x, made_up))), 2)
+  quartiles <- list(Quantile(0.25), Quantile(0.75))
+  expect_equal(find_breaks(Nile, loss = quartiles, n_breaks = 1, rng = 1)$changes[[1]]$index, 28)
+})
+
 test_that("run_test runs a test by its name", {
   expect_python(run_test("mosum", y ~ x, made_up, window = 0.2), "mosum")
 })

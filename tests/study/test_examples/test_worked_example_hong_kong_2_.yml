@@ -9,11 +9,11 @@ headline: 'The relationship of admissions to its regressors is unsteady: no brea
   is established, but one fit stays wrong for long stretches.'
 roles:
   break_scan: counted
-  global_stability: set aside
-  gradient_cusum: set aside
-  marked_cusum: set aside
+  global_stability: reported
+  gradient_cusum: counted
+  marked_cusum: reported
   mean_shift: context
-  quantile_monitor: set aside
+  quantile_monitor: reported
 statistic, p-value and critical values:
 - Gradient CUSUM, least squares: 131.647 0.064 121.324 139.707 171.081
 - Marked CUSUM, t1: 87.085 0.001 46.9369 49.7565 57.8824

@@ -15,11 +15,11 @@ headline: 'The level of realint is unsteady: no break is established, but one fi
   stays wrong for long stretches.'
 roles:
   break_scan: counted
-  global_stability: set aside
+  global_stability: reported
   gradient_cusum: counted
   marked_cusum: not run
-  mean_shift: set aside
-  quantile_monitor: set aside
+  mean_shift: reported
+  quantile_monitor: reported
 statistic, p-value and critical values:
 - Gradient CUSUM, least squares: 6.16691 0.347 8.12521 8.90208 11.0149
 - Global stability, joint: 0.731626 0.001 0.149863 0.193192 0.289355

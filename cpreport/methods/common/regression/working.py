@@ -95,6 +95,14 @@ def observed(sample: Sample) -> Sample:
     return sample.regression.observed if isinstance(sample, Working) else sample
 
 
+def by_time(sample: Sample, column: Floats) -> Floats:
+    """The mean of each time's rows."""
+    regression = regression_of(sample)
+    if regression and regression.pooled:
+        return regression.by_period(column) / np.diff(regression.starts)
+    return column
+
+
 def under_a_loss(sample: Sample, loss: Loss) -> Working:
     """The scores, over their mean slope so that they are in the response's units."""
     fit = loss.fit(sample.design, sample.response)

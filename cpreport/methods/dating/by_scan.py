@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from cpreport.data.sample import Sample
-from cpreport.methods.breaks import sequential
-from cpreport.methods.breaks.intervals import likelihood_changes
-from cpreport.methods.breaks.likelihood import BreakFit
 from cpreport.methods.common.residual_checks import WANDERING_RHO
 from cpreport.methods.common.result import Change
 from cpreport.methods.common.terms import Terms, trend_of
+from cpreport.methods.dating import sequential
+from cpreport.methods.dating.intervals import likelihood_changes
+from cpreport.methods.dating.likelihood import BreakFit
 from cpreport.methods.scan.run import Scan
 from cpreport.methods.scan.series import Series, strongest
 from cpreport.methods.stable.outliers import FEWEST_IN_A_SHIFT

@@ -2,7 +2,7 @@
 
 import math
 
-from cpreport.methods.breaks.likelihood import BreakFit
+from cpreport.methods.dating.likelihood import BreakFit
 from cpreport.methods.scan.families import FAMILIES
 from cpreport.methods.scan.run import Scan
 from cpreport.methods.stable.jumps import edges_of

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cpreport.data.sample import Sample
-from cpreport.methods.breaks.likelihood import MOST_DATES, BreakFit, dates_between
 from cpreport.methods.common.multipliers import Multipliers
 from cpreport.methods.common.result import Change
+from cpreport.methods.dating.likelihood import MOST_DATES, BreakFit, dates_between
 from cpreport.methods.stable.model import StableModel
 from cpreport.support.arrays import Floats
 

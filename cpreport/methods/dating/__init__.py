@@ -1,0 +1,1 @@
+"""Break dates and their intervals, from the likelihood that the scan uses."""
