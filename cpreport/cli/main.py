@@ -11,6 +11,7 @@ import typer
 
 from cpreport import __version__
 from cpreport.cli import batch, breaks, check, monitor, report, simulate, single, tables, validate
+from cpreport.cli.repeated import Command
 from cpreport.cli.terminal import BAD_INPUT, say, terminal
 from cpreport.support.errors import InputError
 
@@ -28,7 +29,8 @@ _COMMANDS: list[Callable[..., None]] = [
 ]
 for _command in _COMMANDS:
     # Left to itself, the list of commands cuts each description short.
-    app.command(short_help=inspect.cleandoc(_command.__doc__ or "").partition("\n\n")[0])(_command)
+    _summary = inspect.cleandoc(_command.__doc__ or "").partition("\n\n")[0]
+    app.command(short_help=_summary, cls=Command)(_command)
 app.add_typer(single.app, name="test")
 
 

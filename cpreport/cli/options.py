@@ -40,7 +40,7 @@ DATA_OPTIONS = (
         "time_format",
         str,
         "strftime codes, or a word: spreadsheet, number, months, quarters, "
-        "weeks, iso-weeks, mmwr-weeks, split-years.",
+        "weeks, iso-weeks, mmwr-weeks, split-years, or fiscal:10 for a year from October.",
     ),
     Option("sheet", str, "A sheet or an R object, by name or number."),
     Option("encoding", str, "The text's encoding, such as utf-8 or cp1250."),

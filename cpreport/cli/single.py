@@ -6,6 +6,7 @@ from typing import Any
 import typer
 
 from cpreport.cli.options import DATA_OPTIONS, Data, Formula, Json, Seed, load_sample, with_options
+from cpreport.cli.repeated import Command
 from cpreport.cli.terminal import say_how_read, show_remarks, show_result
 from cpreport.methods.common.entry import Method
 from cpreport.methods.registry import COMMANDS, METHODS, MODEL_OPTIONS
@@ -38,4 +39,4 @@ def _command(method: Method) -> Callable[..., None]:
 
 for _method in COMMANDS.values():
     _help = f"{_method.title}: detects {_method.detects}."
-    app.command(_method.command, help=_help, short_help=_help)(_command(_method))
+    app.command(_method.command, help=_help, short_help=_help, cls=Command)(_command(_method))

@@ -24,7 +24,7 @@ def account(times: pd.Index, record: Record) -> list[str]:
     if record.rows_outside:
         left_out.append(f"{record.rows_outside:,} outside the span")
     if record.rows_dropped:
-        places = listed((row.place for row in record.dropped), most=3)
+        places = listed((row.place for row in record.dropped), most=3, of=record.rows_dropped)
         left_out.append(f"{record.rows_dropped:,} dropped ({places})")
     used = f"{len(times):,} of {counted(record.rows_read, 'row')} used"
     return [f"{used}, {order}; {listed(left_out) or 'none left out'}.", *guesses(record.guesses)]

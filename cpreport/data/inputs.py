@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cpreport.data.fitted_rows import Comparison
 from cpreport.data.formula.parse import Formula, formula_of_columns, parse_formula
 from cpreport.data.frames import as_table, is_polars, table_of
 from cpreport.data.rows import Rows, Selection
 from cpreport.data.sample import Sample
 from cpreport.data.table import Table
-from cpreport.support.errors import InputError
+from cpreport.support.arrays import Ints
+from cpreport.support.errors import InputError, quoted
 
 
 def as_sample(formula: Any, data: Any = None, time: Any = None) -> Sample:
@@ -34,7 +36,7 @@ def formula_and_table(formula: Any, data: Any) -> tuple[Formula, Table]:
         return parse_formula(formula), as_table(data)
     if is_fitted(formula):
         parsed, table = _of_arrays(*_unpacked(formula.model))
-        return parsed, _with_source_columns(table, formula.model.data)
+        return parsed, _with_other_columns(table, formula.model, data)
     return _of_arrays(formula, data)
 
 
@@ -46,22 +48,65 @@ def _unpacked(model: Any) -> tuple[pd.Series, pd.DataFrame]:
     )
 
 
-def _with_source_columns(table: Table, data: Any) -> Table:
-    """A model's design, beside the other columns of the frame that its formula was fitted on."""
-    source = getattr(data, "frame", None)
-    if not isinstance(source, pd.DataFrame):
-        return table
-    frame = as_table(source).frame
-    if frame.index.is_unique:
-        rows = frame.index.get_indexer(table.frame.index)
-    else:
-        dropped = np.asarray(getattr(data, "missing_row_idx", []), int)
-        rows = np.delete(np.arange(len(frame)), dropped)
-    if len(rows) != len(table.frame) or not frame.index[rows].equals(table.frame.index):
-        return table  # the frame has changed since the fit
-    others = frame.iloc[rows, ~frame.columns.isin(table.frame.columns)]
-    joined = pd.concat([table.frame, others.set_axis(table.frame.index)], axis=1)
-    return replace(table_of(joined, source), places=rows + 1)
+def _with_other_columns(design: Table, model: Any, data: Any) -> Table:
+    """A model's design, beside the other columns of ``data`` and of the frame it was fitted on."""
+    source = _source_of(model)
+    if data is not None:
+        design = _with_own_table(design, model, data, source)
+    if source is None:
+        return design
+    rows = Comparison(model, source).rows_of_source()
+    if rows is None:
+        return design if data is not None else _with_changed_source(design, source)
+    joined = _joined(design, source, rows)
+    return joined if data is None else replace(joined, places=design.places)
+
+
+def _source_of(model: Any) -> Table | None:
+    """The frame that a model's formula was fitted on, as it stands now."""
+    try:
+        return as_table(getattr(model.data, "frame", None))
+    except InputError:
+        return None
+
+
+def _with_own_table(design: Table, model: Any, data: Any, source: Table | None) -> Table:
+    try:
+        table = as_table(data)
+    except InputError:
+        raise InputError(
+            f"A fitted model takes only its own table beside it, not this {type(data).__name__}. "
+            "Leave it out, and give any times as time=."
+        ) from None
+    is_source = source is not None and table.frame.equals(source.frame)
+    rows = Comparison(model, table).rows_of_own_table(is_source)
+    joined, index = _joined(design, table, rows), table.frame.index
+    if index.name is None and index.dtype.kind in "iu":  # mere row labels
+        return joined
+    if isinstance(design.frame.index, pd.DatetimeIndex | pd.PeriodIndex):
+        return joined
+    return replace(joined, frame=joined.frame.set_axis(index[rows]))
+
+
+def _joined(design: Table, table: Table, rows: Ints) -> Table:
+    frame = design.frame
+    others = table.frame.iloc[rows, ~table.frame.columns.isin(frame.columns)]
+    joined = pd.concat([frame, others.set_axis(frame.index)], axis=1)
+    return replace(table_of(joined, frame, table.frame), places=rows + 1)
+
+
+def _with_changed_source(design: Table, source: Table) -> Table:
+    """The frame's columns no longer belong to the fit's rows, so any use of one is refused."""
+    if not len(source.frame):
+        return design
+    any_rows = np.resize(np.arange(len(source.frame)), len(design.frame))
+    problems = {
+        name: f"The frame has changed since the model was fitted, so {quoted(name)} no longer "
+        "dates the fit's rows. Fit the model again, pass the table as it was beside it, or give "
+        "time=False to take the rows in the fit's order."
+        for name in source.frame.columns.difference(design.frame.columns)
+    }
+    return replace(_joined(design, source, any_rows), places=design.places, problems=problems)
 
 
 def _framed(values: Any, role: str) -> pd.DataFrame:

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from enum import Enum, auto
 from typing import Any
 
 import numpy as np
@@ -10,46 +9,20 @@ import pandas as pd
 
 from cpreport.data.codes import refuse_codes
 from cpreport.data.exclusions import excluded_rows
-from cpreport.data.formula.axis_terms import seasons
+from cpreport.data.formula.axis_terms import seasons, trend
 from cpreport.data.formula.design import Levels, category_column, design_matrix, levels_of
+from cpreport.data.formula.events import event_columns, refuse_a_text_response
 from cpreport.data.formula.expression import TREND, shifted
 from cpreport.data.formula.parse import Factor, Formula
-from cpreport.data.sample import Dropped, Gap, Record, Sample
+from cpreport.data.row_record import Code, LeftOut, Reason
+from cpreport.data.sample import Sample
 from cpreport.data.table import Table
-from cpreport.data.time.axis import ROW_ORDER, Axis, are_row_numbers, read_axis, within
+from cpreport.data.time.axis import Axis, are_row_numbers, read_axis, within
 from cpreport.data.time.repeats import remedy_for_repeats
 from cpreport.data.time.spacing import Grid, Spacing, spacing_of, spacing_on, time_label
 from cpreport.support import checks
 from cpreport.support.arrays import Floats, Ints, Mask, taken
 from cpreport.support.errors import InputError, counted, listed, quoted
-
-_MOST_LISTED = 1000
-_OBSERVED = (
-    " A lag does not reach over a gap. To take the rows as consecutive, as trading days are, give "
-    "--calendar observed (in Python, cp.read_table(..., calendar='observed'))."
-)
-
-
-class _Code(Enum):
-    """These are the kinds of reason to leave a row out."""
-
-    MISSING = auto()
-    WHOLE_YEAR = auto()
-    LAG_BEFORE_START = auto()
-    LAG_OVER_GAP = auto()
-    ZERO_WEIGHT = auto()
-
-
-@dataclass(frozen=True)
-class _Reason:
-    """The code decides what happens to a row, and the words go into its record."""
-
-    code: _Code
-    words: str
-
-
-_WHOLE_YEAR = _Reason(_Code.WHOLE_YEAR, "it stands for a whole year")
-_NO_TIME = _Reason(_Code.MISSING, "the time is missing")
 
 
 @dataclass(frozen=True)
@@ -136,16 +109,28 @@ class Rows:
             if (cells := self._cells(factor, parameters, levels)) is not None
         }
         self.columns = self._numeric_columns(parameters)
+        events = event_columns(formula, table, must_occur=earlier is None)
+        self.columns |= {key: taken(values, self.order) for key, values in events.items()}
         lacking = self._lacking(spacing)
         self.used: Mask = inside & ~np.any(list(lacking.values()), axis=0)
         self.count = int(np.count_nonzero(self.used))
         self._refuse_codes(inside, [*selection.not_na, *table.frame.attrs.get("not_na", ())])
+        left_out = LeftOut(
+            table=table,
+            axis=axis,
+            order=self.order,
+            times=self.times,
+            spacing=spacing,
+            inside=inside,
+            lacking=lacking,
+        )
+        self.record = left_out.record(selection.missing)
+        notices: list[str] = []
         if formula.uses("trend"):
-            self.columns[TREND] = spacing.steps + 1.0
-        self.record = self._record(axis, spacing, inside, lacking, selection.missing)
+            self.columns[TREND], notices = trend(self.times, spacing)
         if selection.exclude:
-            notice = f"Left out, as asked: {listed(selection.exclude)}."
-            self.record = replace(self.record, notices=(*self.record.notices, notice))
+            notices.append(f"Left out, as asked: {listed(selection.exclude)}.")
+        self.record = replace(self.record, notices=(*self.record.notices, *notices))
         self.levels = self._levels() if levels is None else levels
 
     def _spacing(self, calendar: str | None, earlier: Earlier | None) -> Spacing:
@@ -168,9 +153,8 @@ class Rows:
 
     def _numeric_columns(self, parameters: Collection[str]) -> dict[str, Floats]:
         numeric = [f for f in self.formula.variables if f not in self._categories]
-        if self.formula.response.node.operation == "C":
-            raise InputError("The response cannot be a category. Give a numeric column.")
-        read = [pair for f in numeric for pair in sorted(f.node.reads())]
+        refuse_a_text_response(self.formula, self.table)
+        read = [pair for f in numeric for pair in sorted(f.node.reads(numbers_only=True))]
         names = dict.fromkeys(name for name, _ in read if name not in parameters)
         return {name: taken(self.table.numbers(name), self.order) for name in names}
 
@@ -181,7 +165,7 @@ class Rows:
             read = values[first : self.stop]
             refuse_codes(name, read, lambda row: self.table.place(rows[row]), not_na)
 
-    def _lacking(self, spacing: Spacing) -> dict[_Reason, Mask]:
+    def _lacking(self, spacing: Spacing) -> dict[Reason, Mask]:
         """For each reason to leave a row out, the rows that it applies to."""
         lacking = {}
         for name, back in self._reads:
@@ -190,89 +174,20 @@ class Rows:
             else:
                 absent = self.table.column(name).isna().to_numpy()[self.order]
             if back == 0:
-                lacking[_Reason(_Code.MISSING, f"{name} is missing")] = absent
+                lacking[Reason(Code.MISSING, f"{name} is missing")] = absent
                 continue
             distance = spacing.steps - shifted(spacing.steps.astype(float), back)
-            too_early = _Reason(_Code.LAG_BEFORE_START, f"lag {back} lies before the first row")
-            over_gap = _Reason(_Code.LAG_OVER_GAP, f"lag {back} would span a gap")
-            missing_earlier = _Reason(_Code.MISSING, f"{name} is missing at lag {back}")
+            too_early = Reason(Code.LAG_BEFORE_START, f"lag {back} lies before the first row")
+            over_gap = Reason(Code.LAG_OVER_GAP, f"lag {back} would span a gap")
+            missing_earlier = Reason(Code.MISSING, f"{name} is missing at lag {back}")
             lacking[too_early] = np.isnan(distance)
             lacking[over_gap] = distance > back
             lacking[missing_earlier] = shifted(absent.astype(float), back) == 1
         for role, factor in self.formula.extras:
             if role != "offset":
-                zero = _Reason(_Code.ZERO_WEIGHT, f"{role} is zero")
+                zero = Reason(Code.ZERO_WEIGHT, f"{role} is zero")
                 lacking[zero] = factor.node.evaluate(self.columns) == 0
         return lacking
-
-    def _record(
-        self, axis: Axis, spacing: Spacing, inside: Mask, lacking: dict[_Reason, Mask], missing: str
-    ) -> Record:
-        total = len(self.table.frame)
-        timeless = np.delete(np.arange(total), axis.rows).tolist() if len(axis.rows) < total else []
-        left_out = np.flatnonzero(inside & ~self.used)
-        annual = set(axis.annual)
-        dropped: list[tuple[Dropped, _Code]] = []
-        for row in timeless[:_MOST_LISTED]:
-            reason = _WHOLE_YEAR if row in annual else _NO_TIME
-            dropped.append((Dropped(self.table.place(row), None, reason.words), reason.code))
-        for row in left_out[:_MOST_LISTED]:
-            reason = next(reason for reason, rows in lacking.items() if rows[row])
-            place, time = self.table.place(self.order[row]), time_label(self.times[row])
-            dropped.append((Dropped(place, time, reason.words), reason.code))
-        lacks = [row for row, code in dropped if code is not _Code.WHOLE_YEAR]
-        unavoidable = (_Code.WHOLE_YEAR, _Code.LAG_BEFORE_START)
-        refused = [row for row, code in dropped if code not in unavoidable]
-        over_gap = any(code is _Code.LAG_OVER_GAP for _, code in dropped)
-        if missing == "error" and refused:
-            raise InputError(
-                f"In {refused[0].place}, {refused[0].reason}. Fill it in, or let such rows be "
-                f"dropped with --missing drop.{_OBSERVED if over_gap else ''}"
-            )
-        after = [row for row in spacing.gaps if inside[row] and inside[row + 1]]
-        gaps = [
-            Gap(
-                time_label(self.times[row]),
-                time_label(self.times[row + 1]),
-                int(spacing.steps[row + 1] - spacing.steps[row] - 1),
-            )
-            for row in after[:_MOST_LISTED]
-        ]
-        count = len(timeless) + len(left_out)
-        notices = []
-        if ROW_ORDER in (*self.table.guesses, *axis.guesses):
-            notices.append(
-                "No time column was found, so the rows are taken in order, the first as the "
-                "oldest. Name one with --time, or confirm the order with --time none (in Python, "
-                "time=False)."
-            )
-        if annual:
-            places = listed(map(self.table.place, axis.annual), most=6)
-            notices.append(f"{counted(len(annual), 'row')} for a whole year left out: {places}.")
-        if not axis.times.is_monotonic_increasing:
-            notices.append(f"The rows were out of order, and were sorted by {axis.name}.")
-        if refused:
-            places = listed((row.place for row in lacks), most=6)
-            notices.append(
-                f"{counted(count - len(annual), 'row')} dropped for missing values: {places}."
-                f"{_OBSERVED if over_gap else ''}"
-            )
-        if gaps:
-            notices.append(
-                f"The time axis ({spacing.name}) has {counted(len(after), 'gap')}; the first lies "
-                f"between {gaps[0].after} and {gaps[0].before}."
-            )
-        return Record(
-            rows_read=total,
-            rows_outside=int((~inside).sum()),
-            rows_dropped=count,
-            dropped=tuple(row for row, _ in dropped),
-            spacing=spacing.name,
-            gap_count=len(after),
-            gaps=tuple(gaps),
-            guesses=(*self.table.guesses, *axis.guesses),
-            notices=tuple(notices),
-        )
 
     def _levels(self) -> Levels:
         levels = {}
@@ -364,15 +279,14 @@ def in_order(axis: Axis, table: Table, pool: bool = False) -> tuple[Ints, pd.Ind
         order = times.argsort(kind="stable")
         rows, times = rows[order], times[order]
     if not pool and not times.is_unique:
-        _refuse_repeats(table, rows, times)
+        _refuse_repeats(table, axis, rows, times)
     return rows, times
 
 
-def _refuse_repeats(table: Table, rows: Ints, times: pd.Index) -> None:
+def _refuse_repeats(table: Table, axis: Axis, rows: Ints, times: pd.Index) -> None:
     second = int(np.argmax(times.duplicated()))
     raise InputError(
         f"The time {time_label(times[second])} in {quoted(times.name)} stands in both "
         f"{table.place(rows[second - 1])} and {table.place(rows[second])}. "
-        f"{remedy_for_repeats(table.frame.iloc[rows], times)} If they are many units of one model, "
-        "such as a month's loans, add --same-time pool (in Python, same_time='pool')."
+        f"{remedy_for_repeats(table.frame.iloc[axis.rows], axis.times.rename(axis.name))}"
     )

@@ -13,6 +13,7 @@ from cpreport.support.errors import InputError
 Pointwise = Callable[[Floats], Floats]
 _EDGE = 1e-15
 _MOST_STEPS = 60
+_MOST_NEWTON_STEPS = 40  # from where scoring ends, fewer than ten are usual
 _MANY_ROWS = 100_000
 
 
@@ -27,28 +28,44 @@ def _special(name: str) -> Pointwise:
 
 @dataclass(frozen=True)
 class Link:
-    """η = ``of(μ)``, μ = ``mean(η)``, and ``slope(η, μ)`` is dμ/dη."""
+    """η = ``of(μ)``, μ = ``mean(η)``, ``slope(η, μ)`` is dμ/dη, and ``bend(η, μ)`` is the
+    derivative of the slope's logarithm."""
 
     of: Pointwise
     mean: Pointwise
     slope: Callable[[Floats, Floats], Floats]
+    bend: Callable[[Floats, Floats], Floats]
 
 
 LINKS = {
-    "identity": Link(np.positive, np.positive, lambda eta, mu: np.ones_like(eta)),
-    "log": Link(np.log, np.exp, lambda eta, mu: mu),
-    "inverse": Link(np.reciprocal, np.reciprocal, lambda eta, mu: -(mu**2)),
-    "sqrt": Link(np.sqrt, np.square, lambda eta, mu: 2 * eta),
-    "logit": Link(_special("logit"), _special("expit"), lambda eta, mu: mu * (1 - mu)),
+    "identity": Link(
+        np.positive,
+        np.positive,
+        lambda eta, mu: np.ones_like(eta),
+        lambda eta, mu: np.zeros_like(eta),
+    ),
+    "log": Link(np.log, np.exp, lambda eta, mu: mu, lambda eta, mu: np.ones_like(eta)),
+    "inverse": Link(
+        np.reciprocal, np.reciprocal, lambda eta, mu: -(mu**2), lambda eta, mu: -2 * mu
+    ),
+    "sqrt": Link(np.sqrt, np.square, lambda eta, mu: 2 * eta, lambda eta, mu: 1 / eta),
+    "logit": Link(
+        _special("logit"),
+        _special("expit"),
+        lambda eta, mu: mu * (1 - mu),
+        lambda eta, mu: 1 - 2 * mu,
+    ),
     "probit": Link(
         _special("ndtri"),
         _special("ndtr"),
         lambda eta, mu: np.exp(-(eta**2) / 2) / (2 * np.pi) ** 0.5,
+        lambda eta, mu: -eta,
     ),
     "cloglog": Link(
         lambda mu: np.log(-np.log1p(-mu)),
         lambda eta: -np.expm1(-np.exp(eta)),
         lambda eta, mu: np.exp(eta - np.exp(eta)),
+        lambda eta, mu: -np.expm1(eta),
     ),
 }
 
@@ -59,6 +76,7 @@ class Family:
     the default, as in R. A mean lies strictly between the ``bounds``."""
 
     variance: Pointwise
+    variance_slope: Pointwise
     loss: Callable[[Floats, Floats], Floats]
     links: tuple[str, ...]
     bounds: tuple[float, float]
@@ -66,19 +84,32 @@ class Family:
 
 FAMILIES = {
     "gaussian": Family(
-        np.ones_like, lambda y, mu: (y - mu) ** 2 / 2, ("identity", "log"), (-np.inf, np.inf)
+        np.ones_like,
+        np.zeros_like,
+        lambda y, mu: (y - mu) ** 2 / 2,
+        ("identity", "log"),
+        (-np.inf, np.inf),
     ),
     "binomial": Family(
         lambda mu: mu * (1 - mu),
+        lambda mu: 1 - 2 * mu,
         lambda y, mu: -y * np.log(mu) - (1 - y) * np.log1p(-mu),
         ("logit", "probit", "cloglog", "log"),
         (0, 1),
     ),
     "poisson": Family(
-        np.positive, lambda y, mu: mu - y * np.log(mu), ("log", "identity", "sqrt"), (0, np.inf)
+        np.positive,
+        np.ones_like,
+        lambda y, mu: mu - y * np.log(mu),
+        ("log", "identity", "sqrt"),
+        (0, np.inf),
     ),
     "gamma": Family(
-        np.square, lambda y, mu: y / mu + np.log(mu), ("inverse", "log", "identity"), (0, np.inf)
+        np.square,
+        lambda mu: 2 * mu,
+        lambda y, mu: y / mu + np.log(mu),
+        ("inverse", "log", "identity"),
+        (0, np.inf),
     ),
 }
 
@@ -129,7 +160,11 @@ class Glm:
             return self.weights * FAMILIES[self.family].loss(self.response, means)
 
     def fit(self, design: Floats) -> GlmFit:
-        """The design has full rank. A step that does not lower the deviance is halved."""
+        """The design has full rank. A step that does not lower the deviance is halved.
+
+        Fisher scoring converges only linearly where the link is not canonical, and may creep or
+        swing for hundreds of steps. Newton's method finishes such a fit.
+        """
         basis = Basis.of(design)
         z = np.asfortranarray(basis.whitened)
         start = self._start(z)
@@ -137,12 +172,17 @@ class Glm:
         step: Floats = np.zeros(z.shape[1])
         linear, lowest = start, np.inf
         mu = self.means(linear)
-        for _ in range(_MOST_STEPS):
+        for count in range(_MOST_STEPS + _MOST_NEWTON_STEPS):
+            if count == _MOST_STEPS and self._runs_off(mu):
+                break
             weights, residuals = self._working(linear, mu)
             weighted = z * weights[:, None]
             pull = weighted.T @ (residuals if np.isfinite(lowest) else linear + residuals)
             try:
-                step = np.linalg.solve(weighted.T @ z, pull)
+                information: Floats = weighted.T @ z
+                if count >= _MOST_STEPS:
+                    information = self._curvature(z, linear, mu, information)
+                step = np.linalg.solve(information, pull)
             except np.linalg.LinAlgError:
                 break
             size = 1.0 if self.link not in ("identity", "inverse", "sqrt") else np.abs(linear).max()
@@ -163,7 +203,7 @@ class Glm:
                     raise NoEstimate(None)
             lowest = loss
         moves = np.abs(basis.inverse_root @ step) * design.std(axis=0)
-        raise NoEstimate(int(moves.argmax()) if self._on_the_edge(mu) else None)
+        raise NoEstimate(int(moves.argmax()) if self._runs_off(mu) else None)
 
     def _start(self, design: Floats) -> Floats:
         """The linear predictor of the overall mean or, for very many rows, of a fit to some."""
@@ -186,6 +226,25 @@ class Glm:
             slope = np.where(np.abs(slope) > 1e-150, slope, 1e-150)
             weights = self.weights * slope**2 / FAMILIES[self.family].variance(mu)
         return weights, (self.response - mu) / slope
+
+    def _curvature(self, design: Floats, linear: Floats, mu: Floats, expected: Floats) -> Floats:
+        """The observed information, or the ``expected`` one where the deviance is not convex."""
+        family, link, eta = FAMILIES[self.family], LINKS[self.link], linear + self.offset
+        weights, residuals = self._working(linear, mu)
+        with np.errstate(all="ignore"):
+            growth = link.slope(eta, mu) * family.variance_slope(mu) / family.variance(mu)
+            weights = weights * (1 - residuals * (link.bend(eta, mu) - growth))
+            observed = (design.T * weights) @ design
+        is_convex = np.isfinite(observed).all() and np.linalg.eigvalsh(observed)[0] > 0
+        return observed if is_convex else expected
+
+    def _runs_off(self, mu: Floats) -> bool:
+        """Whether a mean is at an edge of its range that no finite coefficients reach."""
+        if self.link in ("identity", "sqrt"):
+            return False
+        if (self.family, self.link) == ("binomial", "log"):
+            return bool(mu.min() < 1e-9)
+        return self._on_the_edge(mu)
 
     def _on_the_edge(self, mu: Floats) -> bool:
         variance = FAMILIES[self.family].variance(mu)

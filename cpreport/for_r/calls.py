@@ -29,6 +29,7 @@ from cpreport.for_r.vectors import (
 from cpreport.methods.common.regression.options import ModelOptions
 from cpreport.methods.common.result import Result, Setting
 from cpreport.methods.named.rolling import Rolling
+from cpreport.support.arrays import Ints
 from cpreport.support.errors import InputError, quoted, suggestion
 
 #: The rows of a result's summary that R's print.htest shows in its own way.
@@ -154,16 +155,19 @@ def _model(model: Packed, given: dict[str, Any]) -> tuple[Any, Table | None]:
     design = table.frame[regressors]
     if model["intercept"]:
         design.insert(0, "Intercept", 1.0)
-    return SimpleNamespace(model=QuantReg(table.frame[response], design), q=model["tau"]), None
+    fitted = QuantReg(table.frame[response], design, table.places)
+    return SimpleNamespace(model=fitted, q=model["tau"]), None
 
 
 class QuantReg:
     """R's rq, with all that the tests read of the statsmodels model of this name."""
 
-    def __init__(self, response: pd.Series, design: pd.DataFrame) -> None:
+    def __init__(self, response: pd.Series, design: pd.DataFrame, places: Ints) -> None:
         self.endog, self.endog_names = response.to_numpy(), response.name
         self.exog, self.exog_names = design.to_numpy(), list(design.columns)
-        self.data = SimpleNamespace(row_labels=response.index)
+        # A row's number is found by looking up its label in the frame that was fitted on.
+        every_row = pd.DataFrame(index=pd.RangeIndex(1, places.max() + 1))
+        self.data = SimpleNamespace(row_labels=pd.Index(places), frame=every_row)
 
 
 def _picture(found: Any, width: float, height: float, dpi: float, **options: Any) -> np.ndarray:

@@ -7,6 +7,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from cpreport.data.sample import Sample
+from cpreport.data.time.dates import YEAR_LAST
+from cpreport.data.time.fiscal import FISCAL
+from cpreport.data.time.spacing import IRREGULAR
+from cpreport.methods.common.regression.working import regression_of
 from cpreport.support.release import release_number
 
 
@@ -19,6 +23,10 @@ class Facts:
     calibrates: bool
     excludes: bool
     sample: Sample
+    has_axis_terms: bool = False  # trend() or season()
+    has_weights: bool = False  # or trials
+    is_in_row_order: bool = False  # because the study asks for it
+    data_suffix: str = ""
 
 
 @dataclass(frozen=True)
@@ -35,7 +43,7 @@ class Correction:
         The results that may differ, as patterns of ``paths.py``. All others are still checked.
     applies, models
         The studies that it concerns, as a predicate and in words. A study of format 1 keeps its
-        numbers, so the predicate is false for it.
+        methods, so only a correction of the reader concerns it.
     wrong, run_again
         What was wrong, and what the owner of an older folder should do, in whole sentences.
     old_constants
@@ -81,6 +89,35 @@ _RESTING_ON_THE_SCAN = (
     "tests[*].result.components",
     "crosscheck.comparisons[method=break_scan]",
 )
+
+_RESTING_ON_THE_ROWS = (
+    *(f"data.{name}" for name in ("time", "first", "last", "spacing", "gap_count", "gaps")),
+    *(f"data.{name}" for name in ("rows_read", "rows_used", "rows_outside", "rows_dropped")),
+    *(f"data.{name}" for name in ("dropped", "guesses", "notices")),
+    *("conclusion", "verdict", "advice", "diagnostics", "tests", "quantiles", "breaks", "model"),
+    *("sensitivity", "calibration", "crosscheck", "published", "named_checks", "stationarity"),
+    *("events", "holdout", "excluded", "left_out"),
+)
+
+
+def _may_have_been_misread(facts: Facts) -> bool:
+    record = facts.sample.record
+    return (
+        any(guess.what in (YEAR_LAST, FISCAL) for guess in record.guesses)
+        or (facts.has_axis_terms and record.spacing == IRREGULAR)
+        or facts.data_suffix in (".rds", ".rdata", ".rda", ".dta")
+        or record.rows_dropped > len(record.dropped)
+        or (facts.has_weights and record.rows_dropped > 0)
+        or (facts.is_in_row_order and bool(record.notices))
+    )
+
+
+def _has_a_hard_link(facts: Facts) -> bool:
+    regression = regression_of(facts.sample)
+    glm = regression.glm if regression else None
+    easy = [("gaussian", "identity"), ("binomial", "logit"), ("poisson", "log")]
+    return glm is not None and (glm.family, glm.link) not in easy
+
 
 #: Oldest first.
 CORRECTIONS: tuple[Correction, ...] = (
@@ -138,6 +175,31 @@ CORRECTIONS: tuple[Correction, ...] = (
         "stable series lacked such a cycle.",
         run_again="Run the study again if it claims no change, or if you need a test that it sets "
         "aside.",
+    ),
+    Correction(
+        release="0.2.2",
+        title="Files that were misread",
+        touches=_RESTING_ON_THE_ROWS,
+        applies=_may_have_been_misread,
+        models="Studies of any format on dates in digits, fiscal years, uneven times with "
+        "trend() or season(), R or Stata files, or rows that are left out or taken in "
+        "their own order.",
+        wrong="Some files were read into the wrong rows or order: dates in digits with the "
+        "year last, a fiscal year beside a month, and some times and missing values of "
+        "R and Stata. On uneven times, trend() and season() counted rows. Some notices "
+        "miscounted the rows that were left out.",
+        run_again="Run the study again, and compare the span and the rows in its section on the "
+        "data.",
+    ),
+    Correction(
+        release="0.2.2",
+        title="Fits that did not converge",
+        touches=("breaks", "events", "holdout", "excluded", "crosscheck"),
+        applies=_has_a_hard_link,
+        models="Studies with a Gamma family, or a link that is not the family's default.",
+        wrong="A few fits to part of the rows stopped short, so that a segment, a known date "
+        "or a backtest had no estimate, or a date stayed where the scores put it.",
+        run_again="Run the study again if it says that a fit did not converge.",
     ),
 )
 

@@ -11,7 +11,7 @@ import stat
 import threading
 import warnings
 from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -32,6 +32,7 @@ from cpreport.record.manifest import read_manifest as read_manifest
 from cpreport.record.ownership import changes, is_ours
 from cpreport.support.errors import InputError, quoted
 from cpreport.support.files import json_text, os_errors, write_atomically
+from cpreport.support.signals import handled_by
 
 _DRAFT, _COMMITTED, _STEPS = ".cpreport-draft", ".cpreport-committed", ".steps.json"
 
@@ -179,11 +180,11 @@ def _signals_put_off() -> Iterator[None]:
         return
     caught: list[int] = []
     numbers = [n for n in signal.Signals if n.name in ("SIGINT", "SIGTERM", "SIGHUP")]
-    before = {n: signal.signal(n, lambda number, _: caught.append(number)) for n in numbers}
     try:
-        yield
+        with ExitStack() as handlers:
+            for number in numbers:
+                handlers.enter_context(handled_by(lambda n, _: caught.append(n), number))
+            yield
     finally:
-        for number, handler in before.items():
-            signal.signal(number, signal.SIG_DFL if handler is None else handler)
         for received in caught:
             signal.raise_signal(received)

@@ -110,6 +110,10 @@ def run_again(
         calibrates=study.calibrate,
         excludes=bool(study.exclude),
         sample=again.findings.sample,
+        has_axis_terms=study.parsed().uses("trend", "season"),
+        has_weights=bool(study.weights or study.trials),
+        is_in_row_order=study.data.time == "none",
+        data_suffix=next(iter(PurePosixPath(name.lower()).suffixes), ""),
     )
     inputs = [name, "data/.gitattributes", *templates]
     return Rerun(again.results(), inputs, partial(_source, again), facts)

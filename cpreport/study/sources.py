@@ -52,6 +52,9 @@ def stored(table: Table, formula: Formula, time: Any) -> tuple[Table, str | None
     if not are_row_numbers(axis.times):
         time_name = axis.name if axis.name not in names else f"{axis.name} (time)"
         frame.insert(0, time_name, pd.Series(axis.times, index=axis.rows))
+    elif axis.against and axis.against[0] in table.frame and axis.against[0] not in frame:
+        # The column speaks against the order of the rows, and the report must say so too.
+        frame[axis.against[0]] = table.frame[[axis.against[0]]].iloc[:, 0].astype(str).to_numpy()
     content = io.BytesIO()
     frame.to_parquet(content, index=False)
     return read_bytes(content.getvalue(), "data.parquet"), time_name

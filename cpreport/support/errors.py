@@ -25,6 +25,10 @@ class InputError(ValueError):
         return self.first_sentence if self._cause is None else self._cause
 
 
+class DoubtfulReading(InputError):
+    """The table can be read, but it shows signs that the reading would be wrong."""
+
+
 class NotApplicable(InputError):
     """Sound data that one test cannot serve. A report says why, and goes on with the others."""
 
@@ -36,11 +40,12 @@ def quoted(text: object, width: int = 60) -> str:
     return "'" + "".join(c if c.isprintable() else repr(c)[1:-1] for c in shown) + "'"
 
 
-def listed(items: Iterable[object], most: int = 8) -> str:
-    """``a, b and c``, cut short after ``most`` items."""
+def listed(items: Iterable[object], most: int = 8, of: int = 0) -> str:
+    """``a, b and c``, cut short after ``most`` items. They may be the first ``of`` so many."""
     words = [str(item) for item in items]
-    if len(words) > most:
-        words = [*words[:most], f"{len(words) - most} more"]
+    total = max(of, len(words))
+    if total > min(most, len(words)):
+        words = [*words[:most], f"{total - len(words[:most])} more"]
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 

@@ -6,12 +6,13 @@ import signal
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from multiprocessing.connection import wait
 from typing import Any
 
 from cpreport.support.errors import InputError
 from cpreport.support.failures import WORKER_DIED
+from cpreport.support.signals import handled_by
 from cpreport.support.versions import require_same_versions, versions
 
 _MOST_FALSE_STARTS = 3  # in a row, for each worker asked for
@@ -95,13 +96,10 @@ def _ended_afterwards(workers: Mapping[Any, _Worker]) -> Iterator[None]:
 
     in_main = threading.current_thread() is threading.main_thread()
     unhandled = in_main and signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
-    if unhandled:
-        signal.signal(signal.SIGTERM, leave)
     try:
-        yield
+        with handled_by(leave, signal.SIGTERM) if unhandled else nullcontext():
+            yield
     finally:
-        if unhandled:
-            signal.signal(signal.SIGTERM, signal.SIG_DFL)
         for worker in workers.values():
             worker.end()
 

@@ -78,7 +78,7 @@ with_terms <- function(options, recipe) {
     value <- options[[name]]
     if (name %in% c("fixed", "continuous", "coefficient") && !is.null(value)) {
       options[[name]] <- named_columns(value, name, recipe)
-    } else if (is.list(value) && !is.object(value)) {
+    } else if (is_plain_list(value)) {
       options[[name]] <- with_terms(value, recipe)
     }
   }

@@ -15,7 +15,7 @@ rows_of_fit <- function(fit, data, options) {
     contrasts <- in_our_words(eval(fit$call$contrasts, environment(fit$terms)))
   }
 
-  time <- options[["time"]]
+  time <- without_tsibble(options[["time"]])
   rows <- rows_in_data(fit)
   if (is_per_row(time) && identical(length(time), rows$total)) {
     options$time <- time[rows$places]
@@ -73,9 +73,10 @@ rows_in_data <- function(fit) {
   times <- shared_times(found$whole)
   if (!is.null(attr(found$table, "times"))) times <- attr(found$table, "times")
   fits <- identical(nrow(found$table), nrow(found$whole))
+  if (fits) found$table[] <- lapply(found$table, without_tsibble)
   list(
-    frame = frame, table = if (fits) found$table[places, , drop = FALSE], times = times[places],
-    places = places, total = nrow(found$whole)
+    frame = frame, table = if (fits) found$table[places, , drop = FALSE],
+    times = times_at(times, places), places = places, total = nrow(found$whole)
   )
 }
 

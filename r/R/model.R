@@ -87,6 +87,7 @@ model_of_frame <- function(frame, table, options, apart, rows) {
 # Adds the table's columns, and a column for each option that holds one value for each row.
 with_source <- function(model, table, times, places) {
   source <- lapply(Filter(can_travel, as.list(table)), without_times)
+  source <- lapply(source, without_tsibble)
   source <- source[!duplicated(names(source))]
   if (is.null(model$options[["time"]])) model$options$time <- times
   for (role in PER_ROW) {
@@ -98,7 +99,7 @@ with_source <- function(model, table, times, places) {
       )
     }
     name <- unused_name(role, names(source))
-    source[[name]] <- without_times(values)
+    source[[name]] <- without_tsibble(without_times(values))
     model$options[[role]] <- name
   }
   labels <- attr(table, "row.names")

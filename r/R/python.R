@@ -42,15 +42,38 @@ require_running <- function(python) {
   }
 }
 
+# What use_python(), use_virtualenv() and use_condaenv() have noted. reticulate's public way to ask
+# runs its whole search.
+noted_by_reticulate <- function(name) get0(".globals", asNamespace("reticulate"))[[name]]
+
+# The Python that the user has told reticulate to run, in reticulate's order of rank, or NULL.
+required_python <- function() {
+  named <- Sys.getenv("RETICULATE_PYTHON")
+  if (!named %in% c("", "managed")) return(interpreter_at(named))
+  named <- Sys.getenv("RETICULATE_PYTHON_ENV")
+  if (nzchar(named)) {
+    is_name <- !file.exists(named) && reticulate::virtualenv_exists(named)
+    return(interpreter_at(if (is_name) reticulate::virtualenv_python(named) else named))
+  }
+  noted_by_reticulate("required_python_version")
+}
+
+# The first are those of use_python(required = FALSE) and the like.
+likely_pythons <- function() {
+  active <- Sys.getenv("VIRTUAL_ENV")
+  pythons <- c(
+    noted_by_reticulate("use_python_versions"),
+    file.path(active[nzchar(active)], "bin/python"),
+    Sys.which(c("python3", "python")),
+    Sys.getenv("RETICULATE_PYTHON_FALLBACK")
+  )
+  unique(pythons[file.exists(pythons)])
+}
+
 # reticulate's own search may create a conda environment, so it is never left to choose.
 find_python <- function(python) {
-  named <- Sys.getenv("RETICULATE_PYTHON")
-  if (is.null(python) && nzchar(named)) python <- interpreter_at(named)
-  if (is.null(python)) {
-    active <- Sys.getenv("VIRTUAL_ENV")
-    python <- c(file.path(active[nzchar(active)], "bin/python"), Sys.which(c("python3", "python")))
-    python <- unique(python[file.exists(python)])
-  }
+  if (is.null(python)) python <- required_python()
+  if (is.null(python)) python <- likely_pythons()
   problems <- if (!length(python)) "There is no Python on the PATH."
   for (each in python) {
     problem <- lacking_in(each)

@@ -2,14 +2,31 @@
 
 is_series <- function(x) inherits(x, c("ts", "zoo"))
 
+# Times that are plain numbers keep the series' frequency as an attribute.
 series_times <- function(x) {
   if (inherits(x, "xts")) loadNamespace("xts")
-  if (inherits(x, "zoo")) return(zoo::index(x))
+  if (inherits(x, "zoo")) {
+    times <- zoo::index(x)
+    return(if (is.object(times)) times else structure(times, frequency = attr(x, "frequency")))
+  }
   years <- as.vector(stats::time(x))
   calendar <- if (years[1] >= 1000) stats::frequency(x) else 0
   if (calendar == 12) return(zoo::as.yearmon(years))
   if (calendar == 4) return(zoo::as.yearqtr(years))
-  years
+  structure(years, frequency = stats::frequency(x))
+}
+
+times_at <- function(times, places) {
+  if (!is.null(times)) structure(times[places], frequency = attr(times, "frequency"))
+}
+
+# tsibble's periods as zoo's, or as their first days. Anything else is left as it is.
+without_tsibble <- function(x) {
+  if (!inherits(x, c("yearweek", "yearmonth", "yearquarter")) || inherits(x, "Date")) return(x)
+  days <- .Date(as.double(unclass(x)))
+  if (inherits(x, "yearweek")) return(days)
+  fiscal <- isTRUE(attr(x, "fiscal_start") != 1)
+  if (inherits(x, "yearquarter") && !fiscal) zoo::as.yearqtr(days) else zoo::as.yearmon(days)
 }
 
 without_times <- function(x) if (is_series(x)) zoo::coredata(x) else x

@@ -1,7 +1,8 @@
 # The functions that take a model. Their options and defaults are those of the Python package.
 
 call_on_model <- function(name, model, target = NULL) {
-  found <- call_python(name, model$options, model, target)
+  options <- with_periods(model$options, times_of_model(model))
+  found <- call_python(name, options, model, target)
   if (inherits(found, "htest")) found$data.name <- model$label
   found
 }

@@ -4,6 +4,7 @@ TIME_CLASSES <- c("Date", "POSIXt", "yearmon", "yearqtr")
 
 pack_vector <- function(x) {
   if (inherits(x, "POSIXlt")) x <- as.POSIXct(x)
+  x <- without_tsibble(x)
   classes <- intersect(c("Date", "POSIXct", "yearmon", "yearqtr", "factor"), class(x))
   packed <- list(kind = c(classes, typeof(x))[1])
   if (packed$kind == "POSIXct") packed$zone <- zone_of(x)

@@ -10,8 +10,10 @@ cpreport_setup(python = NULL)
 }
 \arguments{
   \item{python}{The path of an interpreter or of a virtual environment. Left out, it is the Python
-    that reticulate runs already; or \env{RETICULATE_PYTHON}; or the first that has the package among
-    \env{VIRTUAL_ENV} and the \env{PATH}.}
+    that reticulate runs already; or that of \env{RETICULATE_PYTHON}, \env{RETICULATE_PYTHON_ENV}
+    or \code{reticulate::use_python} and its like; or the first that has the package among those of
+    \code{use_python(required = FALSE)}, \env{VIRTUAL_ENV}, the \env{PATH} and
+    \env{RETICULATE_PYTHON_FALLBACK}.}
 }
 \value{
 Invisibly, a list of the interpreter's path, \code{python}, and the Python package's \code{version}.

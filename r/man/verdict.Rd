@@ -23,6 +23,10 @@ find_breaks(formula, data = NULL, ...)
 \describe{
   \item{\code{time}}{The name of a column, one time for each row, or \code{FALSE} for the order of
     the rows. Left out, it is the times of the series, or else the column that holds times.}
+  \item{\code{first_after}, \code{last_before}, \code{start}, \code{end}, \code{history_end},
+    \code{events}, \code{exclude}}{Where a function has them: a time. With the times of a \code{ts},
+    or of class \code{yearmon} or \code{yearqtr}, also a year and a period, as in
+    \code{c(1983, 2)}. The last two take a list of several.}
   \item{\code{family}}{A name such as \code{"poisson"}, or a family such as
     \code{binomial("probit")}.}
   \item{\code{weights}, \code{offset}, \code{trials}}{The name of a column, in quotes, or one value

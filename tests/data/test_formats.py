@@ -92,6 +92,17 @@ def test_value_labels_leave_a_stata_column_numeric(tmp_path):
     assert cp.read_table(tmp_path / "t", where="area=South")["count"].tolist() == [0, 3, 7]
 
 
+@pytest.mark.parametrize("version", [108, 110])
+def test_a_stata_file_that_r_wrote(version):
+    frame = cp.read_table(case(f"written_by_r_{version}.dta"), where="area=Süd", time=False)
+    assert frame["date"].dt.strftime("%F").tolist() == ["2020-03-29", "2020-03-31"]
+    assert frame["y"].fillna(-1).tolist() == [-1, 4]
+
+
+def test_text_that_r_wrote_to_a_stata_file_is_utf8():
+    assert cp.read_table(case("written_by_r_110.dta"))["town"].iloc[0] == "Köln"
+
+
 def test_spss_dates_labels_and_missing_values(tmp_path):
     seconds = (datetime.date(2020, 1, 1) - datetime.date(1582, 10, 14)).days * 86400.0
     pyreadstat.write_sav(

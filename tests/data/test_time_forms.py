@@ -100,7 +100,7 @@ MMWR = [(2014, week) for week in range(45, 54)] + [(2015, 1), (2015, 2)]
                 "fiscal year": np.repeat([2001, 2002], 12),
                 "month": [*range(7, 13), *range(1, 7)] * 2,
             },
-            "stands in both",
+            ("2000-07", "2002-06"),
         ),
         ({"geo": [*"AAAAAABBBBBB"], "TIME_PERIOD": [*range(2001, 2007)] * 2}, "--where geo=A"),
         ({"Unnamed: 0": range(1990, 2000)}, (1990, 1999)),

@@ -16,15 +16,6 @@ def test_the_two_packages_have_one_version():
     assert f"\nVersion: {cp.__version__}\n" in (ROOT / "r/DESCRIPTION").read_text()
 
 
-@pytest.fixture
-def r_libraries():
-    code = 'for (p in c("reticulate", "testthat", "zoo", "xts", "quantreg")) find.package(p)'
-    done = subprocess.run(["Rscript", "-e", code], capture_output=True, text=True, check=False)
-    if done.returncode:
-        required = "r" in os.environ.get("CPREPORT_REQUIRE", "").split(",")
-        (pytest.fail if required else pytest.skip)(f"R check not run: {done.stderr.strip()}")
-
-
 @pytest.mark.r
 @pytest.mark.usefixtures("r_libraries")
 def test_r_cmd_check_passes_and_skips_no_test(tmp_path):

@@ -10,6 +10,7 @@ from dataclasses import replace
 
 import pytest
 from folders import claim_release, edit, edit_json, mend, render_with, share_reruns
+from made_up import ROOT
 
 import cpreport as cp
 from cpreport.data.inputs import as_sample
@@ -248,3 +249,17 @@ def test_forged_documents_are_caught_under_a_correction(plant, folder, stored, k
 )
 def test_a_value_is_known_however_it_is_rounded(value, figure, expected):
     assert PrintedValues([value]).has(figure) is expected
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("misread-3-code", "now refused: Column 'co'"),
+        ("misread-3-digits", "the wrong rows"),
+    ],
+)
+def test_a_folder_of_a_misread_file_is_superseded(name, words):
+    found = cp.verify(ROOT / "tests/fixtures" / name)
+    assert found.differences == []
+    assert found.superseded
+    assert words in found.summary()

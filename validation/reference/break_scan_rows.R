@@ -183,13 +183,21 @@ scan_add_seasons <- function(design, y, options, model) {
 
 # ---- Outliers ----
 
-# Reflects at the ends without repeating the end value.
-scan_running_median <- function(x, width) {
+# Reflects at the ends without repeating the end value. The window is centred `offset` rows ahead.
+scan_running_median <- function(x, width, offset = 0) {
   last <- length(x) - 1
   vapply(0:last, function(t) {
-    rows <- (t + seq_len(width) - (width + 1) / 2) %% (2 * last)
+    rows <- (t + offset + seq_len(width) - (width + 1) / 2) %% (2 * last)
     median(x[pmin(rows, 2 * last - rows) + 1])
   }, 0)
+}
+
+# Rows that belong to one side of a large step. Next to a step the centred median is the most
+# extreme row of one side, so it is no fair measure. `limit` is each row's distance for an outlier.
+scan_beside_step <- function(e, limit) {
+  before <- scan_running_median(e, 7, offset = -3)
+  after <- scan_running_median(e, 7, offset = 3)
+  abs(after - before) >= limit & pmin(abs(e - before), abs(e - after)) < limit / 2
 }
 
 # Rows far from their neighbours. Running medians follow a level shift, so it is not flagged.
@@ -205,7 +213,8 @@ scan_outliers <- function(design, y) {
     # In a series that mostly stands still, every move would count as an outlier.
     if (typical <= 0.2 * mean(d)) return(logical(length(y)))
     spread <- pmax(typical, scan_running_median(d, 21)) / scan_settings$mad
-    suspect <- abs(e - scan_running_median(e, 7)) >= scan_settings$outlier_cutoff * spread
+    limit <- scan_settings$outlier_cutoff * spread
+    suspect <- abs(e - scan_running_median(e, 7)) >= limit & !scan_beside_step(e, limit)
   }
   suspect & mean(suspect) <= 0.25  # so many do not stand alone
 }

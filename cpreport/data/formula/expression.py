@@ -46,9 +46,13 @@ TREND = "trend()"  # its key among the columns
 _ALLOWED = (
     "A formula may hold column names, numbers, + - * / ** and the functions "
     f"{', '.join(_FUNCTIONS)}, lag, diff, C, trend and season. "
-    "Put an unusual column name in `backticks`."
+    "Put an unusual column name in `backticks`, and compare text as in status == 'late'."
 )
-_QUOTED = re.compile(r"`([^`]*)`")
+#: A comparison of a column with a text, or else a name in backticks.
+_SET_APART = re.compile(
+    r"""(?:`(?P<ticked>[^`]*)`|(?<![\w.])(?P<bare>[^\W\d][\w.]*))\s*(?P<sign>[=!]=)\s*"""
+    r"""(?P<mark>["'])(?P<text>.*?)(?P=mark)|`(?P<name>[^`]*)`"""
+)
 _STAND_IN = re.compile(r"\b_quoted(\d+)_\b")
 
 
@@ -58,17 +62,28 @@ class Node:
 
     operation: str
     arguments: tuple["Node", ...] = ()
-    value: Any = None  # the name, the number, the order of a lag, or the count of seasons
+    value: Any = None  # the name, number or text, the order of a lag, or the count of seasons
 
     def uses(self, *operations: str) -> bool:
         """Whether one of the operations stands anywhere in the expression."""
         return self.operation in operations or any(a.uses(*operations) for a in self.arguments)
 
-    def reads(self) -> set[tuple[str, int]]:
-        """Every name that the expression reads, with how many rows back."""
+    def events(self) -> list[tuple[str, str]]:
+        """Every comparison in the expression, as a column's name and the text beside it."""
+        if self.operation == "is":
+            return [(self.arguments[0].value, self.value)]
+        return [pair for argument in self.arguments for pair in argument.events()]
+
+    def reads(self, numbers_only: bool = False) -> set[tuple[str, int]]:
+        """Every name that the expression reads, with how many rows back.
+
+        ``numbers_only`` leaves out the names that are compared with a text.
+        """
+        if numbers_only and self.operation == "is":
+            return set()
         if self.operation == "name":
             return {(self.value, 0)}
-        inner = set().union(*[argument.reads() for argument in self.arguments])
+        inner = set().union(*[argument.reads(numbers_only) for argument in self.arguments])
         if self.operation not in ("lag", "diff"):
             return inner
         earlier = {(name, back + self.value) for name, back in inner}
@@ -88,6 +103,11 @@ class Node:
             return _walk(self, columns, parameters)
 
 
+def event_key(name: str, text: str) -> str:
+    """Give a comparison's key among the columns, which no name in a formula can equal."""
+    return f"`{name}`=={text}"
+
+
 def _walk(
     node: Node, columns: Mapping[str, Floats], parameters: Mapping[str, float]
 ) -> tuple[Any, dict[str, Any]]:
@@ -95,6 +115,8 @@ def _walk(
         return np.float64(node.value), {}
     if node.operation == "trend":
         return columns[TREND], {}
+    if node.operation == "is":
+        return columns[event_key(node.arguments[0].value, node.value)], {}
     if node.operation == "name":
         if node.value in parameters:
             return np.float64(parameters[node.value]), {node.value: 1.0}
@@ -137,7 +159,8 @@ class FormulaText:
                 f"{checks.MAX_FORMULA_LENGTH:,}. Shorten it."
             )
         self._names: list[str] = []
-        bare = re.sub(r"\s+", " ", _QUOTED.sub(self._stand_in, text)).replace("^", "**")
+        self._events: dict[str, Node] = {}
+        bare = re.sub(r"\s+", " ", _SET_APART.sub(self._stand_in, text)).replace("^", "**")
         if len(_STAND_IN.findall(bare)) != len(self._names) or "`" in bare:
             raise InputError(f"The formula {quoted(text)} has a stray backtick. {_ALLOWED}")
         stray = re.search(r"[^\w .,+\-*/():~{}\u0300-\u036f]", bare)
@@ -164,8 +187,18 @@ class FormulaText:
         self.left, self.right = sides
 
     def _stand_in(self, match: re.Match[str]) -> str:
-        self._names.append(match[1])
-        return f"_quoted{self._names.index(match[1])}_"
+        name = match[0] if match["sign"] else match["name"]
+        self._names.append(name)
+        stand_in = f"_quoted{self._names.index(name)}_"
+        if match["sign"]:
+            column = Node("name", value=match["bare"] or match["ticked"])
+            event = Node("is", (column,), match["text"])
+            is_not = Node("Sub", (Node("number", value=1.0), event))
+            self._events[stand_in] = event if match["sign"] == "==" else is_not
+        return stand_in
+
+    def _named(self, name: str) -> Node:
+        return self._events.get(name) or Node("name", value=self.restore(name))
 
     def restore(self, part: str) -> str:
         """``part`` with the user's names in place of the stand-ins."""
@@ -174,7 +207,7 @@ class FormulaText:
     def parse(self, part: str) -> Node:
         """The checked tree of an arithmetic ``part`` of the formula."""
         if re.fullmatch(r"[^\W\d][\w.]*", part):  # also names such as `yield`
-            return Node("name", value=self.restore(part))
+            return self._named(part)
         try:
             return self._convert(ast.parse(part, mode="eval").body, top=True)
         except (SyntaxError, OverflowError):
@@ -182,7 +215,7 @@ class FormulaText:
 
     def _convert(self, node: ast.expr, top: bool = False) -> Node:
         if name := _dotted(node):
-            return Node("name", value=self.restore(name))
+            return self._named(name)
         match node:
             case ast.Constant(value=int() | float() as value) if not isinstance(value, bool):
                 return Node("number", value=float(value))
@@ -200,7 +233,12 @@ class FormulaText:
                     return Node(called, (self._convert(argument),), _order(called, rest))
                 if called in _FUNCTIONS and not rest:
                     return Node(called, (self._convert(argument),))
-                if called == "C" and top and not rest and _dotted(argument):
+                if (
+                    called == "C"
+                    and top
+                    and not rest
+                    and _dotted(argument) not in (None, *self._events)
+                ):
                     return Node("C", (self._convert(argument),))
         shown = self.restore(ast.unparse(node))
         raise InputError(f"{quoted(shown)} is not allowed in a formula. {_ALLOWED}")

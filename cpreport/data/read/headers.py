@@ -7,7 +7,7 @@ from typing import Any
 from cpreport.data.read.grid import SEARCHED, Survey
 from cpreport.data.read.marks import TIME_WORD, filled, is_value
 from cpreport.data.table import Guess, folded
-from cpreport.support.errors import InputError, listed
+from cpreport.support.errors import DoubtfulReading, InputError, listed, quoted
 
 _LEVELS = 2  # rows on either side of the header that may complete its names
 _COMMENTS = 5  # comments above the data that may hold the names
@@ -45,7 +45,37 @@ def header_row(survey: Survey) -> int | None:
     best = max(above, key=merit)
     if start - best > MOST_UNITS + 1 and TIME_WORD.fullmatch(grid.text(top[start - 1], 0)):
         best = max(start - 1, best, key=lambda k: merit(k)[:3])  # after a list of properties
+    if start - best > MOST_UNITS + 1 and not merit(best)[0]:
+        # A name that is joined from several rows stands in none, but its first word does.
+        near = [k for k in above if start - k <= MOST_UNITS and _begins_a_name(survey, top[k])]
+        best = near[0] if near else best
+    _refuse_a_name_in_two_columns(survey, [top[k] for k in above], top[best])
     return top[best]
+
+
+def _begins_a_name(survey: Survey, row: int) -> bool:
+    starts = tuple(f"{folded(str(cell))} " for cell in filled(survey.grid.rows[row]))
+    return any(name.startswith(starts) for name in survey.wanted)
+
+
+def _refuse_a_name_in_two_columns(survey: Survey, above: list[int], header: int) -> None:
+    """In a header that is stacked over several rows, one word may head two columns."""
+    grid, width = survey.grid, len(survey.columns)
+    stacked = [
+        i for i in above if abs(i - header) <= MOST_UNITS and survey.tally(i)[1] > max(width / 2, 1)
+    ]
+    for name in sorted(survey.wanted):
+        places = {
+            i: [j for j in survey.columns if folded(grid.text(i, j)) == name] for i in stacked
+        }
+        rows = [i for i in stacked if len(places[i]) == 1]
+        if len({places[i][0] for i in rows}) > 1:
+            lines = listed(grid.places[i] for i in rows)
+            raise DoubtfulReading(
+                f"{quoted(grid.text(rows[-1], places[rows[-1]][0]))} heads different columns in "
+                f"{grid.unit}s {lines} of a stacked header. For the names that stand next to the "
+                f"data, give --header {grid.places[rows[-1]]}."
+            )
 
 
 def _is_label(survey: Survey, row: list[Any]) -> bool:

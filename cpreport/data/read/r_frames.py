@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cpreport.data.read.r_times import series_times, times_of
+from cpreport.data.read.r_times import TSIBBLE_CLASSES, series_times, times_of
 from cpreport.data.read.r_values import RValue
 from cpreport.data.table import Guess, folded
 from cpreport.support.errors import listed
@@ -23,7 +23,7 @@ def shape_of(value: RValue) -> tuple[int, int] | None:
         widths = [(shape_of(column) or (0, 1))[1] for column in value.data]
         return abs(int(rows[1])) if compact else len(rows), sum(widths)
     numeric = isinstance(value.data, np.ndarray) and value.data.dtype.kind in "iuf"
-    if not numeric or any(map(value.is_a, ("factor", "Date", "POSIXct"))):
+    if not numeric or any(map(value.is_a, ("factor", "Date", "POSIXct", *TSIBBLE_CLASSES))):
         return None
     sizes = [len(value.data)] if value["dim"].data is None else value["dim"].data.tolist()
     return (sizes[0], (*sizes, 1)[1]) if len(sizes) <= 2 else None

@@ -97,10 +97,26 @@ def _broken_down(value: RValue) -> pd.Index:
     return clock
 
 
+def _days(value: RValue) -> pd.DatetimeIndex:
+    return pd.to_datetime(value.floats(), unit="D")
+
+
+def _tsibble_periods(value: RValue) -> pd.Index:
+    """tsibble keeps a period as its first day. Its early versions made that a Date too."""
+    days = _days(value)
+    if value.is_a("Date") or value.is_a("yearweek"):
+        return days
+    # A fiscal quarter is named by its first month, since its number is not the calendar's.
+    fiscal = value["fiscal_start"].data is not None and value["fiscal_start"].data[0] != 1
+    return days.to_period("Q" if value.is_a("yearquarter") and not fiscal else "M")
+
+
+TSIBBLE_CLASSES = ("yearweek", "yearmonth", "yearquarter")
 _CLASSES: dict[str, Callable[[RValue], pd.Index]] = {
-    "Date": lambda value: pd.to_datetime(value.floats(), unit="D"),
+    "Date": _days,
     "POSIXct": lambda value: _in_zone(value.floats(), value["tzone"].words()),
     "POSIXlt": _broken_down,
     "yearmon": lambda value: _periods(value.floats(), 12),
     "yearqtr": lambda value: _periods(value.floats(), 4),
+    **dict.fromkeys(TSIBBLE_CLASSES, _tsibble_periods),
 }

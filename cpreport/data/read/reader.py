@@ -186,6 +186,8 @@ def _with_times(frame: pd.DataFrame, axis: Axis) -> pd.DataFrame:
     timed, index = frame.copy(), frame.index
     unnamed = index.name is None and not index.equals(pd.RangeIndex(len(index)))
     if axis.name in frame:
+        # A second column of that name holds the same times, or the axis would have been refused.
+        timed = timed.loc[:, ~(frame.columns.duplicated() & (frame.columns == axis.name))].copy()
         timed[axis.name] = times
     elif index.nlevels > 1 and axis.name in index.names:
         levels = index.to_frame(index=False).assign(**{axis.name: times})

@@ -11,12 +11,15 @@ from dataclasses import dataclass, replace
 from itertools import islice, pairwise
 from typing import Any
 
+import numpy as np
+
 from cpreport.data.read.grid import Body, Grid
 from cpreport.data.read.layout import find_body, squared
 from cpreport.data.read.marks import TIME_WORD, filled, is_marked, is_value, text_of, time_kind
 from cpreport.data.read.options import ReadOptions, require_shape
 from cpreport.data.table import Guess, folded
-from cpreport.data.time.periods import month_number
+from cpreport.data.time import fiscal
+from cpreport.data.time.periods import is_split_year, month_number
 from cpreport.support.errors import InputError, listed
 
 _SEARCHED = 60  # rows, for the header
@@ -70,36 +73,68 @@ def _is_asked(heads: list[str], options: ReadOptions) -> bool:
     return bool(named & set(map(folded, options.wanted)))
 
 
-def _parts_of_year(heads: list[str]) -> tuple[list[int], str] | None:
-    """Where all the months or all the quarters stand, in order; and the form of their times."""
+@dataclass(frozen=True)
+class _Parts:
+    """Where all the months or quarters stand, in order from the part ``start``; and their form."""
+
+    places: list[int]
+    form: str
+    start: int
+
+    def times(self, label: str) -> list[str]:
+        """Write the time of each part of the year that has this label."""
+        count, year = len(self.places), int(label[:4])
+        parts = (np.arange(count) + self.start - 1) % count + 1
+        if is_split_year(label):
+            years = year + (parts < self.start)
+        else:
+            years = fiscal.calendar_years(np.full(count, year), parts, self.start)
+        return [self.form.format(*pair) for pair in zip(years, parts, strict=True)]
+
+    def record(self, grid: Grid, label: str) -> None:
+        if self.start > 1 and not is_split_year(label):
+            grid.guesses.append(fiscal.guess_of(self.start, int(label[:4]), "--header"))
+
+
+def _parts_of_year(heads: list[str]) -> _Parts | None:
+    """Months may start anywhere, as a water year does. Quarters start with the first."""
     for count, number, form in _PARTS:
-        found = {j: part for j, head in enumerate(heads) if (part := number(head)) >= 1}
-        if list(found.values()) == list(range(1, count + 1)):
-            return list(found), form
+        found = {j: int(part) for j, head in enumerate(heads) if (part := number(head)) >= 1}
+        start = next(iter(found.values()), 1) if count == 12 else 1
+        if list(found.values()) == [(start + k - 1) % count + 1 for k in range(count)]:
+            return _Parts(list(found), form, start)
     return None
+
+
+def _year_in(cell: str, parts: _Parts) -> str | None:
+    """Give the label of a year. One such as 2015/16 needs months that run over New Year."""
+    if parts.start > 1 and is_split_year(cell) and cell[:4].isdecimal():
+        return cell
+    found = _YEAR.fullmatch(re.sub(r"^[FW]Y ?", "", cell) if parts.start > 1 else cell)
+    return found[1] if found else None
 
 
 def _years_by_parts(grid: Grid, i: int, heads: list[str], options: ReadOptions) -> Body | None:
     """A row for each year, and a column for each month or quarter."""
     if not (parts := _parts_of_year(heads)) or _is_asked(heads, options):
         return None
-    (columns, form), trial = parts, replace(grid, rows=list(grid.rows), guesses=[])
+    columns, trial = parts.places, replace(grid, rows=list(grid.rows), guesses=[])
     if columns[0] == 0:  # R prints no name over the years
         heads, columns = ["", *heads], [j + 1 for j in columns]
     trial.rows[i] = heads
     near = range(i + 1, min(i + 6, len(grid.rows)))
-    dated = [j for j in range(columns[0]) if any(_YEAR.fullmatch(grid.text(k, j)) for k in near)]
+    dated = [j for j in range(columns[0]) if any(_year_in(grid.text(k, j), parts) for k in near)]
     if not dated or any(folded(head) in ("day", "dy", "dd", "tag") for head in heads):
         return None
     key = dated[-1]
-    years = [k for k in range(i + 1, len(grid.rows)) if _YEAR.fullmatch(grid.text(k, key))]
+    years = [k for k in range(i + 1, len(grid.rows)) if _year_in(grid.text(k, key), parts)]
     # The latest year may stop short. Split at spaces, an annual figure could slide into a month.
     if grid.delimiter != " " or columns[-1] == len(heads) - 1:
         latest = max(years, key=lambda k: grid.text(k, key))
         trial.rows[latest] = grid.rows[latest] + [""] * (len(heads) - len(grid.rows[latest]))
     body = find_body(trial, replace(options, header=grid.places[i]))
     labels = [j for j in range(columns[0]) if j != key and heads[j]]
-    found = [_YEAR.fullmatch(text_of(row[key])) for row in body.rows]
+    found = [_year_in(text_of(row[key]), parts) for row in body.rows]
     keys = {tuple(row[: columns[0]]) for row in body.rows}
     dummies = all(text_of(row[j]) in ("0", "1") for row in body.rows for j in columns)
     if sum(map(bool, found)) < 0.8 * len(found) or len(keys) < len(found) or dummies:
@@ -111,10 +146,11 @@ def _years_by_parts(grid: Grid, i: int, heads: list[str], options: ReadOptions) 
                 f"{grid.unit.capitalize()} {place} has no year, but stands in a table of years. "
                 "Correct it, or leave it out with --first-row or --last-row."
             )
-        for part, j in enumerate(columns, 1):
-            rows.append([form.format(year[1], part), *[row[k] for k in labels], row[j]])
+        for time, j in zip(parts.times(year), columns, strict=True):
+            rows.append([time, *[row[k] for k in labels], row[j]])
             places.append(place)
     grid.guesses += trial.guesses
+    parts.record(grid, str(found[0]))
     shape = f"years by {heads[columns[0]]} to {heads[columns[-1]]}, as one series"
     _record(grid, i, shape, heads, columns)
     return Body(["time", *[heads[j] for j in labels], "value"], rows, places, grid.unit)
@@ -138,12 +174,13 @@ def _parts_by_years(grid: Grid, i: int, heads: list[str], options: ReadOptions) 
         return None
     if not (parts := _parts_of_year(wide.names)):
         return None
-    kept, form = parts
+    kept = parts.places
     rows = [
-        [form.format(year[:4], part), wide.body.rows[k][j]]
+        [time, wide.body.rows[k][j]]
         for year, j in zip(wide.times, wide.columns, strict=True)
-        for part, k in enumerate(kept, 1)
+        for time, k in zip(parts.times(year[:4]), kept, strict=True)
     ]
+    parts.record(grid, wide.times[0][:4])
     shape = f"{wide.names[kept[0]]} to {wide.names[kept[-1]]} by years, as one series"
     _record(grid, i, shape, heads, wide.columns)
     _record_other_rows(grid, i, [wide.rows[k] for k in kept])

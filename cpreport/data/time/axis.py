@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from cpreport.data.table import Guess, Table, find_column, folded
-from cpreport.data.time import candidates
+from cpreport.data.time import candidates, doubts, order, summer_time
 from cpreport.data.time.candidates import time_candidates as time_candidates
-from cpreport.data.time.dates import TimeReader
-from cpreport.data.time.frequencies import annual_rows, refuse_mixed
+from cpreport.data.time.dates import TimeReader, UnreadableTime
+from cpreport.data.time.frequencies import annual_rows, refuse_mixed, unknown_rows
 from cpreport.data.time.parts import joined
 from cpreport.data.time.periods import is_split_year
 from cpreport.data.time.spacing import time_label
@@ -20,14 +20,15 @@ from cpreport.support.arrays import Ints, Mask
 from cpreport.support.errors import InputError, listed, quoted
 
 ROW_ORDER = Guess("Time column", "none found, so the rows are taken in order", "--time")
-_INSIST = "or keep the order of the rows with --time none."
 
 
 @dataclass(frozen=True)
 class Axis:
-    """``times`` belong to the table's ``rows``; the other rows have no time, or are ``annual``.
+    """``times`` belong to the table's ``rows``; the other rows have no time, or are ``annual``,
+    or are ``undated`` within their year.
 
-    ``time_format`` reads further rows as these were read.
+    ``time_format`` reads further rows as these were read. ``against`` names a column of times that
+    speaks against the order of the rows, if that was asked for, and the way in which it runs.
     """
 
     name: str
@@ -36,6 +37,8 @@ class Axis:
     guesses: tuple[Guess, ...] = ()
     annual: tuple[int, ...] = ()
     time_format: str | None = None
+    undated: tuple[int, ...] = ()
+    against: tuple[str, order.Run] | None = None
 
 
 def row_numbers(before: int, count: int) -> pd.Index:
@@ -58,17 +61,38 @@ def read_axis(
     """``time`` names columns, holds the times, is False for row order, or is None to look."""
     if isinstance(time, Axis):
         return time
-    if time is None:
-        return _found(table, dayfirst, time_format, variables)
     if time is False or (isinstance(time, str) and time == "none" and time not in table.frame):
-        return Axis("row", row_numbers(0, len(table.frame)), np.arange(len(table.frame)))
+        return replace(
+            _row_order(table), against=order.against_the_row_order(table.frame, variables)
+        )
+    try:
+        if time is None:
+            return _found(table, dayfirst, time_format, variables)
+        axis = _given(table, time, dayfirst, time_format)
+    except UnreadableTime as refusal:
+        raise InputError(f"{refusal}{order.row_order_remedy(table.frame, variables)}") from None
+    if time_format is None:
+        doubts.refuse_hidden_dates(axis.times, is_guessed=False)
+    return axis
+
+
+def _row_order(table: Table) -> Axis:
+    return Axis("row", row_numbers(0, len(table.frame)), np.arange(len(table.frame)))
+
+
+def _given(table: Table, time: Any, dayfirst: bool | None, time_format: str | None) -> Axis:
     if isinstance(time, str):
         if time == table.frame.index.name and time not in table.frame:
             return _parsed(table, time, table.frame.index.to_series(), dayfirst, time_format)
+        if table.frame.columns.has_duplicates:
+            table = replace(table, frame=_without_copies(table.frame))
         whole = folded(time) in map(folded, table.frame.columns)
         parts = [time] if whole else [part.strip() for part in time.split(",")]
         names = [find_column(part, table.frame.columns) for part in parts]
-        return _parsed(table, ",".join(names), joined(table, names), dayfirst, time_format)
+        one = joined(table, names, time_format)
+        axis = _parsed(table, ",".join(names), one.cells, dayfirst, one.time_format)
+        guesses = (*axis.guesses, *one.guesses)
+        return replace(axis, guesses=guesses, time_format=one.settled or axis.time_format)
     if isinstance(time, pd.Series):
         time = _aligned(time, table.frame)
     if np.ndim(time) != 1 or len(time) != len(table.frame):
@@ -99,7 +123,8 @@ def _parsed(
     table: Table, name: str, column: pd.Series, dayfirst: bool | None, time_format: str | None
 ) -> Axis:
     annual = annual_rows(column, time_format)
-    rows = np.flatnonzero(column.notna().to_numpy() & ~annual)
+    undated = unknown_rows(column)
+    rows = np.flatnonzero(column.notna().to_numpy() & ~annual & ~undated)
     if not len(rows):
         raise InputError(f"The time column {quoted(name)} is empty. Name another with --time.")
     reader = TimeReader(name, lambda row: table.place(rows[row]), dayfirst, time_format)
@@ -108,8 +133,20 @@ def _parsed(
     except InputError:
         refuse_mixed(table, name, column.iloc[rows], rows)
         raise
-    left_out = tuple(np.flatnonzero(annual).tolist())
-    return Axis(name, times, rows, tuple(reader.guesses), left_out, reader.settled or time_format)
+    if isinstance(times, pd.DatetimeIndex):
+        standard = summer_time.in_standard_time(times)
+        if standard is not None:
+            times = standard.rename(name)
+            reader.guesses.append(summer_time.GUESS)
+    return Axis(
+        name,
+        times,
+        rows,
+        guesses=tuple(reader.guesses),
+        annual=tuple(np.flatnonzero(annual).tolist()),
+        time_format=reader.settled or time_format,
+        undated=tuple(np.flatnonzero(undated).tolist()),
+    )
 
 
 def _found(
@@ -125,25 +162,40 @@ def _found(
         return axis
     names = names or candidates.further_candidates(table.frame, variables)
     if len(names) == 1:
-        axis = read_axis(table, names[0], dayfirst, time_format)
+        axis = _given(table, names[0], dayfirst, time_format)
+        doubts.refuse_rivals(table.frame, axis.times, variables)
+        if time_format is None:
+            doubts.refuse_hidden_dates(axis.times, is_guessed=True)
         return replace(axis, guesses=(Guess("Time column", axis.name, "--time"), *axis.guesses))
     if names:
-        raise InputError(
-            f"The time could be {listed(map(quoted, names))}. Name one with --time, {_INSIST}"
+        raise UnreadableTime(
+            f"The time could be {listed(map(quoted, names))}. Name one with --time."
         )
     _refuse_unusable(table.frame, variables)
     if _numbered(index) and index.is_unique and index.is_monotonic_increasing:
         return _parsed(table, "index", index.to_series(), None, "number")
-    return replace(read_axis(table, False), guesses=(ROW_ORDER,))
+    return replace(_row_order(table), guesses=(ROW_ORDER,))
 
 
 def _flat(frame: pd.DataFrame) -> pd.DataFrame:
     """The levels of an index as columns, and a column that comes twice alike only once."""
     if isinstance(frame.index, pd.MultiIndex):
         frame = frame.reset_index(allow_duplicates=True).rename(columns=str)
+    return _without_copies(frame)
+
+
+def _without_copies(frame: pd.DataFrame) -> pd.DataFrame:
+    """Drop a column that repeats an earlier one of its name, or has its times in other words."""
+
+    def is_a_copy(first: pd.Series, later: pd.Series) -> bool:
+        if later.equals(first) or not candidates.looks_dated(first):
+            return later.equals(first)
+        keys = [order.ranks_in_time(column) for column in (first, later)]
+        return all(k is not None for k in keys) and pd.Series(keys[0]).equals(pd.Series(keys[1]))
+
     names = list(frame.columns)
     copies = [
-        k > names.index(name) and frame.iloc[:, k].equals(frame.iloc[:, names.index(name)])
+        k > names.index(name) and is_a_copy(frame.iloc[:, names.index(name)], frame.iloc[:, k])
         for k, name in enumerate(names)
     ]
     return frame.loc[:, ~np.array(copies)]
@@ -175,17 +227,17 @@ def _refuse_unusable(frame: pd.DataFrame, variables: Sequence[str]) -> None:
     twice, used = frame.columns.duplicated(keep=False), set(map(folded, variables))
     for (name, column), repeated in zip(frame.items(), twice, strict=True):
         if repeated and time_candidates(column.to_frame()):
-            raise InputError(
+            raise UnreadableTime(
                 f"Several columns are called {quoted(name)}, and their times differ. Give them "
-                f"distinct names and choose one with --time, {_INSIST}"
+                f"distinct names and choose one with --time."
             )
         sparse = 1 < column.count() <= len(column) / 2 and folded(str(name)) not in used
         if sparse and candidates.named_for_time(str(name)):
             cells = column.dropna()
             if candidates.looks_dated(cells) or candidates.are_years(cells):
-                raise InputError(
-                    f"The time column {quoted(name)} is empty in most rows. Fill it in, use only "
-                    f"the rows that have it by naming it with --time, {_INSIST}"
+                raise UnreadableTime(
+                    f"The time column {quoted(name)} is empty in most rows. Fill it in, or use "
+                    "only the rows that have it by naming it with --time."
                 )
 
 

@@ -8,6 +8,8 @@ import pandas as pd
 
 from cpreport.data.table import as_numbers, folded
 from cpreport.data.time.dates import TimeReader, kind_of
+from cpreport.data.time.digits import are_serial_months, with_the_year_last
+from cpreport.data.time.fiscal import is_fiscal
 from cpreport.data.time.parts import DAY_WORDS, YEAR_NAME, YEAR_WORDS, finer_columns
 from cpreport.data.time.periods import MONTH_WORDS, QUARTER_WORDS, dotted_parts, form_of
 from cpreport.data.time.repeats import separating_columns
@@ -38,7 +40,8 @@ def plain_candidates(frame: pd.DataFrame, variables: Sequence[str]) -> list[str]
 
     dated = [name for name in filled if looks_dated(frame[name]) and not _is_label(frame[name])]
     if dated:
-        return [name for name in dated if _distinct(frame, [name])] or dated
+        distinct = [name for name in dated if _distinct(frame, [name])]
+        return distinct if len(distinct) == 1 else dated
     named = [
         name
         for name in filled
@@ -66,13 +69,17 @@ def further_candidates(frame: pd.DataFrame, variables: Sequence[str]) -> list[st
     if once_each := [name for name in labels if frame[name].dropna().is_unique]:
         return once_each[:1]
     years = [n for n in names if YEAR_NAME.fullmatch(folded(n)) and are_years(frame[n])]
-    years = sorted(years, key=_is_fiscal) + labels
+    if not years and names and names[0] == "column1" and are_years(frame[names[0]]):
+        years = names[:1] if finer_columns(frame, names[1:]) else []
+    years = sorted(years, key=is_fiscal) + labels
     if years:
         parts = years[:1]
         if frame.duplicated(parts).any():
             finer = finer_columns(frame, [name for name in names if name != years[0]])
-            if years[0] in labels or _is_fiscal(years[0]):  # its first month is unknown
+            if years[0] in labels:  # its first month is unknown
                 finer = [name for name in finer if frame[name].nunique() <= 4]
+            elif is_fiscal(years[0]):  # its weeks are not the calendar's
+                finer = [] if finer and frame[finer[0]].nunique() > 13 else finer
             parts += finer
         once = not frame.duplicated(parts).any()
         plainly = frame[years[0]].nunique() > 1 and (
@@ -102,12 +109,6 @@ def _is_label(column: pd.Series) -> bool:
         return False
     form = form_of(column.dropna().head(50).astype(str))
     return form is not None and form.kind.endswith(("years", "weeks"))
-
-
-def _is_fiscal(name: str) -> bool:
-    return bool(
-        re.search("fiscal|financial|fy|season|water|crop|school|academic|tax", folded(name))
-    )
 
 
 def _in_blocks(column: pd.Series) -> bool:
@@ -159,6 +160,10 @@ def are_coded_times(column: pd.Series) -> bool:
     """Whether the numbers are such as 197001, 19700131 or 1970.01, over more than one year."""
     numbers = as_numbers(column.head(2000))
     numbers = numbers[np.isfinite(numbers)]
+    if len(numbers) >= 5 and (
+        with_the_year_last(numbers) is not None or are_serial_months(numbers)
+    ):
+        return True
     if len(numbers) < 5 or not 1500 <= numbers[0] <= 2200_12_31:
         return False
     kinds = pd.Series([kind_of(f"{number:.10g}") for number in numbers])
@@ -198,6 +203,22 @@ def _run_of_years(column: pd.Series, first: bool) -> bool:
 def _in_steps(column: pd.Series) -> bool:
     steps = np.diff(as_numbers(column))
     return bool(max((steps == 1).mean(), (steps == -1).mean()) > 0.8)
+
+
+def is_plainly_the_time(name: str) -> bool:
+    return (
+        re.fullmatch(r"date|datum|fecha|datetime|timestamp|time|zeit|period|year|t", name)
+        is not None
+    )
+
+
+def holds_times(column: pd.Series) -> bool:
+    """Whether a column holds times of any kind, whether or not they can be read."""
+    if column.count() < 5:
+        return False
+    if looks_dated(column) or _coded_times(column, False) or _unreadable_times(column, False):
+        return True
+    return YEAR_NAME.fullmatch(folded(str(column.name))) is not None and are_years(column)
 
 
 def named_for_time(name: str) -> bool:

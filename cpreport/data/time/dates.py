@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from cpreport.data.table import Guess, as_numbers
-from cpreport.data.time import periods
+from cpreport.data.time import digits, periods
 from cpreport.data.time.periods import FLAG, NAMED_FORMS, Form, period_index, period_kind
 from cpreport.data.time.periods import month_number as month_number
 from cpreport.data.time.spacing import spacing_of, time_label
@@ -18,7 +18,7 @@ from cpreport.support.arrays import Ints
 from cpreport.support.errors import InputError, listed, quoted
 
 _CLOCK = (
-    r"(?:(?:T|,?\s+)(?P<hour>\d{1,2}):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?"
+    r"(?:(?:T|,?\s+)(?P<hour>\d{1,2})[:.](?P<minute>\d\d)(?:[:.](?P<second>\d\d(?:[.,]\d+)?))?"
     r"\s*(?P<half>[AaPp][Mm])?\s*(?P<zone>Z|UTC|GMT|(?:UTC|GMT)?[+-]\d\d(?::?\d\d)?)?)?"
 )
 _PART = r"\d{1,4}|[^\W\d_]{3,10}"
@@ -34,7 +34,11 @@ _DIGITS = {
 }
 _OF_NUMBERS = (None, "number", "spreadsheet")
 _ORDERS = {"year first": "abc", "day first": "cba", "month first": "cab"}  # year, month, day
-_SPREADSHEET_EPOCH = np.datetime64("1899-12-30", "s")
+YEAR_LAST = "Times in digits"
+
+
+class UnreadableTime(InputError):
+    """A time column that cannot be used. The order of the rows may serve in its place."""
 
 
 def kind_of(cell: str) -> str | None:
@@ -82,7 +86,7 @@ class TimeReader:
                 text = self._undotted(as_numbers(column))
             return self._periods(NAMED_FORMS[self.time_format], text.str.removesuffix(".0"))
         if self.time_format not in _OF_NUMBERS:
-            return self._by_pattern(text.str.removesuffix(".0"))
+            return self._by_pattern(text.str.removesuffix(".0"), as_numbers(text))
         numbers = as_numbers(text)
         if np.isfinite(numbers).mean() > 0.5 or self.time_format:
             self._require(np.isfinite(numbers), text)
@@ -108,41 +112,50 @@ class TimeReader:
     def _require(self, readable: np.ndarray | pd.Series, text: pd.Series) -> None:
         bad = np.flatnonzero(~np.asarray(readable))
         if len(bad):
-            raise InputError(
+            raise UnreadableTime(
                 f"The time column {quoted(self.name)} holds {quoted(text.iloc[bad[0]])} in "
                 f"{self.place(bad[0])}, which is not a time in the column's form. Correct the "
-                "cell, give the form with --time-format, such as '%d.%m.%Y', or keep the order "
-                "of the rows with --time none."
+                "cell, or give the form with --time-format, such as '%d.%m.%Y'."
             )
 
     def _guess(self, what: str, value: str, option: str = "--time-format") -> None:
         self.guesses.append(Guess(what, value, option))
 
-    def _by_pattern(self, text: pd.Series) -> pd.Index:
+    def _by_pattern(self, text: pd.Series, numbers: np.ndarray) -> pd.Index:
+        is_numeric = np.isfinite(numbers).all()
+        whole = digits.padded(numbers, str(self.time_format)) if is_numeric else None
+        # Only a file that leaves out the zeros within its dates cannot be read with them.
+        if whole is not None and self._by_codes(whole).notna().mean() > 0.9:
+            text = whole
+        times = self._by_codes(text)
+        self._require(times.notna(), text)
+        return pd.Index(times)
+
+    def _by_codes(self, text: pd.Series) -> pd.Series:
         try:
             zoned = "%z" in str(self.time_format)
-            times = pd.to_datetime(text, format=self.time_format, errors="coerce", utc=zoned)
+            return pd.to_datetime(text, format=self.time_format, errors="coerce", utc=zoned)
         except (ValueError, re.error):
             raise InputError(
                 f"time_format {quoted(self.time_format)} is not a pattern. Give strftime codes "
                 "such as '%d.%m.%Y', or one of "
                 f"{listed(map(quoted, [*_OF_NUMBERS[1:], *NAMED_FORMS]))}."
             ) from None
-        self._require(times.notna(), text)
-        return pd.Index(times)
 
     def _from_numbers(self, numbers: np.ndarray, text: pd.Series) -> pd.Index:
         whole = bool((numbers == np.rint(numbers)).all() and abs(numbers).max() < 2**53)
         if text.dtype.kind == "i" and not whole:  # nanoseconds do not fit a float
             return pd.Index(text)
-        dated = self.time_format is None and bool(re.search("date|datum|fecha", self.name.lower()))
+        if self.time_format is None and (times := self._with_the_year_last(numbers)) is not None:
+            return times
+        dated = self.time_format is None and self._are_serial_days(numbers)
         low, high = numbers.min(), numbers.max()
-        if self.time_format == "spreadsheet" or (dated and low >= 3_000 and high < 80_000):
+        if self.time_format == "spreadsheet" or dated:
             self._require(abs(numbers) < 100_000, text)
             if dated:
                 self._guess("Times", "spreadsheet day numbers, counted from 30 December 1899")
             seconds = np.rint(numbers * 86_400).astype("timedelta64[s]")
-            return pd.DatetimeIndex(_SPREADSHEET_EPOCH + seconds)
+            return pd.DatetimeIndex(digits.SPREADSHEET_EPOCH + seconds)
         if not whole:
             parts = None if self.time_format else periods.dotted_parts(numbers)
             if parts is None:
@@ -159,6 +172,24 @@ class TimeReader:
                 self._guess("Times", "dates written as YYYYMMDD")
                 return days
         return pd.Index(integers) if self.time_format else self._from_digits(integers, text)
+
+    def _with_the_year_last(self, numbers: np.ndarray) -> pd.Index | None:
+        text = digits.with_the_year_last(numbers)
+        if text is None or all(kind_of(f"{n:.0f}") == "dates" for n in np.unique(numbers)[:200]):
+            return None
+        form = periods.form_of(text)
+        times = self._periods(form, text) if form else self._dates(text)
+        self._guess(YEAR_LAST, f"the year comes last, so the first is {time_label(times[0])}")
+        return times
+
+    def _are_serial_days(self, numbers: np.ndarray) -> bool:
+        """Say whether the numbers are a spreadsheet's dates, by the name or by their spacing."""
+        name, low, high = self.name.lower(), numbers.min(), numbers.max()
+        if re.search("date|datum|fecha", name) and low >= 3_000 and high < 80_000:
+            return True
+        if "week" in name and low >= 15_000 and high < 80_000:
+            return bool(len(np.unique(numbers % 7)) == 1)
+        return digits.are_serial_months(numbers)
 
     def _from_digits(self, integers: Ints, text: pd.Series) -> pd.Index:
         """Whole numbers that join a year to its quarter, month or week; or just numbers."""
@@ -242,10 +273,9 @@ class TimeReader:
         starts, valid = readings[way]
         if not valid.all():
             row = int(np.argmin(valid))
-            raise InputError(
+            raise UnreadableTime(
                 f"In {self.place(row)}, {quoted(self.name)} gives week {weeks[row]} of "
-                f"{years[row]}, and that year has no such ISO or MMWR week. Correct "
-                "the cell, or put the rows oldest first and give --time none."
+                f"{years[row]}, and that year has no such ISO or MMWR week. Correct the cell."
             )
         self.settled = way
         self._guess("Times", periods.WEEKS[way][1])

@@ -1,13 +1,14 @@
 """A time column that holds more than one frequency."""
 
 import itertools
+import re
 
 import numpy as np
 import pandas as pd
 
 from cpreport.data.table import Table
 from cpreport.data.time.dates import kind_of
-from cpreport.data.time.periods import ANNUAL
+from cpreport.data.time.periods import ANNUAL, UNKNOWN
 from cpreport.support.arrays import Ints, Mask
 from cpreport.support.errors import InputError, listed, quoted
 
@@ -22,6 +23,16 @@ def annual_rows(column: pd.Series, time_format: str | None) -> Mask:
         return np.zeros(len(column), dtype=bool)
     annual = column.astype(str).str.fullmatch(pattern).fillna(False).to_numpy(bool)
     return annual & (annual.sum() < column.notna().sum())
+
+
+def unknown_rows(column: pd.Series) -> Mask:
+    """The rows such as 2019W99, which belong to no known part of their year."""
+    if column.dtype.kind != "O" or isinstance(column.dtype, pd.PeriodDtype):
+        return np.zeros(len(column), dtype=bool)
+    first = str(column.iloc[len(column) // 2]) + str(column.iloc[0])
+    if not re.search("[WMQwmq]", first):  # spare long columns of dates the search
+        return np.zeros(len(column), dtype=bool)
+    return column.astype(str).str.strip().str.fullmatch(UNKNOWN).fillna(False).to_numpy(bool)
 
 
 def refuse_mixed(table: Table, name: str, cells: pd.Series, rows: Ints) -> None:

@@ -35,6 +35,8 @@ FLAG = (
 )
 #: The rows for a whole year that stand among its months, quarters or halves.
 ANNUAL = r"(?i)\d{4}[-: ]?(?:M13|Q0?5|S03|A01|annual(?: average)?|year|total)"
+#: The rows of a year whose week, month or quarter is not known, as Eurostat marks them.
+UNKNOWN = r"(?i)\d{4}[-: ]?(?:W99|M99|Q99?|W?UNK)"
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from cpreport.support.arrays import Ints
 
 Grid = tuple[str, float] | None  # a unit and the length of one step; None if irregular
 
+IRREGULAR = "irregular"
 _DAY = 86_400_000_000  # microseconds
 _NAMED = {
     ("month", 1): "monthly",
@@ -38,12 +39,12 @@ class Spacing:
     @property
     def fill(self) -> float:
         """The share of the grid that holds a row; 0 where there is no grid."""
-        return 0.0 if self.name == "irregular" else len(self.steps) / (self.steps[-1] + 1)
+        return 0.0 if self.name == IRREGULAR else len(self.steps) / (self.steps[-1] + 1)
 
 
 def spacing_of(times: pd.Index) -> Spacing:
     """The grid of sorted, distinct times: the commonest distance, if it divides all the others."""
-    irregular = Spacing("irregular", np.arange(len(times)))
+    irregular = Spacing(IRREGULAR, np.arange(len(times)))
     if len(times) < 2:
         return irregular
     unit = _unit(times)
@@ -67,7 +68,7 @@ def spacing_of(times: pd.Index) -> Spacing:
 def spacing_on(times: pd.Index, grid: Grid) -> Spacing:
     """Sorted times on a grid that is known already, however few they are."""
     if grid is None:
-        return Spacing("irregular", np.arange(len(times)))
+        return Spacing(IRREGULAR, np.arange(len(times)))
     unit, step = grid
     multiples = np.maximum(np.rint(np.diff(_ordinals(times, unit)) / step), 1)
     return Spacing(_name(unit, step), np.append(0, np.cumsum(multiples)).astype(np.int64), grid)

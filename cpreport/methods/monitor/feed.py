@@ -31,7 +31,10 @@ class Intake:
 
 @dataclass
 class Feed:
-    """Without a ``time``, every row is new, and rows are numbered on from the history."""
+    """Without a ``time``, every row is new, and rows are numbered on from the history.
+
+    ``levels`` are those of the formula's categories, or those behind a fitted model's dummies.
+    """
 
     model: Model
     time: str | None
@@ -133,7 +136,9 @@ class Feed:
         selection = Selection(
             Axis(str(times.name), times, np.arange(len(times))), missing=self.missing
         )
-        earlier = Earlier(self.levels, self.grid, context)
+        labels = {factor.label for factor in self.model.formula.factors}
+        levels = {label: found for label, found in self.levels.items() if label in labels}
+        earlier = Earlier(levels, self.grid, context)
         return Rows(joined, self.model.formula, selection, self.model.symbols, earlier)
 
     def commit(self, rows: Rows) -> None:

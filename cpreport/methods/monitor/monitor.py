@@ -18,8 +18,10 @@ from cpreport.data.rows import Rows, Selection
 from cpreport.data.table import Table, find_column
 from cpreport.data.time.axis import read_axis
 from cpreport.data.time.spacing import time_at
+from cpreport.methods.common.regression.fitted import notices_of_fit
 from cpreport.methods.common.regression.inputs import MEDIAN, tau_of_fit
 from cpreport.methods.common.result import html_statement
+from cpreport.methods.monitor import derived
 from cpreport.methods.monitor import state as states
 from cpreport.methods.monitor.detector import Detector, Rule, history_cautions
 from cpreport.methods.monitor.feed import Feed
@@ -137,10 +139,19 @@ class QuantileMonitor:
             )
         elif isinstance(formula, str):
             model, table = Model.of_text(formula, symbols), as_table(data)
+        elif symbols:
+            raise InputError(
+                "start is for a nonlinear formula or a function, and this model is linear. "
+                "Leave start out."
+            )
         else:
             parsed, table = formula_and_table(formula, data)
             model = Model(parsed)
-        return cls(fitted_state(model, table, Selection(time), rule, start or {}))
+        state = fitted_state(model, table, Selection(time), rule, start or {})
+        if is_fitted(formula):
+            state.feed.levels = derived.levels_behind(model, table)
+            state.warnings += notices_of_fit(formula)
+        return cls(state)
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -239,17 +250,32 @@ class QuantileMonitor:
     def _table(self, data: Any, design: Any) -> Table:
         tabular = isinstance(data, Table | dict) or hasattr(data, "columns")
         names = [name for name, _ in self._state.feed.model.reads]
-        if isinstance(data, pd.Series) and all(name in data.index for name in names):
-            data, tabular = data.to_dict(), True  # one row of a table
+        if isinstance(data, pd.Series) and design is None and self._is_one_row(data):
+            data, tabular = data.to_dict(), True
         if isinstance(data, dict) and not any(map(np.ndim, data.values())):
             data = {name: [value] for name, value in data.items()}
         if tabular and design is None:
-            return as_table(data)
+            return derived.with_design_columns(as_table(data), self._state)
         table = formula_and_table(data, design)[1]
-        if len(table.frame.columns) != len(names):
+        constants, width = derived.constants_of(self._state), len(table.frame.columns)
+        # add_constant adds nothing to one row, so X may come without its constant.
+        if (
+            width == len(names) - len(constants)
+            and table.frame.columns.intersection(constants).empty
+        ):
+            names = [name for name in names if name not in constants]
+        if width != len(names):
             raise InputError(f"The new rows need the columns {', '.join(names)}. Pass a table.")
-        named = set(table.frame.columns) == set(names)
-        return table if named else replace(table, frame=table.frame.set_axis(names, axis=1))
+        if set(table.frame.columns) != set(names):
+            table = replace(table, frame=table.frame.set_axis(names, axis=1))
+        return derived.with_design_columns(table, self._state)
+
+    def _is_one_row(self, series: pd.Series) -> bool:
+        """Whether a series is one row of a table, and not the response in several."""
+        model = self._state.feed.model
+        if all(name in series.index for name, _ in model.reads):
+            return True
+        return any(name in series.index for name in derived.plain_variables(model))
 
     def _advance(self, rows: Rows, notices: list[str]) -> tuple[Floats, pd.Index]:
         state, model = self._state, self._state.feed.model

@@ -38,4 +38,20 @@ def lone_outliers(basis: Floats, response: Floats) -> Mask:
         spread = np.maximum(typical, median_filter(steps, 21, mode="mirror")) / MEDIAN_SIZE
         neighbours = median_filter(residuals, _NEIGHBOURS, mode="mirror")
         suspect = np.abs(residuals - neighbours) >= _FAR * spread
+        suspect &= ~_belongs_to_one_side(residuals, spread)
     return suspect & (suspect.mean() <= 0.25)  # more than a quarter of the rows do not stand alone
+
+
+def _belongs_to_one_side(residuals: Floats, spread: Floats) -> Mask:
+    """Mark the rows beside a large step that lie with the rows before them, or with those after.
+
+    There the centred median is the most extreme row of one side, and so no fair measure.
+    """
+    from scipy.ndimage import median_filter
+
+    before, after = (
+        median_filter(residuals, _NEIGHBOURS, mode="mirror", origin=way * (_NEIGHBOURS // 2))
+        for way in (1, -1)
+    )
+    nearest = np.minimum(np.abs(residuals - before), np.abs(residuals - after))
+    return (np.abs(after - before) >= _FAR * spread) & (nearest < _FAR / 2 * spread)

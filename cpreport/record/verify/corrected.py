@@ -7,7 +7,11 @@ from cpreport.data.sample import Sample
 from cpreport.record.corrections import Correction
 from cpreport.record.verify.decision import contradictions
 from cpreport.record.verify.verification import Verification
+from cpreport.support.errors import DoubtfulReading
 from cpreport.support.numbers import format_pvalue
+from cpreport.support.release import release_number
+
+_DOUBTS_SINCE = (0, 2, 2)
 
 
 def check_corrected(
@@ -31,6 +35,19 @@ def check_corrected(
     found.differences += [f"results.json: {text}" for text in disagreements]
     if not disagreements:
         found.checked.append("the copies of the stored decision, against one another")
+
+
+def supersede_by_refusal(
+    stored: dict[str, Any], doubt: DoubtfulReading, found: Verification
+) -> bool:
+    """Mark a folder whose data an earlier release took as it came, and say whether it is one."""
+    release = stored["provenance"]["versions"].get("cpreport")
+    if not (release_number(release) or _DOUBTS_SINCE) < _DOUBTS_SINCE:
+        return False
+    found.unchecked["a new run of the study"] = f"cpreport {release} wrote it, and checks it"
+    found.corrections += [f"stored: {_in_brief(stored['conclusion'])}", f"now refused: {doubt}"]
+    found.superseded = True
+    return True
 
 
 def _in_brief(conclusion: dict[str, Any]) -> str:

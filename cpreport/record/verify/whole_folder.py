@@ -12,13 +12,13 @@ from cpreport.record.corrections import Facts, corrections_since
 from cpreport.record.folder import finish_interrupted
 from cpreport.record.manifest import as_written, fingerprint, hash_of, kind_of, read_manifest
 from cpreport.record.migrations import migrated
-from cpreport.record.verify.corrected import check_corrected
+from cpreport.record.verify.corrected import check_corrected, supersede_by_refusal
 from cpreport.record.verify.differences import first_edit
 from cpreport.record.verify.documents import check_documents, formats_of
 from cpreport.record.verify.stored_results import check_results, claims_r
 from cpreport.record.verify.verification import Verification
 from cpreport.report.render import FORMATS
-from cpreport.support.errors import InputError, counted, quoted
+from cpreport.support.errors import DoubtfulReading, InputError, counted, quoted
 from cpreport.support.files import read_versioned
 
 _REQUIRED = ("study.toml", "results.json", "report.qmd")
@@ -133,7 +133,13 @@ def _run_again(
         )
         needs_r = claims_r(stored)
     # The new run reads no stored result. An error in it is ours, and no finding on the folder.
-    again = rerun(files, needs_r, stored["format_version"])
+    try:
+        again = rerun(files, needs_r, stored["format_version"])
+    except DoubtfulReading as doubt:
+        with _reading_stored_data():
+            if found.differences or not supersede_by_refusal(stored, doubt, found):
+                raise
+        return
     with _reading_stored_data():
         _compare(folder, manifest, files, stored, again, found)
 

@@ -59,6 +59,13 @@ test_that("an rq keeps its quantile", {
   expect_refused(sq_test(quantreg::rq(y ~ x, data = made_up, weights = w)), "with weights")
 })
 
+test_that("an rq of a subset lists its dropped rows by their places in the data", {
+  skip_if_not_installed("quantreg")
+  found <- sq_test(quantreg::rq(y ~ x, data = with_holes, subset = t > 10))
+  expect_match(found$warnings, "missing values: row 50.", fixed = TRUE, all = FALSE)
+  expect_equal(tail(found$times, 1), made_up$date[120])
+})
+
 test_that("a loss is made in R", {
   found <- gradient_cusum(y ~ x, made_up, loss = Quantile(0.25), rng = 1, n_resamples = 199)
   expect_python(found, "quantile")

@@ -58,3 +58,15 @@ test_that("a date can be both the time and a regressor", {
 test_that("series that cover different times are refused", {
   expect_refused(sup_f(Nile ~ lag(Nile, -1)), "cover different times")
 })
+
+test_that("tsibble's periods are times", {
+  periods <- function(days, class) structure(as.double(days), class = c(class, "vctrs_vctr"))
+  quarters <- zoo::as.yearqtr(1990 + steps / 4)
+  weeks <- as.Date("2020-01-06") + 7 * steps
+  table <- data.frame(y)
+  table$when <- periods(made_up$date, "yearmonth")
+  expect_equal(ols_cusum(y ~ 1, table)$times, zoo::as.yearmon(made_up$date))
+  expect_equal(ols_cusum(lm(y ~ 1, table))$times, zoo::as.yearmon(made_up$date))
+  expect_equal(ols_cusum(y, time = periods(zoo::as.Date(quarters), "yearquarter"))$times, quarters)
+  expect_equal(ols_cusum(y, time = periods(weeks, "yearweek"))$times, weeks)
+})

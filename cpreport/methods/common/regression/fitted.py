@@ -7,7 +7,8 @@ import numpy as np
 
 from cpreport.fit.glm import FAMILIES
 from cpreport.fit.losses import Huber, Quantile
-from cpreport.support.errors import InputError, listed
+from cpreport.methods.common.regression.options import refuse_negative_binomial
+from cpreport.support.errors import InputError, listed, quoted
 
 _LINKS = {"InversePower": "inverse", "inverse_power": "inverse"}
 
@@ -15,15 +16,29 @@ _LINKS = {"InversePower": "inverse", "inverse_power": "inverse"}
 def options_of_fit(fit: Any) -> dict[str, Any]:
     """Entries of a Specification."""
     kind = type(fit.model).__name__
+    refuse_negative_binomial(kind)
     if kind not in _MODELS:
         raise InputError(
             f"A fitted {kind} model cannot be tested. Pass one of {listed(_MODELS, most=9)}, or a "
             "formula and its data."
         )
-    results = type(getattr(fit, "_results", fit)).__name__
-    if results.startswith(("Regularized", "L1")) or hasattr(fit, "constraints"):
-        raise InputError(f"This {kind} fit is penalized or constrained. Pass one from plain fit().")
+    if fit.model.endog is None:
+        raise InputError(f"This {kind} fit no longer holds its data. Fit it without remove_data().")
+    # A constraint makes another model, even where the free coefficients happen to meet it.
+    if hasattr(fit, "constraints"):
+        raise InputError(f"This {kind} fit is constrained. Pass one from plain fit().")
     return _MODELS[kind](fit)
+
+
+def notices_of_fit(fit: Any) -> tuple[str, ...]:
+    """What the user chose for the fit, and the tests do not use."""
+    covariance = getattr(fit, "cov_type", "nonrobust")
+    if covariance == "nonrobust":
+        return ()
+    return (
+        f"The fit's cov_type {quoted(covariance)} is not used: each test and each standard error "
+        "here has its own estimate of the variance.",
+    )
 
 
 def _robust(fit: Any) -> dict[str, Any]:
@@ -46,6 +61,7 @@ def _offset(model: Any) -> dict[str, Any]:
 def _generalized(fit: Any) -> dict[str, Any]:
     model = fit.model
     family, link = type(model.family).__name__, type(model.family.link).__name__
+    refuse_negative_binomial(family)
     if family.lower() not in FAMILIES:
         raise InputError(f"The family {family} cannot be tested. Fit one of {listed(FAMILIES)}.")
     weights = model.var_weights * model.freq_weights * getattr(model, "n_trials", 1)

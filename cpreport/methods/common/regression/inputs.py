@@ -1,5 +1,6 @@
 """From a caller's arguments to the sample that a test works on."""
 
+import warnings
 from dataclasses import replace
 from typing import Any
 
@@ -13,9 +14,10 @@ from cpreport.data.sample import Sample
 from cpreport.data.table import Table
 from cpreport.fit.glm import Glm, NoEstimate
 from cpreport.fit.losses import Loss, Quantile
-from cpreport.methods.common.regression.fitted import options_of_fit
+from cpreport.methods.common.regression.fitted import notices_of_fit, options_of_fit
 from cpreport.methods.common.regression.options import ModelOptions, Specification
 from cpreport.methods.common.regression.pooling import by_period
+from cpreport.methods.common.regression.reproduction import require_reproduced
 from cpreport.methods.common.regression.working import (
     Regression,
     Working,
@@ -35,8 +37,9 @@ def as_model(formula: Any, data: Any, time: Any, options: ModelOptions) -> Sampl
     """A Working sample, unless the model is ordinary least squares."""
     if isinstance(formula, Sample):
         return formula
-    parsed, table, specification = model_and_table(formula, data, options)
-    return sample_of_model(table, parsed, Selection(time), specification)
+    parsed, table, specification = _model_and_table(formula, data, options)
+    notices = notices_of_fit(formula) if is_fitted(formula) else ()
+    return sample_of_model(table, parsed, Selection(time), specification, notices)
 
 
 def as_ordinary(test: str, formula: Any, data: Any, time: Any, options: ModelOptions) -> Sample:
@@ -84,6 +87,7 @@ def as_quantile(test: str, sample: Sample, tau: float) -> tuple[Sample, float]:
 def tau_of_fit(fit: Any, tau: float) -> float:
     """For the monitor, which refits a least-squares model at a quantile."""
     specification = Specification(**options_of_fit(fit))
+    require_reproduced(fit, specification)
     if isinstance(specification.loss, Quantile) and tau is MEDIAN:
         return specification.loss.tau
     if specification.is_weighted or (specification.loss and tau is MEDIAN):
@@ -106,7 +110,19 @@ def _not_for(test: str, regression: Regression, served: str) -> NotApplicable:
 def model_and_table(
     formula: Any, data: Any, options: ModelOptions
 ) -> tuple[Formula, Table, Specification]:
-    """In the specification that is returned, weights and the like are text."""
+    """For a study. In the specification that is returned, weights and the like are text.
+
+    A study is run again without the fitted model, so notices on that are Python warnings.
+    """
+    model = _model_and_table(formula, data, options)
+    for notice in notices_of_fit(formula) if is_fitted(formula) else ():
+        warnings.warn(notice, stacklevel=3)
+    return model
+
+
+def _model_and_table(
+    formula: Any, data: Any, options: ModelOptions
+) -> tuple[Formula, Table, Specification]:
     specification = Specification.of(options)
     if is_fitted(formula):
         if clash := specification.given().keys() - {"same_time"}:
@@ -114,6 +130,7 @@ def model_and_table(
                 f"A fitted model is tested as it was fitted. Leave out {listed(sorted(clash))}."
             )
         specification = replace(specification, **options_of_fit(formula))
+        require_reproduced(formula, specification)
     parsed, table = formula_and_table(formula, data)
     parsed, table, texts = with_extras(parsed, table, specification.columns)
     return parsed, table, replace(specification, **texts)
@@ -121,10 +138,15 @@ def model_and_table(
 
 @serial_blas()
 def sample_of_model(
-    table: Table, formula: Formula, selection: Selection, specification: Specification
+    table: Table,
+    formula: Formula,
+    selection: Selection,
+    specification: Specification,
+    notices: tuple[str, ...] = (),
 ) -> Sample:
     """``formula`` holds the specification's columns as its extras."""
     rows = Rows(table, formula, replace(selection, pool=specification.pools))
+    rows.record = replace(rows.record, notices=(*rows.record.notices, *notices))
     sample = rows.sample().checked()
     if specification.loss:
         return under_a_loss(sample, specification.loss)

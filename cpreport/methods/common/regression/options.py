@@ -1,5 +1,6 @@
 """What a model is beyond its formula."""
 
+import re
 from dataclasses import dataclass, fields
 from typing import Any, TypedDict
 
@@ -7,6 +8,18 @@ from cpreport.fit.glm import FAMILIES
 from cpreport.fit.losses import Loss
 from cpreport.support import checks
 from cpreport.support.errors import InputError
+
+_NEGATIVE_BINOMIAL = re.compile(r"neg(ative)?bin|^nb(inom(ial)?)?[12p]?$")
+
+
+def refuse_negative_binomial(name: str) -> None:
+    """Refuse a family or a model of that name, however it is spelled."""
+    if _NEGATIVE_BINOMIAL.search(re.sub(r"[\W_]", "", name.lower())):
+        raise InputError(
+            "A negative binomial model cannot be tested. Use the Poisson family "
+            "(family='poisson', or a fitted Poisson model): here it allows for overdispersion, "
+            "since the dispersion is always estimated."
+        )
 
 
 class ModelOptions(TypedDict, total=False):
@@ -33,6 +46,7 @@ class Specification:
     loss: Loss | None = None
 
     def __post_init__(self) -> None:
+        refuse_negative_binomial(str(self.family))
         links = FAMILIES[checks.one_of("family", self.family_name, FAMILIES)].links
         checks.one_of(f"The link of the {self.family_name} family", self.link_name, links)
         checks.one_of("same_time", self.same_time or "refuse", ("refuse", "pool"))
