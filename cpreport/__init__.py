@@ -18,7 +18,8 @@ _HOMES = {
     "LeastSquares": "fit.losses",
     "Lq": "fit.losses",
     "Quantile": "fit.losses",
-    "QuantileMonitor": "methods.monitor.monitor",
+    "Monitor": "monitoring.regression",
+    "QuantileMonitor": "monitoring.quantile",
     "Result": "methods.common.result",
     "audit": "study.audit",
     "bai_perron": "methods.named.bai_perron",
@@ -76,7 +77,6 @@ if TYPE_CHECKING:
     from cpreport.methods.gradient.sq import sq_test as sq_test
     from cpreport.methods.marked.cusum import marked_cusum as marked_cusum
     from cpreport.methods.mean_shift import mean_shift as mean_shift
-    from cpreport.methods.monitor.monitor import QuantileMonitor as QuantileMonitor
     from cpreport.methods.named.bai_perron import bai_perron as bai_perron
     from cpreport.methods.named.end_of_sample import end_of_sample as end_of_sample
     from cpreport.methods.named.fluctuation import mosum as mosum
@@ -91,6 +91,8 @@ if TYPE_CHECKING:
     from cpreport.methods.named.variance import cusum_of_squares as cusum_of_squares
     from cpreport.methods.scan.scan import break_scan as break_scan
     from cpreport.methods.stability.global_stability import global_stability as global_stability
+    from cpreport.monitoring.quantile import QuantileMonitor as QuantileMonitor
+    from cpreport.monitoring.regression import Monitor as Monitor
     from cpreport.simulate.models import simulate_data as simulate_data
     from cpreport.study.audit import audit as audit
     from cpreport.study.rerun import verify as verify

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from cpreport.validation.casebook.answers import CASEBOOK, NOT_RUN
+from cpreport.validation.casebook.monitored import monitored_table
 from cpreport.validation.casebook.tables import casebook_tables
 from cpreport.validation.equations import TRACES
 from cpreport.validation.published import size_and_power, size_page
@@ -42,6 +43,7 @@ def write_validation(
     ]
     sections: dict[str, list[dict[str, Any]]] = {"other_code": [], "own_code": [], "papers": []}
     tables = [_overview(evidence), _traces(evidence), *casebook_tables(evidence.casebook)]
+    tables += [monitored_table(evidence.monitored)] if evidence.monitored else []
     for kind, title, table, notes in _parts(evidence):
         sections[kind].append({"title": title, "key": table.key, "notes": notes})
         tables.append(table)

@@ -99,7 +99,7 @@ TRACES = [
         "Ciuperca",
         ("section 2, the fit", "fit.nonlinear.fit_nonlinear_quantile", "quantreg::nlrq", _MONITOR),
         ("(2.3) to (2.5), the detector", "methods.monitor.detector.Detector", _MONITOR),
-        ("(2.8), the stopping time", "methods.monitor.monitor.QuantileMonitor", _MONITOR),
+        ("(2.8), the stopping time", "monitoring.quantile.QuantileMonitor", _MONITOR),
         (
             "Theorem 2.1",
             "limits.monitor.WeightedWiener",
@@ -152,6 +152,11 @@ TRACES = [
         ("Andrews' S", "methods.named.end_of_sample.end_of_sample", "end_of_sample.R"),
         ("the intervention", "methods.named.intervention.intervention", "nlme::gls"),
         ("rolling fits", "methods.named.rolling.rolling_coefficients", "sandwich::kernHAC"),
+    ),
+    *_of(
+        "regression_monitor",
+        "The regression monitor",
+        ("the detector", "methods.monitor.regression.filter.advance", "regression_monitor.R"),
     ),
     *_of(
         "verdict",

@@ -6,7 +6,8 @@ from functools import partial
 from typing import Any
 
 from cpreport.validation.casebook.answers import NOT_RUN, Answer, casebook_rows, casebook_summary
-from cpreport.validation.own_versions import beside_the_verdict, fitted_noise, named
+from cpreport.validation.casebook.monitored import Alarms, monitored_rows
+from cpreport.validation.own_versions import beside_the_verdict, fitted_noise, monitor, named
 from cpreport.validation.own_versions.methods import growth_rows, reference_rows, without_own_cases
 from cpreport.validation.peers import methods, named_breaks, named_fits, named_tests
 from cpreport.validation.peers.brownian import brownian_rows
@@ -31,6 +32,7 @@ class Part:
     own_code: Sequence[Live] = ()
     papers: Sequence[Callable[[], Iterable[Finding]]] = ()
     casebook: Sequence[Callable[[RSession], Iterable[Answer]]] = ()
+    monitored: Sequence[Callable[[RSession], Iterable[Alarms]]] = ()
 
 
 def _own(*names: str) -> list[Live]:
@@ -49,6 +51,7 @@ PARTS = {
         [*_own("quantile_monitor"), growth_rows],
         [examples.ciuperca],
     ),
+    "regression_monitor": Part(own_code=[monitor.monitor_rows], monitored=[monitored_rows]),
     "find_breaks": Part([dating_rows], [beside_the_verdict.quantile_date_rows]),
     "break_scan": Part(own_code=_own("break_scan")),
     "generalized_models": Part([generalized_rows]),
@@ -82,6 +85,7 @@ class Evidence:
     papers: list[Finding] = field(default_factory=list)
     casebook: list[Answer] = field(default_factory=list)
     methods: Sequence[str] = tuple(PARTS)
+    monitored: list[Alarms] = field(default_factory=list)
 
     @property
     def comparisons(self) -> list[Comparison]:
@@ -117,6 +121,8 @@ class Evidence:
         ]
         lines = [line(title, rows, statuses) for title, rows, statuses in kinds if rows]
         lines += casebook_summary(self.casebook) if self.casebook else []
+        if self.monitored:
+            lines.append(f"First alarms: {'; '.join(map(str, self.monitored))}.")
         reasons = [row.note for row in self.comparisons if row.status == "not run"]
         lines += dict.fromkeys(reasons + [row.note for row in self.casebook if row.note])
         lines += [

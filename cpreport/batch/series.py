@@ -80,7 +80,7 @@ def of_table(
         )
     table = load_table(study.data, folder, " ".join([study.words, *responses]))
     styling = Styling.of(study, folder)
-    groups = list(_groups(table, by))
+    groups = list(groups_of(table, by))
     table, time, parts = _timed(table, study, groups[0][1] if groups else [])
     formulas = _formulas(table, study.formula, responses, [*parts, time, by or "", *_extras(study)])
     keys = set()
@@ -113,7 +113,7 @@ def _columns(table: Table, study: Study) -> list[str]:
     return [find_column(name, table.frame.columns) for name in study.parsed().names()]
 
 
-def _groups(table: Table, by: str | None) -> Iterator[tuple[str, Any]]:
+def groups_of(table: Table, by: str | None) -> Iterator[tuple[str, Any]]:
     if by is None:
         yield "", slice(None)
         return

@@ -39,6 +39,7 @@ class Selection:
     not_na: Collection[float] = ()
     pool: bool = False  # several rows may share a time
     exclude: Sequence[str] = ()
+    seeks_codes: bool = True  # for missing values; rows that were accepted once need no search
 
 
 @dataclass(frozen=True)
@@ -114,7 +115,8 @@ class Rows:
         lacking = self._lacking(spacing)
         self.used: Mask = inside & ~np.any(list(lacking.values()), axis=0)
         self.count = int(np.count_nonzero(self.used))
-        self._refuse_codes(inside, [*selection.not_na, *table.frame.attrs.get("not_na", ())])
+        if selection.seeks_codes:
+            self._refuse_codes(inside, [*selection.not_na, *table.frame.attrs.get("not_na", ())])
         left_out = LeftOut(
             table=table,
             axis=axis,

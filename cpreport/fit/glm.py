@@ -155,6 +155,12 @@ class Glm:
         floor = low + _EDGE if high == 1 else np.nextafter(low, 1)
         return np.where((low <= mu) & (mu <= high), np.clip(mu, floor, high - _EDGE), np.nan)
 
+    def at(self, design: Floats, coefficients: Floats) -> GlmFit:
+        """Give the working regression at coefficients that were fitted elsewhere."""
+        linear = design @ coefficients
+        mu = self.means(linear)
+        return GlmFit(coefficients, mu, *self._working(linear, mu))
+
     def losses(self, means: Floats) -> Floats:
         with np.errstate(all="ignore"):
             return self.weights * FAMILIES[self.family].loss(self.response, means)

@@ -18,6 +18,7 @@ from cpreport.data.formula.parse import formula_of_columns
 from cpreport.data.frames import as_table
 from cpreport.data.table import Table
 from cpreport.data.time.axis import read_axis
+from cpreport.for_r import monitors
 from cpreport.for_r.by_name import registered_test
 from cpreport.for_r.vectors import (
     Packed,
@@ -29,6 +30,7 @@ from cpreport.for_r.vectors import (
 from cpreport.methods.common.regression.options import ModelOptions
 from cpreport.methods.common.result import Result, Setting
 from cpreport.methods.named.rolling import Rolling
+from cpreport.monitoring.base import BaseMonitor
 from cpreport.support.arrays import Ints
 from cpreport.support.errors import InputError, quoted, suggestion
 
@@ -36,6 +38,8 @@ from cpreport.support.errors import InputError, quoted, suggestion
 _IN_HTEST = ("Formula", "Alternative", "Statistic", "p-value")
 #: R gives this as the target when the name is that of a test in the registry.
 _REGISTRY = "registry"
+#: The methods of a monitor whose data are rows for the model that it has.
+_TAKE_ROWS = ("update", "renew", "write")
 
 
 def call(target: Any, name: str, options: Packed, model: Any, libraries: str) -> Packed:
@@ -50,8 +54,8 @@ def call(target: Any, name: str, options: Packed, model: Any, libraries: str) ->
             _require_known(function, given)
             if model is None:
                 return _to_r(function(**given))
-            if name == "update":
-                return _to_r(function(_tables(model)[1]))
+            if name in _TAKE_ROWS:
+                return _to_r(function(data=_tables(model)[1], **given))
             return _to_r(function(*_model(model, given), **given))
     except InputError as error:
         return {"kind": "error", "message": str(error)}
@@ -64,14 +68,12 @@ def _function(target: Any, name: str) -> Callable[..., Any]:
         return registered_test(name)
     if name == "plot":
         return lambda **options: _picture(target, **options)
-    if name in ("fit", "load"):
-        return getattr(cpreport.QuantileMonitor, name)
-    if name == "state":
-        return lambda: target
+    if name in monitors.MAKERS:
+        return monitors.maker(name)
+    if isinstance(target, BaseMonitor):
+        return monitors.method(target, name)
     if name == "fingerprint":
         return lambda: target.fingerprint
-    if name == "columns":
-        return lambda: list(dict(target._state.feed.model.reads))
     return getattr(cpreport if target is None else target, name)
 
 
@@ -220,12 +222,14 @@ def _object(found: Any) -> Packed:
     fields = {name: value for name, value in fields.items() if not callable(value)}
     packed: Packed = {"kind": "list", "names": list(fields)}
     packed["items"] = [_to_r(value) for value in fields.values()]
-    if not hasattr(found, "summary") and not isinstance(found, cpreport.QuantileMonitor):
+    if not hasattr(found, "summary") and not isinstance(found, BaseMonitor):
         return packed
     packed |= {"kind": "object", "handle": found, "class": type(found).__name__}
     packed["summary"] = found.summary() if hasattr(found, "summary") else repr(found).strip("<>")
     if hasattr(found, "to_frame"):
         packed["frame"] = pack_frame(found.to_frame())
+    if isinstance(found, cpreport.Monitor):
+        packed["class"] = "RegressionMonitor"  # R's cpreport_monitor is the object that holds it
     if isinstance(found, Result):
         hidden = (*_IN_HTEST, *found.settings)
         notes = [f"{name}: {text}" for name, text in found._rows() if name not in hidden]

@@ -11,7 +11,13 @@ from cpreport.support.files import os_errors, read_versioned
 
 MANIFEST = "manifest.json"
 FORMAT, FORMAT_VERSION = "cpreport-manifest", 2
-_KINDS = {"results.json": "report", "index.html": "batch", "validation.json": "validation"}
+_KINDS = {
+    "results.json": "report",
+    "review.json": "review",
+    "portfolio.json": "portfolio",
+    "index.html": "batch",
+    "validation.json": "validation",
+}
 _INPUTS = ("data/", "logo.", "templates/")
 
 

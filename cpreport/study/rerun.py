@@ -11,12 +11,13 @@ from cpreport.crosscheck.bridge import ignoring_project_libraries
 from cpreport.crosscheck.comparison import Comparison, Tolerance
 from cpreport.data.read.reader import read_bytes, read_file
 from cpreport.findings.with_r import Crosscheck
+from cpreport.monitoring import verify as reviews
 from cpreport.record.corrections import Facts
 from cpreport.record.manifest import inside
 from cpreport.record.migrations import is_exhaustive
 from cpreport.record.verify.documents import formats_of
 from cpreport.record.verify.verification import Verification
-from cpreport.record.verify.whole_folder import Rerun, verify_folder
+from cpreport.record.verify.whole_folder import Checker, Rerun, report_checker, verify_folder
 from cpreport.report.audit_report import audit_source
 from cpreport.study.file import read_study
 from cpreport.study.run import StudyRun
@@ -38,7 +39,7 @@ def verify(
     Parameters
     ----------
     folder
-        A folder that :func:`audit` or ``cpreport report`` wrote.
+        A folder that :func:`audit` or ``cpreport report`` wrote, or a monitor's review.
     data
         The data file, if the folder holds no copy.
     r
@@ -71,8 +72,10 @@ def verify(
         raise InputError(f"expect is {quoted(expect)}. Give the fingerprint as text.")
     root = _path("folder", folder)
     source = None if data is None else _path("data", data)
+    report = report_checker(partial(run_again, root, source, r))
+    review = Checker(reviews.REQUIRED, partial(reviews.check_review, data=source))
     with ignoring_project_libraries(root):
-        found = verify_folder(root, partial(run_again, root, source, r), expect)
+        found = verify_folder(root, report, review, expect)
     return replace(found, strict=strict)
 
 

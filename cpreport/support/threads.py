@@ -48,6 +48,12 @@ def compiled_loosely(loop: F) -> F:
     return compiled(loop, fastmath=_LOOSELY)
 
 
+def compiled_without_allocation(loop: F) -> F:
+    """The same, for a loop that makes no array. Counting the references to its many arguments would
+    take most of its time."""
+    return compiled(loop, _nrt=False)
+
+
 def inner(loop: F) -> F:
     """Let compiled loops of the same module call this one. Its sums may be reordered."""
     _inner_loops.append(loop)

@@ -57,6 +57,7 @@ recipe_of <- function(frame, contrasts, response, taken) {
   }
   list(
     terms = terms,
+    outcomes = levels(frame[[1]]),
     levels = stats::.getXlevels(terms, frame),
     contrasts = attr(design, "contrasts"),
     intercept = any(term == 0),

@@ -93,5 +93,5 @@ rows_as_kept <- function(fit, time) {
   frame <- plain_frame(frame)
   table <- frame[setdiff(names(frame), c("(weights)", "(offset)"))]
   rownames(table) <- NULL
-  list(frame = frame, table = table, times = times, places = seq_len(nrow(frame)))
+  list(frame = frame, table = table, times = times, places = seq_len(nrow(frame)), is_lost = TRUE)
 }

@@ -6,6 +6,8 @@
 #   text       in place of the last two, a formula in the Python package's own language
 #   options    the options, with what the model adds to them
 #   label      the formula, to print
+#   table      beside a recipe, the rows in which R found the variables
+#   is_lost    whether those are only what a fit kept of its data
 
 PER_ROW <- c("time", "weights", "offset", "trials")
 
@@ -79,6 +81,8 @@ model_of_frame <- function(frame, table, options, apart, rows) {
   model$recipe$per_row <- Filter(function(name) {
     name %in% names(table) || NROW(get0(name, environment(terms))) >= nrow(frame)
   }, all.vars(terms))
+  model$table <- table
+  model$is_lost <- isTRUE(rows$is_lost)
   model$columns <- columns_of(model$recipe, frame, parts$values)
   model$options <- with_terms(model$options, model$recipe)
   model

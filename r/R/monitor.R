@@ -1,94 +1,89 @@
-# The monitor. Like Python's, it is one object that changes as it takes rows.
+# The monitors. Like Python's, each is one object that changes as it takes rows.
+
+Monitor <- function(formula, data = NULL, time = NULL, horizon = NULL, level = 0.05, rng = 1, ...) {
+  options <- list(time = time, horizon = horizon, level = level, rng = rng, ...)
+  model <- regression_history(formula, data, options, substitute(formula))
+  state <- call_python("fit_regression", model$options, model)
+  if (!is.null(model$subset)) {
+    warning(
+      "The fit's subset, ", model$subset, ", chose the history only. Every new row that is given ",
+      "to $update() is watched, so leave out those that do not belong.", call. = FALSE
+    )
+  }
+  new_monitor(state, model$recipe, times_of_model(model))
+}
 
 QuantileMonitor <- function(formula, data = NULL, ...) {
   options <- list(...)
   # With starting values, the right side is arithmetic, which only Python differentiates.
   if (inherits(formula, "formula") && !is.null(options[["start"]])) formula <- deparse1(formula)
-  model <- history_of(formula, data, options, substitute(formula))
+  model <- quantile_history(formula, data, options, substitute(formula))
   new_monitor(call_python("fit", model$options, model), model$recipe)
 }
 
-load_monitor <- function(path, formula = NULL, data = NULL, time = NULL) {
+load_monitor <- function(path, formula = NULL, data = NULL, time = NULL, ...) {
   state <- call_python("load", list(path = as_path(path, "path")))
-  if (is.null(formula)) return(new_monitor(state, NULL))
-  options <- list(time = time, tau = state$settings$tau)
-  model <- history_of(formula, data, options, substitute(formula))
-  again <- call_python("fit", model$options, model)
-  if (!isTRUE(all.equal(again$parameters, state$parameters))) {
-    refuse("This is not the model that the monitor was fitted to. Pass the same one and history.")
+  if (!watches_any_regression(state) && ...length()) {
+    refuse("A quantile monitor keeps its options. Give only its formula, data and time.")
   }
-  new_monitor(state, model$recipe)
+  if (is.null(formula)) {
+    if (watches_any_regression(state) && length(c(data, time, list(...)))) {
+      refuse("The history and its options need their model. Give formula too, or the path alone.")
+    }
+    return(new_monitor(state, NULL))
+  }
+  again <- if (watches_any_regression(state)) regression_again else quantile_again
+  model <- again(state, formula, data, list(time = time, ...), substitute(formula))
+  new_monitor(state, model$recipe, times_of_model(model))
 }
 
-history_of <- function(formula, data, options, written) {
-  model <- as_model(formula, data, options, written, apart = TRUE)
-  options <- model$options
-  if (identical(c(options[["family"]], options[["link"]]), c("gaussian", "identity"))) {
-    options[c("family", "link")] <- NULL
-  }
-  unserved <- intersect(names(options), c("family", "weights", "offset", "trials"))
-  if (length(unserved)) {
-    refuse(
-      "The monitor watches an unweighted quantile regression, and this model has: ",
-      toString(unserved), ". Pass a fit from rq(), or a formula and tau."
-    )
-  }
-  if (is.null(options[["tau"]])) options$tau <- model$tau
-  model$options <- options
-  model$tau <- NULL
-  if (!is.character(model$labels)) model$labels <- NULL  # row numbers start again in new rows
-  model
-}
+watches_any_regression <- function(state) inherits(state, "cpreport_regressionmonitor")
 
-new_monitor <- function(state, recipe) {
+# `times` are some of the monitor's own, from which a year and a period get their frequency.
+new_monitor <- function(state, recipe, times = NULL) {
   monitor <- structure(new.env(parent = emptyenv()), class = "cpreport_monitor")
   keep <- function(latest) {
     list2env(unclass(latest), monitor)
     attr(monitor, "state") <- latest
   }
-  monitor$update <- function(data, time = NULL) {
-    handle <- handle_of(state)
-    columns <- call_python("columns", target = handle)
-    rows <- new_rows(data, time, recipe, columns, state$settings$time)
-    step <- call_python("update", model = rows, target = handle)
-    keep(call_python("state", target = handle))
-    step
+  ask <- function(name, options = list(), rows = NULL) {
+    call_python(name, options, rows, handle_of(state))
   }
-  monitor$save <- function(path) {
-    invisible(call_python("save", list(path = as_path(path, "path")), target = handle_of(state)))
+  # Calls a method with any rows in `data`. The options that hold a value for each go with them.
+  run <- function(name, data, options) {
+    options <- Filter(Negate(is.null), options)
+    beside <- seq_along(options) %in% which(names(options) %in% PER_ROW)
+    if (is.null(data) && any(beside)) {
+      refuse(names(options)[beside][1], " describes the rows of data. Give data, or leave it out.")
+    }
+    rows <- if (!is.null(data)) new_rows(data, options[beside], recipe, ask("columns"), state)
+    if (is.null(frequency_of(times)) && !is.null(rows)) times <<- times_of_model(rows)
+    found <- with_remedy(ask(name, with_periods(options[!beside], times), rows), rows$remedy)
+    keep(ask("state"))
+    found
   }
+  monitor$update <- function(data, time = NULL, ...) {
+    if (is.null(data)) refuse("The monitor needs new rows. Pass a data frame or a series.")
+    run("update", data, list(time = time, ...))
+  }
+  monitor$write <- function(path, ..., data = NULL) {
+    invisible(run("write", data, list(folder = as_path(path, "path"), ...)))
+  }
+  monitor$renew <- function(..., data = NULL) {
+    if (!watches_any_regression(state)) {
+      refuse("A quantile monitor cannot be renewed. Fit another on the new history.")
+    }
+    run("renew", data, list(...))
+    invisible(monitor)
+  }
+  monitor$save <- function(path) invisible(ask("save", list(path = as_path(path, "path"))))
   keep(state)
   monitor
 }
 
-# `columns` are those that the monitor reads, and `time_name` is its time column, if it has one.
-new_rows <- function(data, time, recipe, columns, time_name) {
-  lone <- is_lone(data) && NCOL(data) == 1 && length(columns) == 1
-  name <- if (is.null(recipe)) columns else all.vars(recipe$terms)[1]
-  table <- if (lone) lone_table(data, name) else as_table(data)
-  if (is.null(table)) refuse("The monitor needs new rows. Pass a data frame or a series.")
-  times <- attr(table, "times")
-  rows <- list()
-  if (!is.null(recipe)) {
-    # Otherwise R would take a missing column from the workspace, where the history may lie.
-    absent <- setdiff(recipe$per_row, names(table))
-    if (length(absent)) refuse("The new rows lack ", toString(absent), ". Add that column.")
-    for (name in recipe$per_row) {  # a bare NA is logical
-      numeric <- attr(recipe$terms, "dataClasses")[name] %in% "numeric"
-      if (numeric && all(is.na(table[[name]]))) table[[name]] <- as.double(table[[name]])
-    }
-    frame <- in_our_words(
-      stats::model.frame(recipe$terms, table, na.action = stats::na.pass, xlev = recipe$levels)
-    )
-    in_our_words(stats::.checkMFClasses(attr(recipe$terms, "dataClasses")[-1], plain_frame(frame)))
-    if (is.null(times)) times <- shared_times(frame)
-    rows$columns <- columns_of(recipe, plain_frame(frame), response_of(frame, NULL)$values)
-  }
-  rows$options <- list(time = time)
-  rows <- with_source(rows, table, times, seq_len(nrow(table)))
-  given <- rows$options$time
-  if (is.character(given) && !is.null(time_name)) rows$source[[time_name]] <- rows$source[[given]]
-  rows
+with_remedy <- function(code, remedy) {
+  if (is.null(remedy)) return(code)
+  tryCatch(code, cpreport_error = function(error) refuse(conditionMessage(error), " ", remedy))
 }
 
 print.cpreport_monitor <- function(x, ...) {
@@ -98,4 +93,11 @@ print.cpreport_monitor <- function(x, ...) {
 
 as.data.frame.cpreport_monitor <- function(x, row.names = NULL, optional = FALSE, ...) {
   as.data.frame(attr(x, "state"), row.names, optional, ...)
+}
+
+summary.cpreport_monitor <- function(object, ...) summary(attr(object, "state"))
+
+plot.cpreport_monitor <- function(x, y, ...) {
+  plot.cpreport(attr(x, "state"), y, ...)
+  invisible(x)
 }

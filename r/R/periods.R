@@ -2,7 +2,7 @@
 
 # A time that opens a stretch, one that closes it, or one that is a stretch of its own.
 TIME_OPTIONS <- c(
-  first_after = "opens", start = "opens", events = "opens",
+  first_after = "opens", start = "opens", events = "opens", history_start = "opens",
   last_before = "closes", end = "closes", history_end = "closes",
   exclude = "both"
 )

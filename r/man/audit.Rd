@@ -19,7 +19,7 @@ verify(folder, ...)
   \item{formats}{Any of \code{"html"}, \code{"pdf"} and \code{"docx"}.}
   \item{engine}{\code{"auto"}, \code{"quarto"} or \code{"pandoc"}.}
   \item{copy_data}{Whether the folder keeps a copy of the data, which \code{verify} needs.}
-  \item{folder}{A report folder.}
+  \item{folder}{A report folder, or a monitor's review.}
 }
 \value{
 An audit has \code{changed}, \code{change}, \code{verdict}, \code{results}, \code{breaks},

@@ -224,7 +224,7 @@ def test_the_command_guards_its_state(cli, nile_csv, tmp_path):
 
 
 def test_a_held_lock_is_respected(cli, nile_csv, tmp_path, monkeypatch):
-    monkeypatch.setattr("cpreport.methods.monitor.monitor._LOCK_SECONDS", 0.1)
+    monkeypatch.setattr("cpreport.monitoring.base._LOCK_SECONDS", 0.1)
     hold = "import filelock, sys\nwith filelock.FileLock(sys.argv[1]): print(flush=True); input()"
     command = [sys.executable, "-c", hold, tmp_path / "s.json.lock"]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as holder:

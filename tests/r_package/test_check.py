@@ -40,7 +40,8 @@ def test_r_cmd_check_passes_and_skips_no_test(tmp_path):
 
     shutil.copytree(ROOT / "r", tmp_path / "r")
     run("R", "CMD", "build", "r")
-    said = run("R", "CMD", "check", "--no-manual", f"cpreport_{cp.__version__}.tar.gz")
+    options = ("--no-manual", "--install-args=--no-byte-compile")
+    said = run("R", "CMD", "check", *options, f"cpreport_{cp.__version__}.tar.gz")
     assert "Status: OK" in said, said
     tests = (tmp_path / "cpreport.Rcheck/tests/testthat.Rout").read_text()
     assert re.search(r"FAIL 0 \| WARN 0 \| SKIP 0 \| PASS [1-9]", tests), tests

@@ -15,8 +15,8 @@ from cpreport.crosscheck.comparison import ITERATIVE, Pair
 from cpreport.crosscheck.references import against_reference
 from cpreport.methods.common.entry import Method
 from cpreport.methods.marked.functionals import STATISTICS
-from cpreport.methods.monitor.monitor import QuantileMonitor
 from cpreport.methods.registry import METHODS
+from cpreport.monitoring.quantile import QuantileMonitor
 from cpreport.simulate.models import simulate_data
 from cpreport.support.errors import NotApplicable
 from cpreport.support.numbers import format_setting

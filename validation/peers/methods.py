@@ -20,8 +20,8 @@ from cpreport.limits.quadratic import CramerVonMises, Watson
 from cpreport.methods.gradient.bootstrap import inverse_curvature
 from cpreport.methods.gradient.cusum import gradient_cusum
 from cpreport.methods.mean_shift import mean_shift
-from cpreport.methods.monitor.monitor import QuantileMonitor
 from cpreport.methods.stability.measure import Measure
+from cpreport.monitoring.quantile import QuantileMonitor
 from cpreport.simulate.models import simulate_data
 
 _GRADIENT, _STABILITY, _MEAN = "gradient_cusum", "global_stability", "mean_shift"

@@ -252,7 +252,7 @@ scan_likelihood_ratios <- function(series, design, fit, changes, dates, shared =
   changed <- list()
   for (i in seq_len(nrow(fit$noises))) {
     used <- if (i <= shared) seq_len(ncol(series)) else 1
-    noise <- scan_arma(fit$noises[i, ], fit$gaps)
+    noise <- scan_arma(fit$noises[i, ], fit$gaps, fit$sticky)
     regression <- scan_regression(noise, design, series[, used], fit$weights)
     stable[used] <- pmin(stable[used], regression$full)
     rss <- lapply(families, scan_family_rss, regression)

@@ -111,7 +111,8 @@ scan_feedback_ratios <- function(data, draws, fit, changes, dates) {
   regressors <- scan_fed_regressors(data, draws, fit, dates$jumps)
   tried <- seq_len(nrow(fit$noises)) <= scan_settings$feedback_best |
     (fit$noises[, 2] == 0 & fit$noises[, 1] %in% scan_settings$feedback_rhos)
-  few <- list(noises = fit$noises[tried, , drop = FALSE], gaps = fit$gaps, weights = fit$weights)
+  few <- list(noises = fit$noises[tried, , drop = FALSE], gaps = fit$gaps, sticky = fit$sticky,
+              weights = fit$weights)
   fed_as <- match(changes$columns, data$feedback$columns)
 
   observed <- scan_likelihood_ratios(cbind(data$r), data$design, few, changes, dates)

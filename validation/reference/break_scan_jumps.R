@@ -29,7 +29,7 @@ scan_try_jumps <- function(state, y, model, dates, spread, needed = NULL) {
   dates <- setdiff(dates, state$jumps)
   if (length(dates) == 0) return(NULL)
   deviances_of <- function(design, weights) {
-    scan_deviances(state$fit$noises, model$gaps, design, y, weights, "full")
+    scan_deviances(state$fit$noises, model$gaps, design, y, weights, "full", model$sticky)
   }
   rows <- dates + 1
   full <- replace(state$fit$weights, rows, 1 / spread[rows])

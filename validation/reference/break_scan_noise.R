@@ -24,8 +24,9 @@ scan_noise <- function(covariance, penalty = 0) {
   list(factor = L, cost = 2 * sum(log(diag(L))) + penalty)
 }
 
-# Stationary ARMA(1, 1) noise with unit shocks, seen at rows that are `gaps` apart.
-scan_arma <- function(place, gaps) {
+# Stationary ARMA(1, 1) noise with unit shocks, seen at rows that are `gaps` apart. `sticky` affects
+# only the cost.
+scan_arma <- function(place, gaps, sticky = FALSE) {
   rho <- place[1]
   theta <- place[2]
   # Only an autoregression plus white noise has a meaning between whole steps.
@@ -40,7 +41,9 @@ scan_arma <- function(place, gaps) {
     covariance <- first_lag * rho^(abs(outer(clock, clock, "-")) - 1)
     diag(covariance) <- variance
   }
-  scan_noise(covariance, scan_settings$ma_penalty * (theta != 0))
+  # A sticky series is taken as rounded, and rounding adds a quick noise: a negative theta is free.
+  charged <- if (sticky) theta > 0 else theta != 0
+  scan_noise(covariance, scan_settings$ma_penalty * charged)
 }
 
 # The whitened regression of each column of y on a design of full rank.
@@ -58,9 +61,9 @@ scan_regression <- function(noise, design, y, weights) {
 }
 
 # `kind` is "full" or "restricted".
-scan_deviances <- function(noises, gaps, design, y, weights, kind) {
+scan_deviances <- function(noises, gaps, design, y, weights, kind, sticky = FALSE) {
   apply(noises, 1, function(place) {
-    scan_regression(scan_arma(place, gaps), design, y, weights)[[kind]]
+    scan_regression(scan_arma(place, gaps, sticky), design, y, weights)[[kind]]
   })
 }
 
@@ -104,7 +107,7 @@ scan_refine <- function(place, deviances_of, n, slowest) {
 # The noises under given weights, best first, and their excess over the least deviance.
 scan_rank_noises <- function(design, y, weights, model, refine) {
   deviances_of <- function(noises) {
-    scan_deviances(noises, model$gaps, design, y, weights, "restricted")
+    scan_deviances(noises, model$gaps, design, y, weights, "restricted", model$sticky)
   }
   noises <- scan_grid(model$slowest)
   deviances <- deviances_of(noises)
@@ -164,5 +167,6 @@ scan_fit <- function(design, y, model, weights = rep(1, length(y))) {
     weights <- if (alike) 1 / spread else 1 / pmax(spread, abs(shocks) / 4)
   }
   c(ranked,
-    list(gaps = model$gaps, shocks = shocks, spread = spread, weights = weights, alike = alike))
+    list(gaps = model$gaps, sticky = model$sticky, shocks = shocks, spread = spread,
+         weights = weights, alike = alike))
 }

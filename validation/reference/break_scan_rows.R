@@ -125,6 +125,7 @@ scan_gaps <- function(clock) {
 }
 
 # Noise may run by the calendar or by the row, as on trading days, so the better fit decides.
+# Here every moving-average term is charged, even in a sticky series.
 scan_clock <- function(times, real, design, r, slowest) {
   rows <- seq_along(r)
   deviance_by <- function(clock) {

@@ -9,28 +9,31 @@ from cpreport.data.fitted_terms import Term, level_labels, term_of
 from cpreport.data.formula.design import Levels
 from cpreport.data.formula.parse import formula_of_columns
 from cpreport.data.table import Table, folded
+from cpreport.methods.monitor.feed import Feed
 from cpreport.methods.monitor.models import Model
-from cpreport.methods.monitor.state import State
 from cpreport.support.arrays import Floats
 from cpreport.support.errors import InputError, quoted
 
 _CONSTANTS = ("Intercept", "const")  # from a formula, and from add_constant
 
 
+def given_columns(model: Model) -> list[str]:
+    """List the columns that the formula reads, without weights and the like."""
+    return [name for name, _ in replace(model, formula=replace(model.formula, extras=())).reads]
+
+
 def _design_names(model: Model) -> list[str]:
     """The response and the regressors, if the model was given column by column."""
-    names = [name for name, _ in model.reads]
+    names = given_columns(model)
     as_columns = formula_of_columns(names[0], names[1:], intercept=False)
     return names if not model.symbols and model.formula.text == as_columns.text else []
 
 
-def constants_of(state: State) -> list[str]:
-    """The regressors that statsmodels added as columns of ones."""
-    names = _design_names(state.feed.model)[1:]
-    mean_squares = (state.detector.root**2).sum(axis=0)
+def constants_of(model: Model, mean_squares: Floats) -> list[str]:
+    """The regressors that statsmodels added as columns of ones, from the history's design."""
     return [
         name
-        for name, mean_square in zip(names, mean_squares, strict=False)
+        for name, mean_square in zip(_design_names(model)[1:], mean_squares, strict=False)
         if name in _CONSTANTS and np.isclose(mean_square, 1, rtol=1e-9, atol=0)
     ]
 
@@ -61,20 +64,20 @@ def levels_behind(model: Model, history: Table) -> Levels:
     return {column: found for column, found in levels.items() if column not in taken}
 
 
-def with_design_columns(table: Table, state: State) -> Table:
+def with_design_columns(table: Table, feed: Feed, constants: list[str]) -> Table:
     """The new rows, with each design column that they lack."""
     if not len(table.frame):
         return table
     present = {folded(name) for name in table.frame.columns}
     made: dict[str, Floats] = {}
-    for name in _design_names(state.feed.model):
+    for name in _design_names(feed.model):
         if folded(name) in present:
             continue
         term = term_of(name)
-        if name in constants_of(state):
+        if name in constants:
             made[name] = np.ones(len(table.frame))
-        elif term and all(column in state.feed.levels for column, _ in term.dummies):
-            _require_known_levels(term, table, state.feed.levels)
+        elif term and all(column in feed.levels for column, _ in term.dummies):
+            _require_known_levels(term, table, feed.levels)
             made[name] = term.values(table)
         else:
             _require_column(name, table)

@@ -1,4 +1,4 @@
-"""A monitor as JSON data, and back."""
+"""The quantile monitor, and any monitor's feed, as JSON data and back."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ import pandas as pd
 
 from cpreport.data.time.spacing import instants, time_label
 from cpreport.methods.monitor.detector import Detector, Rule
-from cpreport.methods.monitor.feed import Feed
+from cpreport.methods.monitor.feed import Feed, index_of
 from cpreport.methods.monitor.models import Model
 from cpreport.methods.monitor.step import Alarm
 from cpreport.support.arrays import plain
@@ -43,27 +43,32 @@ def encode(state: State) -> dict[str, Any]:
             "parameters": state.parameters,
             "critical_value": state.critical_value,
             "warnings": state.warnings,
-            "alarm": state.alarm and {**state.alarm.to_dict(), "kind": _kind(state.alarm.time)},
+            "alarm": state.alarm
+            and {**state.alarm.to_dict(), "kind": kind_of_time(state.alarm.time)},
             "peak": state.peak,
             "detector": state.detector,
-            "feed": {
-                **{name: getattr(feed, name) for name in _FEED_FIELDS},
-                "grid": feed.grid,
-                "recent": feed.recent,
-                "recent_times": instants(feed.recent_times),
-                "ledger": feed.ledger.entries() if feed.time else None,
-            },
+            "feed": encode_feed(feed),
         }
     )
 
 
-def _kind(time: Any) -> str:
+def encode_feed(feed: Feed) -> dict[str, Any]:
+    return {
+        **{name: getattr(feed, name) for name in _FEED_FIELDS},
+        "grid": feed.grid,
+        "recent": feed.recent,
+        "recent_times": instants(feed.recent_times),
+        "ledger": feed.ledger.entries() if feed.time else None,
+    }
+
+
+def kind_of_time(time: Any) -> str:
     if isinstance(time, pd.Period):
         return time.freqstr
     return "timestamp" if isinstance(time, pd.Timestamp) else "number"
 
 
-def _time(label: Any, kind: str) -> Any:
+def time_of_kind(label: Any, kind: str) -> Any:
     if kind == "number":
         return time_label(label)
     return pd.Timestamp(label) if kind == "timestamp" else pd.Period(label, kind)
@@ -101,24 +106,24 @@ def decode(
     if not np.isfinite(np.array(numbers, dtype=float)).all() or detector.history < 1:
         raise ValueError("a number is missing")
     return State(
-        _feed(model, data["feed"]),
+        decode_feed(model, data["feed"]),
         detector,
         dict(data["parameters"]),
         float(data["critical_value"]),
         tuple(data["warnings"]),
-        alarm and Alarm(alarm["index"], _time(alarm["time"], alarm["kind"]), alarm["detector"]),
+        alarm
+        and Alarm(alarm["index"], time_of_kind(alarm["time"], alarm["kind"]), alarm["detector"]),
         float(data["peak"]),
     )
 
 
-def _feed(model: Model, stored: dict[str, Any]) -> Feed:
+def decode_feed(model: Model, stored: dict[str, Any]) -> Feed:
     grid = stored["grid"] and (str(stored["grid"][0]), float(stored["grid"][1]))
     feed = Feed(model, grid=grid, **{name: stored[name] for name in _FEED_FIELDS})
     for name, cells in stored["recent"].items():
         labels = any(isinstance(cell, str) for cell in cells)
         feed.recent[name] = np.array(cells, dtype=object if labels else float)
-    times = np.array(stored["recent_times"] or np.zeros(0, dtype=np.int64))
-    feed.recent_times = pd.Index(times.astype("datetime64[us]") if feed.dated else times)
+    feed.recent_times = index_of(stored["recent_times"], feed.dated)
     if feed.time:
         feed.ledger.add(
             np.array(stored["ledger"][0]), np.array(stored["ledger"][1], dtype=np.uint32)

@@ -1,7 +1,7 @@
 """What a monitor reports."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import pandas as pd
 
@@ -39,7 +39,7 @@ class Alarm:
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """One update of a monitor. Made by :meth:`QuantileMonitor.update`.
+    """One update of a monitor. Made by :meth:`Monitor.update` or :meth:`QuantileMonitor.update`.
 
     Attributes
     ----------
@@ -58,6 +58,8 @@ class Step:
     warnings
         Cautions on these rows.
     """
+
+    _TITLE: ClassVar[str] = "Quantile monitor"
 
     detector: Floats
     times: pd.Index
@@ -79,7 +81,12 @@ class Step:
         ]
         if len(self.detector):
             rows.append(("Latest detector", format_number(float(self.detector[-1]))))
-        return text_table("Quantile monitor", rows + [("Warning", text) for text in self.warnings])
+        return text_table(
+            self._TITLE, rows + self._further_rows() + [("Warning", text) for text in self.warnings]
+        )
+
+    def _further_rows(self) -> list[tuple[str, str]]:
+        return []
 
     def _repr_html_(self) -> str:
         title, _, *rows = self.summary().splitlines()

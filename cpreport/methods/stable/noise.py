@@ -5,7 +5,7 @@ that may move slowly. It is chosen from a grid, so that a bootstrap can refit it
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 
@@ -73,21 +73,25 @@ class NoiseSpace:
 
     def grid(self) -> "Noises":
         pairs = [(rho, theta) for rho, theta in _GRID if theta >= 0 or rho <= self.slowest_rho]
-        return Noises.of(pairs, self.gaps)
+        return Noises.of(pairs, self.gaps, self.is_sticky)
 
 
 @dataclass(frozen=True)
 class Noises:
-    """Several ARMA(1, 1) noises, over rows that lie ``gaps`` steps after their predecessors."""
+    """Several ARMA(1, 1) noises, over rows that lie ``gaps`` steps after their predecessors.
+
+    Rounding adds a quick noise of its own. So if a series ``is_rounded``, θ < 0 has no penalty.
+    """
 
     rho: Floats
     theta: Floats
     gaps: Floats
+    is_rounded: bool
 
     @classmethod
-    def of(cls, pairs: list[Pair], gaps: Floats) -> "Noises":
+    def of(cls, pairs: list[Pair], gaps: Floats, is_rounded: bool = False) -> "Noises":
         rho, theta = np.array(list(dict.fromkeys(pairs)), dtype=float).T.copy()
-        return cls(rho, theta, gaps)
+        return cls(rho, theta, gaps, is_rounded)
 
     @property
     def pairs(self) -> list[Pair]:
@@ -97,11 +101,11 @@ class Noises:
         return len(self.rho)
 
     def __getitem__(self, places: Ints | slice) -> "Noises":
-        return Noises(self.rho[places].copy(), self.theta[places].copy(), self.gaps)
+        return replace(self, rho=self.rho[places].copy(), theta=self.theta[places].copy())
 
     @property
     def penalty(self) -> Floats:
-        return _MA_PENALTY * (self.theta != 0)
+        return _MA_PENALTY * (self.theta > 0 if self.is_rounded else self.theta != 0)
 
     def whitener(self) -> Whitener:
         return Whitener.of(self.rho, self.theta, self.gaps)
@@ -202,7 +206,7 @@ def fit_noise(
         fits = noises.deviances(columns, weights)
         if is_last and refines:
             finer = _refined(noises, fits, columns, weights, space.slowest_rho)
-            noises = Noises.of(noises.pairs + finer, space.gaps)
+            noises = Noises.of(noises.pairs + finer, space.gaps, space.is_sticky)
             fits = np.append(fits, noises[len(fits) :].deviances(columns, weights))
         order = np.lexsort([fits, noises.rho > space.largest_rho])
         whitened = noises[order[:1]].whitener().whiten(columns, weights)[0]
@@ -260,9 +264,8 @@ def _refined(
         for _ in range(60):
             near = _neighbours(place, step, n, slowest_rho)
             if new := list(dict.fromkeys(pair for pair in near if pair not in known)):
-                known.update(
-                    zip(new, Noises.of(new, grid.gaps).deviances(columns, weights), strict=True)
-                )
+                tried = Noises.of(new, grid.gaps, grid.is_rounded)
+                known.update(zip(new, tried.deviances(columns, weights), strict=True))
             best = int(np.argmin([known[pair] for pair in near]))
             if best > 0:
                 place = near[best]

@@ -91,6 +91,39 @@ def check_documents(
             found.checked.append(f"the conclusion and the figures in {name}")
 
 
+def check_plain_documents(
+    files: Mapping[str, bytes],
+    source: Mapping[str, bytes],
+    headline: str,
+    stated_engine: Any,
+    found: Verification,
+) -> None:
+    """Check documents that have no templates of the user's and no corrections, as a review's."""
+    source, engine, excuses = dict(source), _engine(stated_engine), Excuses.of({}, (), source)
+    is_exact = not _check_source(files, source, False, excuses, found)
+    is_exact &= engine.manifest_entry()["engine"] == stated_engine
+    names = [f"report.{form}" for form in formats_of(files)]
+    for name in sorted(files.keys() - source.keys() - set(names)):
+        found.unless_other_versions(f"{name} is no file of this review", "the set of files")
+    again = render(source, formats_of(files), engine)
+    for name in names:
+        if files[name] == again[name]:
+            found.checked.append(f"{name}, against one rendered anew")
+            continue
+        theirs = _read(name, files[name], found)
+        if agreement.omitted([[headline]], theirs):
+            found.differences.append(f"{name} does not state the status: {quoted(headline, 120)}")
+        elif (
+            is_exact
+            and found.same_versions
+            and (name == "report.html" or joined(theirs) != _text_of(name, again))
+        ):
+            found.differences.append(f"{name} is not what the replay gives")
+        else:
+            why = "it cannot be rendered to the same bytes here"
+            found.unchecked[f"the layout and other words of {name}"] = why
+
+
 def _required(files: Mapping[str, bytes], stored: dict[str, Any]) -> list[Required]:
     """List what the documents must state. A user's own template may leave it out."""
     if any(name in files for name in _CONCLUDING):

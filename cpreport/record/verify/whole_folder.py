@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +22,7 @@ from cpreport.report.render import FORMATS
 from cpreport.support.errors import DoubtfulReading, InputError, counted, quoted
 from cpreport.support.files import read_versioned
 
-_REQUIRED = ("study.toml", "results.json", "report.qmd")
+_REQUIRED = ("results.json", "study.toml", "report.qmd")
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ class _MalformedError(Exception):
 
 
 @contextmanager
-def _reading_stored_data() -> Iterator[None]:
+def reading_stored_data() -> Iterator[None]:
     """Blame the folder for the errors that data of another shape raises."""
     try:
         yield
@@ -54,13 +55,27 @@ def _reading_stored_data() -> Iterator[None]:
         raise _MalformedError(repr(error)) from error
 
 
-def verify_folder(
-    folder: Path,
-    rerun: Callable[[Mapping[str, bytes], bool, int], Rerun],
-    expect: str | None = None,
-) -> Verification:
+@dataclass(frozen=True)
+class Checker:
+    """How one kind of folder is checked beyond its hashes. It must hold the ``required`` files, of
+    which the first has its results.
+
+    ``check`` takes the folder, its manifest, the files that this lists, and the findings so far.
+    """
+
+    required: Sequence[str]
+    check: Callable[[Path, dict[str, Any], dict[str, bytes], Verification], None]
+
+
+def report_checker(rerun: Callable[[Mapping[str, bytes], bool, int], Rerun]) -> Checker:
     """``rerun`` gets the files that the manifest lists, whether R is needed, and the results'
     version."""
+    return Checker(_REQUIRED, partial(_run_again, rerun))
+
+
+def verify_folder(
+    folder: Path, report: Checker, review: Checker, expect: str | None
+) -> Verification:
     if expect is not None and not re.fullmatch("[0-9a-f]{64}", expect.strip().lower()):
         raise InputError(
             f"--expect is {quoted(expect)}. Give all 64 characters of the fingerprint that was "
@@ -74,34 +89,37 @@ def verify_folder(
         found.differences.append("the fingerprint is not the one expected")
     elif expect:
         found.checked.append("the fingerprint, against the one expected")
-    if kind_of(manifest) in ("batch", "validation"):
+    if kind_of(manifest) in ("batch", "validation", "portfolio"):
         raise InputError(
             f"{quoted(folder, 300)} holds a {kind_of(manifest)}. Name a report's folder; those of "
-            "a batch are under reports/."
+            "a batch are under reports/, and those of a portfolio under reviews/."
         )
-    files = _listed_files(folder, manifest, found)
-    if not all(name in files for name in _REQUIRED):
+    checker = review if kind_of(manifest) == "review" else report
+    files = _listed_files(folder, manifest, checker.required, found)
+    if not all(name in files for name in checker.required):
         return found
     try:
-        _run_again(folder, manifest, files, rerun, found)
+        checker.check(folder, manifest, files, found)
     except InputError as error:
         if not found.differences:
             raise
         found.unchecked["a new run of the study"] = str(error).rstrip(".")
     except _MalformedError as error:
         found.differences.append(
-            f"results.json or manifest.json is not as cpreport writes it ({error})"
+            f"{checker.required[0]} or manifest.json is not as cpreport writes it ({error})"
         )
     if found.differences:  # an altered folder is never excused as an outdated one
         found.superseded = False
     return found
 
 
-def _listed_files(folder: Path, manifest: dict[str, Any], found: Verification) -> dict[str, bytes]:
+def _listed_files(
+    folder: Path, manifest: dict[str, Any], required: Sequence[str], found: Verification
+) -> dict[str, bytes]:
     listed, files = manifest["files"], {}
     reports = [f"report.{form}" for form in FORMATS if (folder / f"report.{form}").exists()]
     found.differences += [
-        f"{name} is not in the manifest" for name in (*_REQUIRED, *reports) if name not in listed
+        f"{name} is not in the manifest" for name in (*required, *reports) if name not in listed
     ]
     before = len(found.differences)
     for name, expected in listed.items():
@@ -121,13 +139,13 @@ def _listed_files(folder: Path, manifest: dict[str, Any], found: Verification) -
 
 
 def _run_again(
+    rerun: Callable[[Mapping[str, bytes], bool, int], Rerun],
     folder: Path,
     manifest: dict[str, Any],
     files: dict[str, bytes],
-    rerun: Callable[[Mapping[str, bytes], bool, int], Rerun],
     found: Verification,
 ) -> None:
-    with _reading_stored_data():
+    with reading_stored_data():
         stored = migrated(
             read_versioned(folder / "results.json", results.FORMAT, results.FORMAT_VERSION)
         )
@@ -136,11 +154,11 @@ def _run_again(
     try:
         again = rerun(files, needs_r, stored["format_version"])
     except DoubtfulReading as doubt:
-        with _reading_stored_data():
+        with reading_stored_data():
             if found.differences or not supersede_by_refusal(stored, doubt, found):
                 raise
         return
-    with _reading_stored_data():
+    with reading_stored_data():
         _compare(folder, manifest, files, stored, again, found)
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from statsmodels.formula.api import quantreg
 
 import cpreport as cp
 
@@ -52,6 +53,28 @@ for name, formula, start in [
 ]:
     monitor = cp.QuantileMonitor.fit(formula, history, tau=0.4, start=start)
     show(name, monitor.update(later).detector)
+
+
+def watch(name: str, formula: Any, rows: Any, **options: Any) -> cp.Monitor:
+    """``rows`` are the history, unless the model is a fitted one."""
+    monitor = cp.Monitor.fit(formula, rows, horizon=20, level=0.2, **options)
+    show(name, [monitor.critical_value, *monitor.update(more[70:90]).detector])
+    return monitor
+
+
+more = data.assign(n=20, up=data.good > 10, pair=(data.t + 1) // 2)
+stable = more[:40]
+watch("watch_terms", "y ~ log(w) + x + C(group)", stable, rng=2)
+watch("watch_lags", "y ~ lag(y)", stable)
+watch("watch_weights", "y ~ x", stable, weights="1 / w", offset="0.01 * t + 0.1 * w")
+watch("watch_counts", "count ~ x", stable, family="poisson", offset="log(w)")
+watch("watch_trials", "good ~ x", stable, family="binomial", trials="n")
+watch("watch_pooled", "up ~ x", stable, family="binomial", same_time="pool", time="pair")
+watch("watch_quantile", quantreg("y ~ x", stable).fit(q=0.4), None)
+renewed = watch("watch_plain", "y ~ x", stable)
+assert renewed.alarm
+show("watch_size", [renewed.alarm.size])
+show("watch_renewed", renewed.renew(history_start="2001-01", horizon=5).update(more[90:]).detector)
 
 holes = data.assign(x=np.where(data.t.isin([5, 50]), np.nan, data.x))
 show("terms", cp.sup_f("y ~ x + I(x**2) + C(group)", data))

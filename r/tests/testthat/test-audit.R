@@ -21,14 +21,14 @@ test_that("the comparison with R runs from inside R", {
   expect_equal(results$crosscheck$counts$fail, 0)
 })
 
-test_that("the folder verifies from R and from a shell, until it is changed", {
-  checked <- verify(folder, expect = found$fingerprint, strict = TRUE)
-  expect_true(checked$passed)
-  expect_output(print(checked), "Verified.", fixed = TRUE)
-  said <- run_python("-m", "cpreport", "verify", folder, "--r", "off")
+# Verifying runs the whole audit again. R's verify() is tested on a review, which is far smaller.
+test_that("the folder verifies from a shell, with its fingerprint", {
+  options <- c("--r", "off", "--expect", found$fingerprint)
+  said <- run_python("-m", "cpreport", "verify", folder, options)
   expect_match(said, "checked: every result", all = FALSE)
-  cat("more", file = found$path, append = TRUE)
-  expect_match(verify(folder, r = "off")$differences, "report.html", all = FALSE)
+})
+
+test_that("a folder that is not there is refused", {
   expect_refused(verify(tempfile()), "manifest")
 })
 

@@ -12,5 +12,7 @@ test_that("the examples of the manual page run", {
   before <- setwd(scratch)
   grDevices::pdf(NULL)
   on.exit({ grDevices::dev.off(); setwd(before) })
-  expect_output(source(exprs = parse(text = blocks), local = new.env(), print.eval = TRUE), "1899")
+  # The comparison with R starts another Python and another R, and test-audit.R has it.
+  reader <- list2env(list(audit = function(...) audit(..., r = "off")))
+  expect_output(source(exprs = parse(text = blocks), local = reader, print.eval = TRUE), "1899")
 })

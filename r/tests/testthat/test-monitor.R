@@ -52,3 +52,10 @@ test_that("what the monitor cannot watch is refused", {
   expect_match(monitor$update(transform(later[1, ], x = NA))$warnings, "missing", all = FALSE)
   expect_equal(monitor$n_monitored, 0)
 })
+
+test_that("a quantile monitor writes its review, and is not renewed", {
+  monitor <- QuantileMonitor(y ~ log(w), history)
+  monitor$update(later)
+  expect_true(file.exists(monitor$write(tempfile())))
+  expect_refused(monitor$renew(), "cannot be renewed")
+})

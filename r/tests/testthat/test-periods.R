@@ -32,10 +32,10 @@ test_that("the history ends at a pair", {
 
 test_that("an audit takes pairs", {
   found <- audit(
-    monthly, start = c(1980, 3), end = c(1989, 10), events = c(1986, 7),
-    exclude = list(c(1981, 1), c(1982, 5)), out = NULL, r = "off"
+    monthly, start = c(1980, 3), end = c(1983, 10), events = c(1982, 7),
+    exclude = list(c(1981, 1), c(1982, 5)), out = NULL, r = "off", quantiles = 0.5
   )
-  expect_equal(found$results[[1]]$nobs, 114)
+  expect_equal(found$results[[1]]$nobs, 42)
 })
 
 test_that("two numbers that can be times stay two times", {

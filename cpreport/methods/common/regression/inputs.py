@@ -25,7 +25,7 @@ from cpreport.methods.common.regression.working import (
     under_a_loss,
     whole,
 )
-from cpreport.support.arrays import Floats, Mask
+from cpreport.support.arrays import Floats, Ints, Mask
 from cpreport.support.defaults import DefaultNumber
 from cpreport.support.errors import InputError, NotApplicable, listed, quoted
 from cpreport.support.threads import serial_blas
@@ -37,7 +37,7 @@ def as_model(formula: Any, data: Any, time: Any, options: ModelOptions) -> Sampl
     """A Working sample, unless the model is ordinary least squares."""
     if isinstance(formula, Sample):
         return formula
-    parsed, table, specification = _model_and_table(formula, data, options)
+    parsed, table, specification = specified_model(formula, data, options)
     notices = notices_of_fit(formula) if is_fitted(formula) else ()
     return sample_of_model(table, parsed, Selection(time), specification, notices)
 
@@ -114,13 +114,13 @@ def model_and_table(
 
     A study is run again without the fitted model, so notices on that are Python warnings.
     """
-    model = _model_and_table(formula, data, options)
+    model = specified_model(formula, data, options)
     for notice in notices_of_fit(formula) if is_fitted(formula) else ():
         warnings.warn(notice, stacklevel=3)
     return model
 
 
-def _model_and_table(
+def specified_model(
     formula: Any, data: Any, options: ModelOptions
 ) -> tuple[Formula, Table, Specification]:
     specification = Specification.of(options)
@@ -147,25 +147,33 @@ def sample_of_model(
     """``formula`` holds the specification's columns as its extras."""
     rows = Rows(table, formula, replace(selection, pool=specification.pools))
     rows.record = replace(rows.record, notices=(*rows.record.notices, *notices))
+    return sample_of_rows(rows, specification)
+
+
+def sample_of_rows(rows: Rows, specification: Specification) -> Sample:
     sample = rows.sample().checked()
     if specification.loss:
         return under_a_loss(sample, specification.loss)
     if not specification.is_weighted:
         return sample
-    glm = _glm(rows, sample, specification)
+    glm = glm_of(rows, sample, specification)
     try:
         fit = glm.fit(sample.design)
     except NoEstimate as failure:
         raise _no_estimate(sample, glm, failure.running) from None
-    starts = np.flatnonzero(np.concatenate([[True], sample.times[1:] != sample.times[:-1], [True]]))
-    description = _described(specification)
+    starts, description = period_starts(sample), described(specification)
     regression = Regression(
         sample, starts, description, fit.means, None, glm, fit, specification.pools
     )
     return (by_period(regression) if specification.pools else row_by_row(regression)).checked()
 
 
-def _glm(rows: Rows, sample: Sample, specification: Specification) -> Glm:
+def period_starts(sample: Sample) -> Ints:
+    """List the first row of each time, and then the number of rows."""
+    return np.flatnonzero(np.concatenate([[True], sample.times[1:] != sample.times[:-1], [True]]))
+
+
+def glm_of(rows: Rows, sample: Sample, specification: Specification) -> Glm:
     extras = {role: rows.values(factor) for role, factor in rows.formula.extras}
     family, y, ones = specification.family_name, sample.response, np.ones(sample.nobs)
 
@@ -202,7 +210,7 @@ def _no_estimate(sample: Sample, glm: Glm, running: int | None) -> InputError:
     )
 
 
-def _described(specification: Specification) -> str:
+def described(specification: Specification) -> str:
     parts = [f"{specification.family_name} family", f"{specification.link_name} link"]
     parts = [] if parts == ["gaussian family", "identity link"] else parts
     parts += [f"{role} {text}" for role, text in specification.columns.items()]

@@ -4,6 +4,7 @@ A shock that a period's rows share is then just noise in those series, and the o
 is gone. One series follows the level, and one each coefficient that a period's own rows can show.
 """
 
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -11,7 +12,7 @@ import pandas as pd
 
 from cpreport.data.sample import Record, Sample
 from cpreport.methods.common.regression.working import Regression, Working
-from cpreport.support.arrays import Floats, Ints
+from cpreport.support.arrays import Floats, Ints, Mask
 from cpreport.support.errors import NotApplicable
 
 _FEWEST_PERIODS = 10
@@ -31,6 +32,53 @@ def period_moments(regression: Regression, columns: Floats, weights: Floats) -> 
     return moments
 
 
+@dataclass(frozen=True)
+class PeriodSums:
+    """Each period's total weight, its weighted ``means`` of the regressors and then the residuals,
+    and their moments ``within`` it."""
+
+    sample: Sample
+    totals: Floats
+    means: Floats
+    within: Floats
+
+    @classmethod
+    def of(cls, regression: Regression) -> "PeriodSums":
+        sample, fit = regression.sample, regression.fit
+        assert fit
+        columns = np.column_stack([sample.design, fit.residuals])
+        totals = regression.by_period(fit.weights)
+        means = regression.by_period(columns * fit.weights[:, None]) / totals[:, None]
+        columns -= np.repeat(means, np.diff(regression.starts), axis=0)
+        return cls(sample, totals, means, period_moments(regression, columns, fit.weights))
+
+    def regressors(self) -> tuple[Mask, Ints]:
+        """Mark those that vary within periods, and list those that the periods' level needs."""
+        means, p = self.means[:, :-1], len(self.sample.names)
+        inside = np.diagonal(self.within.sum(axis=0))[:p]
+        between = self.totals @ (means - np.average(means, 0, self.totals)) ** 2
+        varies = np.isin(np.arange(p), self.sample.varying) & (inside > 1e-9 * between)
+        return varies, np.flatnonzero(~varies | (between > _BETWEEN * inside))
+
+    def variances(self) -> tuple[float, float]:
+        """Give the variance of a period's shared shock, and the dispersion of its rows."""
+        freedom = max(self.sample.nobs - len(self.totals), 1)
+        dispersion = self.within[:, -1, -1].sum() / freedom or 1.0
+        return _shock_variance(self.means[:, -1], dispersion / self.totals), dispersion
+
+    def contrast(self, j: int, varying: Ints) -> Floats:
+        """Give the mixture of the ``varying`` regressors that is the j-th, net of the others."""
+        moments = self.within[:, varying][:, :, varying].sum(axis=0)
+        sizes = np.sqrt(np.diagonal(moments))
+        inverse = np.linalg.pinv(moments / np.outer(sizes, sizes), 1e-10, hermitian=True)
+        return inverse[varying == j][0] / sizes
+
+    def scores(self, contrast: Floats, varying: Ints) -> tuple[Floats, Floats]:
+        """Give each period's score and information along a contrast."""
+        moments = self.within[:, varying][:, :, varying]
+        return self.within[:, varying, -1] @ contrast, moments @ contrast @ contrast
+
+
 def by_period(regression: Regression) -> Working:
     sample, fit = regression.sample, regression.fit
     assert fit
@@ -40,16 +88,8 @@ def by_period(regression: Regression) -> Working:
             f"Pooled rows need at least {_FEWEST_PERIODS} times, and there are {len(counts)}. "
             "Give a longer span, or a finer time."
         )
-    columns = np.column_stack([sample.design, fit.residuals])
-    totals = regression.by_period(fit.weights)
-    means = regression.by_period(columns * fit.weights[:, None]) / totals[:, None]
-    columns -= np.repeat(means, counts, axis=0)
-    within = period_moments(regression, columns, fit.weights)
-
-    inside = np.diagonal(within.sum(axis=0))[:p]
-    between = totals @ (means[:, :p] - np.average(means[:, :p], 0, totals)) ** 2
-    varies = np.isin(np.arange(p), sample.varying) & (inside > 1e-9 * between)
-    kept = np.flatnonzero(~varies | (between > _BETWEEN * inside))
+    sums = PeriodSums.of(regression)
+    totals, means, (varies, kept) = sums.totals, sums.means, sums.regressors()
     design = means[:, kept]
     design[:, ~varies[kept]] = sample.design[regression.starts[:-1]][:, kept[~varies[kept]]]
     names = tuple(sample.names[j] for j in kept)
@@ -58,14 +98,14 @@ def by_period(regression: Regression) -> Working:
         design, names = np.column_stack([np.ones(len(counts)), design]), ("Intercept", *names)
         coefficients = np.append(0, coefficients)
 
-    dispersion = within[:, p, p].sum() / max(sample.nobs - len(counts), 1) or 1.0
-    root = 1 / np.sqrt(_shock_variance(means[:, p], dispersion / totals) + dispersion / totals)
+    shock, dispersion = sums.variances()
+    root = 1 / np.sqrt(shock + dispersion / totals)
     times = sample.times[regression.starts[:-1]]
     glm = regression.glm
     assert glm
     discrete = glm.family in ("binomial", "poisson") and bool(np.median(totals) < 10)
     slopes = [
-        _slope(sample, int(j), within, np.flatnonzero(varies), times, discrete)
+        _slope(sums, int(j), np.flatnonzero(varies), times, discrete)
         for j in np.flatnonzero(varies)
     ]
     return Working(
@@ -95,21 +135,14 @@ def _shock_variance(levels: Floats, sampling: Floats) -> float:
     return max(float(np.average(np.diff(levels) ** 2 - noise, weights=1 / noise)) / 2, 0.0)
 
 
-def _slope(
-    sample: Sample, j: int, within: Floats, varying: Ints, times: pd.Index, discrete: bool
-) -> Sample:
+def _slope(sums: PeriodSums, j: int, varying: Ints, times: pd.Index, discrete: bool) -> Sample:
     """Each period's score for coefficient j over its information, net of the other regressors."""
-    moments = within[:, varying][:, :, varying]
-    sizes = np.sqrt(np.diagonal(moments.sum(axis=0)))
-    inverse = np.linalg.pinv(moments.sum(axis=0) / np.outer(sizes, sizes), 1e-10, hermitian=True)
-    contrast = inverse[varying == j][0] / sizes
-    information = moments @ contrast @ contrast
+    scores, information = sums.scores(sums.contrast(j, varying), varying)
     shown = information > 1e-6 * np.median(information[information > 0])
-    root = np.sqrt(information[shown])
-    scores = within[shown][:, varying, -1] @ contrast
+    sample, root = sums.sample, np.sqrt(information[shown])
     name = sample.names[j]
     return Sample(
-        scores / root,
+        scores[shown] / root,
         root[:, None],
         times[shown],
         name,

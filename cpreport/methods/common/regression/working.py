@@ -66,10 +66,13 @@ class Regression:
     @property
     def ratio(self) -> str:
         """What exp(coefficient) is a ratio of, where that is the natural unit."""
-        if self.glm is None:
-            return ""
-        of_log = {"binomial": "risk", "poisson": "rate"}.get(self.glm.family, "mean")
-        return {"logit": "odds", "log": of_log, "cloglog": "hazard"}.get(self.glm.link, "")
+        return ratio_under(self.glm.family, self.glm.link) if self.glm else ""
+
+
+def ratio_under(family: str, link: str) -> str:
+    """Name what exp(coefficient) multiplies, if the link makes it a ratio."""
+    of_log = {"binomial": "risk", "poisson": "rate"}.get(family, "mean")
+    return {"logit": "odds", "log": of_log, "cloglog": "hazard"}.get(link, "")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,11 +1,7 @@
-"""The monitor that users hold."""
+"""The quantile monitor that users hold."""
 
-import json
 import os
-from collections import deque
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import replace
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -20,45 +16,25 @@ from cpreport.data.time.axis import read_axis
 from cpreport.data.time.spacing import time_at
 from cpreport.methods.common.regression.fitted import notices_of_fit
 from cpreport.methods.common.regression.inputs import MEDIAN, tau_of_fit
-from cpreport.methods.common.result import html_statement
 from cpreport.methods.monitor import derived
 from cpreport.methods.monitor import state as states
 from cpreport.methods.monitor.detector import Detector, Rule, history_cautions
 from cpreport.methods.monitor.feed import Feed
 from cpreport.methods.monitor.models import Model
-from cpreport.methods.monitor.step import Alarm, Step
+from cpreport.methods.monitor.step import Alarm
+from cpreport.monitoring.base import BaseMonitor, reading_a_state
+from cpreport.monitoring.journal import Journal, owner_of
+from cpreport.monitoring.rerun import Rerun, without_row_labels
+from cpreport.monitoring.review import Replay
+from cpreport.report.review import Observed
 from cpreport.support import checks
 from cpreport.support.arrays import Floats
 from cpreport.support.errors import InputError, counted, quoted
-from cpreport.support.files import os_errors, read_versioned, write_atomically
+from cpreport.support.files import read_versioned
 from cpreport.support.threads import serial_blas
 
-_LOCK_SECONDS = 60
 
-_UPDATES_DRAWN = 500
-
-
-@contextmanager
-def locked(path: Path) -> Iterator[None]:
-    """Hold a state file against other processes. The system frees the lock if the holder dies."""
-    from filelock import FileLock, Timeout
-
-    lock = FileLock(f"{path.absolute()}.lock", timeout=_LOCK_SECONDS, is_singleton=True)
-    with os_errors("lock", path):
-        try:
-            lock.acquire()
-        except Timeout:
-            raise InputError(
-                f"Another process has held {quoted(path, 300)} for {_LOCK_SECONDS} seconds. "
-                "Wait for it, or stop it."
-            ) from None
-    try:
-        yield
-    finally:
-        lock.release()
-
-
-class QuantileMonitor:
+class QuantileMonitor(BaseMonitor):
     """Watches new rows for a change from a quantile regression fitted on a stable history.
 
     The chance of ever raising a false alarm is about ``level``, if the errors are independent and
@@ -80,9 +56,9 @@ class QuantileMonitor:
     True
     """
 
-    def __init__(self, state: states.State) -> None:
+    def __init__(self, state: states.State, journal: Journal | None = None) -> None:
+        super().__init__(state.feed, journal or Journal.lost(_owner(state)))
         self._state = state
-        self._recent: deque[tuple[Floats, pd.Index]] = deque(maxlen=_UPDATES_DRAWN)
 
     @classmethod
     def fit(
@@ -147,11 +123,11 @@ class QuantileMonitor:
         else:
             parsed, table = formula_and_table(formula, data)
             model = Model(parsed)
-        state = fitted_state(model, table, Selection(time), rule, start or {})
+        monitor = fitted(model, table, Selection(time), rule, start or {})
         if is_fitted(formula):
-            state.feed.levels = derived.levels_behind(model, table)
-            state.warnings += notices_of_fit(formula)
-        return cls(state)
+            monitor._feed.levels = derived.levels_behind(model, table)
+            monitor._state.warnings += notices_of_fit(formula)
+        return monitor
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -189,93 +165,14 @@ class QuantileMonitor:
         """Where the history departs from the assumptions."""
         return self._state.warnings
 
-    def __repr__(self) -> str:
-        watched = counted(self.n_monitored, "row")
-        return f"<QuantileMonitor {self.settings['formula']}: {watched}, alarm {self.alarm}>"
+    def _peak(self) -> float:
+        return self._state.peak
 
-    def _repr_html_(self) -> str:
-        lines = [
-            f"Alarm {self.alarm}." if self.alarm else "No alarm.",
-            f"{self.settings['formula']}: {counted(self.n_monitored, 'row')} watched.",
-            f"The detector's peak is {self._state.peak:.3g}, and its boundary "
-            f"{self.critical_value:.3g}.",
-        ]
-        return html_statement("\n".join([*lines, *self.warnings]), self.plot)
+    def _constants(self) -> list[str]:
+        return derived.constants_of(self._feed.model, (self._state.detector.root**2).sum(axis=0))
 
-    def plot(self, ax: Any = None) -> Any:
-        """Draw the detector with its boundary, and return the Matplotlib axes.
-
-        A stored state keeps no path, so this shows the last 500 updates since the fit or the load.
-        """
-        paths = [np.zeros(0), *(path for path, _ in self._recent)]
-        first, *others = [times for _, times in self._recent] or [pd.Index([], dtype=int)]
-        times, counts = first.append(others).rename(self._state.feed.time), (self.n_monitored, 0)
-        step = Step(np.concatenate(paths), times, self.alarm, self.critical_value, *counts, (), ())
-        return step.plot(ax)
-
-    def to_frame(self) -> pd.DataFrame:
-        """One row: the rows watched, the detector's peak so far, and the first alarm."""
-        row = {"formula": self.settings["formula"], "n_monitored": self.n_monitored}
-        row |= {"peak": self._state.peak, "critical_value": self.critical_value}
-        return pd.DataFrame([row | {"alarm": self.alarm and self.alarm.time}])
-
-    def update(self, data: Any, design: Any = None) -> Step:
-        """Take new rows: a table, or ``(y, X)`` if the monitor was fitted so.
-
-        Rows no later than the last one seen are not counted again, and are checked for changes.
-        If a row is refused, the monitor stays as it was.
-        """
-        state = self._state
-        intake = state.feed.take(self._table(data, design))
-        notices = list(intake.notices)
-        path: Floats = np.zeros(0)
-        times = pd.Index([], name=state.feed.time)
-        if intake.rows is not None:
-            notices += intake.rows.record.notices
-            if intake.rows.count:
-                path, times = self._advance(intake.rows, notices)
-                self._recent.append((path, times))
-            state.feed.commit(intake.rows)
-        return Step(
-            path,
-            times,
-            state.alarm,
-            state.critical_value,
-            state.detector.count,
-            intake.seen,
-            intake.changed,
-            tuple(notices),
-        )
-
-    def _table(self, data: Any, design: Any) -> Table:
-        tabular = isinstance(data, Table | dict) or hasattr(data, "columns")
-        names = [name for name, _ in self._state.feed.model.reads]
-        if isinstance(data, pd.Series) and design is None and self._is_one_row(data):
-            data, tabular = data.to_dict(), True
-        if isinstance(data, dict) and not any(map(np.ndim, data.values())):
-            data = {name: [value] for name, value in data.items()}
-        if tabular and design is None:
-            return derived.with_design_columns(as_table(data), self._state)
-        table = formula_and_table(data, design)[1]
-        constants, width = derived.constants_of(self._state), len(table.frame.columns)
-        # add_constant adds nothing to one row, so X may come without its constant.
-        if (
-            width == len(names) - len(constants)
-            and table.frame.columns.intersection(constants).empty
-        ):
-            names = [name for name in names if name not in constants]
-        if width != len(names):
-            raise InputError(f"The new rows need the columns {', '.join(names)}. Pass a table.")
-        if set(table.frame.columns) != set(names):
-            table = replace(table, frame=table.frame.set_axis(names, axis=1))
-        return derived.with_design_columns(table, self._state)
-
-    def _is_one_row(self, series: pd.Series) -> bool:
-        """Whether a series is one row of a table, and not the response in several."""
-        model = self._state.feed.model
-        if all(name in series.index for name, _ in model.reads):
-            return True
-        return any(name in series.index for name in derived.plain_variables(model))
+    def _encoded(self) -> dict[str, Any]:
+        return states.encode(self._state)
 
     def _advance(self, rows: Rows, notices: list[str]) -> tuple[Floats, pd.Index]:
         state, model = self._state, self._state.feed.model
@@ -300,11 +197,16 @@ class QuantileMonitor:
             state.alarm = Alarm(before + row + 1, time_at(times, row), float(path[row]))
         return path, times
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the state as JSON, atomically and under a lock."""
-        with locked(Path(path)):
-            text = json.dumps(states.encode(self._state), allow_nan=False, ensure_ascii=False)
-            write_atomically(Path(path), text + "\n")
+    def _replay(self, rows: Table) -> Replay:
+        model, detector = self._feed.model, self._state.detector
+        if model.function:
+            raise InputError(
+                "A review is replayed without running code, and this model is a Python function. "
+                "Fit the monitor with its formula as text."
+            )
+        start = self._journal.fit.get("start") or {n: self.parameters[n] for n in model.symbols}
+        rerun = Rerun.of(self._feed, rows, self._journal.fit.get("first"), detector.history)
+        return replay(rerun, {"formula": model.formula.text, "start": start, **vars(detector.rule)})
 
     @classmethod
     def load(
@@ -316,36 +218,63 @@ class QuantileMonitor:
     ) -> "QuantileMonitor":
         """Read a saved state. It holds no code, so a model that is a function is passed again."""
         data = read_versioned(Path(path), states.FORMAT, states.FORMAT_VERSION)
-        try:
-            return cls(states.decode(data, function, gradient))
-        except InputError:
-            raise
-        except (KeyError, TypeError, ValueError, IndexError, AttributeError) as error:
-            raise InputError(
-                f"{quoted(path, 300)} is damaged ({error}). Restore it from a copy, or fit again."
-            ) from None
+        with reading_a_state(path):
+            state = states.decode(data, function, gradient)
+        return cls(state, Journal.load(Path(path), _owner(state), state.feed.rows_taken))
+
+
+def _owner(state: states.State) -> str:
+    return owner_of(state.feed.model.formula.text, state.parameters, vars(state.detector.rule))
 
 
 @serial_blas()
-def fitted_state(
+def fitted(
     model: Model, table: Table, selection: Selection, rule: Rule, start: Mapping[str, float]
-) -> states.State:
-    """The state after the rows of ``selection``."""
-    index = table.frame.index
-    if index.name is None and index.dtype.kind in "iu":  # mere row labels, which callers reset
-        table = replace(table, frame=table.frame.reset_index(drop=True))
+) -> QuantileMonitor:
+    """Give the monitor after the rows of ``selection``."""
+    table = without_row_labels(table)
     for name in model.symbols:
         if name in table.frame:
             raise InputError(f"{quoted(name)} is both a parameter and a column. Rename one.")
     rows = Rows(table, model.formula, selection, model.symbols)
     parameters, residuals, root = model.fit(rows, rule.tau, start)
-    detector = Detector.start(rule, root, rows.values(model.formula.response), residuals)
-    return states.State(
-        Feed.after(model, rows, selection),
-        detector,
+    state = states.State(
+        Feed.of(model, rows, selection),
+        Detector.start(rule, root, rows.values(model.formula.response), residuals),
         parameters,
         rule.law(len(parameters), len(residuals)).critical_value(rule.level),
         (*rows.record.notices, *history_cautions(residuals, rule.tau, len(parameters))),
+    )
+    journal = Journal(_owner(state), {"first": Rerun.first_of(rows), "start": dict(start)})
+    journal.add(*state.feed.commit(rows))
+    return QuantileMonitor(state, journal)
+
+
+def replay(rerun: Rerun, plan: Mapping[str, Any]) -> Replay:
+    """Carry out a review's plan. Its keys are ``formula``, ``start`` and those of a ``Rule``."""
+    options = dict(plan)
+    formula, start = options.pop("formula"), options.pop("start")
+    model, rule = Model.of_text(formula, tuple(start)), Rule(**options)
+    history, later = rerun.split(model)
+    monitor = fitted(model, history, rerun.reading, rule, start)
+    step = monitor._update(later, rerun.reading)
+    levels, count = monitor._feed.levels, monitor._state.detector.history + len(step.times)
+    rows = rerun.rows(model, levels, monitor._feed.grid)
+    expected = model.curve(rows)(np.array(list(monitor.parameters.values())))[0]
+    observed = Observed.of_rows(
+        model.formula.response.label,
+        rows.of_used(rows.times),
+        rows.values(model.formula.response),
+        expected,
+    )
+    return Replay(
+        method="quantile",
+        plan=plan,
+        rerun=rerun,
+        step=step,
+        observed=observed.first(count),
+        coefficients=monitor.parameters,
+        cautions=monitor.warnings,
     )
 
 

@@ -1,0 +1,1 @@
+"""The monitors that users hold, with their stored rows and their periodic review."""
