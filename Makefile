@@ -4,15 +4,16 @@ PIP := $(BIN)/pip --quiet --disable-pip-version-check
 INSTALL := $(PIP) install --constraint constraints.txt
 SYSTEM_PACKAGES := r-base-dev libtirpc-dev r-cran-quantreg r-cran-strucchange r-cran-sandwich \
 	r-cran-expm r-cran-mass r-cran-goftest r-cran-nlme r-cran-reticulate r-cran-testthat \
-	r-cran-zoo r-cran-xts chromium
+	r-cran-generics r-cran-zoo r-cran-xts chromium
 
 .PHONY: demo test lint docs lowest validate benchmark system
 
 demo: .venv/.runtime
 	@$(BIN)/cpreport report reports/nile.toml --out out/nile
 
+# Many tests start a new Python, which is quicker if it may keep what it compiles.
 test: .venv/.development system
-	$(BIN)/pytest -n auto
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n auto
 
 # The lowest version of each dependency that pyproject.toml allows.
 # pip compiles nothing there, which is quicker, so Python must keep what it compiles.

@@ -11,6 +11,10 @@
   <w:style w:type="paragraph" w:customStyle="1" w:styleId="FirstParagraph">
     <w:name w:val="First Paragraph"/><w:basedOn w:val="BodyText"/><w:qFormat/>
   </w:style>
+  <w:style w:type="paragraph" w:customStyle="1" w:styleId="BodyKept">
+    <w:name w:val="Body Kept"/><w:basedOn w:val="BodyText"/><w:qFormat/>
+    <w:pPr><w:keepNext/><w:keepLines/></w:pPr>
+  </w:style>
   <w:style w:type="paragraph" w:customStyle="1" w:styleId="Compact">
     <w:name w:val="Compact"/><w:basedOn w:val="Normal"/><w:qFormat/>
     <w:pPr><w:keepLines/><w:spacing w:before="20" w:after="20"/></w:pPr>

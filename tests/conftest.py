@@ -13,6 +13,8 @@ from hypothesis import settings
 import cpreport as cp
 from cpreport.cli.main import main
 from cpreport.crosscheck.bridge import RSession
+from cpreport.study.audit import run_study
+from cpreport.study.file import study_of
 
 matplotlib.use("Agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=25)
@@ -41,6 +43,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         for fixture in implied.keys() & set(getattr(item, "fixturenames", ())):
             item.add_marker(implied[fixture])
+    # The longest test comes first, or one worker would run it alone at the end.
+    items.sort(key=lambda item: item.name != "test_the_whole_suite_passes")
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -92,6 +96,15 @@ def nile():
 def nile_csv(nile, tmp_path):
     nile.to_csv(tmp_path / "nile.csv", index=False)
     return tmp_path / "nile.csv"
+
+
+@pytest.fixture(scope="session")
+def nile_report(tmp_path_factory):
+    """A folder with the page alone. Copy it before changing it."""
+    folder = tmp_path_factory.mktemp("nile-report")
+    study = study_of({"formula": "volume ~ 1", "quantiles": [0.5], "data": {"example": "nile"}})
+    run_study(study, folder, "off").write(folder, engine="pandoc")
+    return folder
 
 
 @pytest.fixture

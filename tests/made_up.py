@@ -37,3 +37,13 @@ def autoregression(seed, n, rho):
     from scipy.signal import lfilter
 
     return lfilter([1], [1, -rho], np.random.default_rng(seed).normal(size=n + 100))[100:]
+
+
+def loans(slope=0.5, shock=0.08):
+    """40 months of 200 loans. From month 30 on, the score's slope is ``slope`` and not 1."""
+    rng, month = np.random.default_rng(0), np.repeat(np.arange(40), 200)
+    score, shocks = rng.standard_normal(8000), shock * rng.standard_normal(40)
+    odds = -2.5 - np.where(month >= 30, slope, 1) * score + shocks[month]
+    return pd.DataFrame(
+        {"month": month, "score": score, "bad": 1 * (rng.logistic(size=8000) < odds)}
+    )

@@ -13,7 +13,7 @@ def ci_run(tmp_path):
     """This runs a copy of the script, beside a Makefile that only prints the data folder."""
     checkout = tmp_path / "checkout"
     shutil.copytree(ROOT / ".ci", checkout / ".ci")
-    (checkout / "Makefile").write_text("lint docs lowest test:\n\t@echo $(CPREPORT_DATA)\n")
+    (checkout / "Makefile").write_text("lint docs lowest system test:\n\t@echo $(CPREPORT_DATA)\n")
 
     def run(**variables):
         environment = {"PATH": os.environ["PATH"], **variables}
@@ -42,4 +42,4 @@ def test_it_finds_the_data_folder_beside_the_checkout(ci_run, tmp_path):
     (tmp_path / "shared/data").mkdir(parents=True)
     done = ci_run()
     assert done.returncode == 0
-    assert done.stdout.splitlines() == [str(tmp_path / "shared/data")] * 4
+    assert done.stdout.splitlines() == [str(tmp_path / "shared/data")] * 5

@@ -39,7 +39,11 @@ def interface():
             yield from arguments(name, found)
             continue
         yield name
-        members = {*vars(found), *getattr(found, "__dataclass_fields__", ())}
+        own = [base for base in found.__mro__ if base.__module__.startswith("cpreport")]
+        members = {
+            *(name for base in own for name in vars(base)),
+            *getattr(found, "__dataclass_fields__", ()),
+        }
         for member in sorted(member for member in members if member[0] != "_"):
             yield f"{name}.{member}"
             if inspect.isroutine(getattr(found, member, None)):

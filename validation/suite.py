@@ -9,6 +9,7 @@ from cpreport.validation.casebook.answers import NOT_RUN, Answer, casebook_rows,
 from cpreport.validation.casebook.monitored import Alarms, monitored_rows
 from cpreport.validation.own_versions import beside_the_verdict, fitted_noise, monitor, named
 from cpreport.validation.own_versions.methods import growth_rows, reference_rows, without_own_cases
+from cpreport.validation.own_versions.weighted_scan import weighted_scan_rows
 from cpreport.validation.peers import methods, named_breaks, named_fits, named_tests
 from cpreport.validation.peers.brownian import brownian_rows
 from cpreport.validation.peers.dating import dating_rows
@@ -53,7 +54,7 @@ PARTS = {
     ),
     "regression_monitor": Part(own_code=[monitor.monitor_rows], monitored=[monitored_rows]),
     "find_breaks": Part([dating_rows], [beside_the_verdict.quantile_date_rows]),
-    "break_scan": Part(own_code=_own("break_scan")),
+    "break_scan": Part(own_code=[*_own("break_scan"), weighted_scan_rows]),
     "generalized_models": Part([generalized_rows]),
     "named_checks": Part(
         [

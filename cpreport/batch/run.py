@@ -61,7 +61,7 @@ def _screen_all(
     lines |= screened([each for each in series if not each.problem], 0, "Testing")
     if floored := [each for each in series if lines[each.key].at_floor]:
         lines |= screened(floored, draws_needed(len(series), len(floored), level), "Refining")
-    return [lines[each.key] for each in series]
+    return [replace(lines[each.key], origin=each.origin) for each in series]
 
 
 def _screened(task: tuple[Series, int]) -> dict[str, Any]:

@@ -14,8 +14,9 @@ from cpreport.data.formula.design import as_labels
 from cpreport.data.formula.parse import parse_formula, spelled
 from cpreport.data.table import Table, as_numbers, find_column, folded
 from cpreport.data.time.axis import are_row_numbers, read_axis, time_candidates
+from cpreport.report.batch_index import Origin
 from cpreport.study.file import Study, read_study
-from cpreport.study.sources import load_table
+from cpreport.study.sources import described, load_table
 from cpreport.study.styling import Styling
 from cpreport.support.errors import InputError, quoted
 from cpreport.support.failures import Failure, is_bad_input
@@ -37,6 +38,7 @@ class Series:
     styling: Styling = field(default_factory=Styling)
     problem: str = ""
     unfinished: bool = False
+    origin: Origin | None = None
 
     @cached_property
     def fingerprint(self) -> str:
@@ -48,6 +50,12 @@ class Series:
 def _seeded(study: Study, key: str) -> Study:
     """The seed depends on the key alone, not on the series' place or its worker."""
     return study.changed(seed=int(digest([study.seed, key]), 16) % 2**32)
+
+
+def _origin(study: Study, table: Table) -> Origin:
+    """``table`` is the whole file, as it was read."""
+    file = table.source if study.data.path else described(study.data, table)
+    return Origin(study.formula, file, table.sha256())
 
 
 def of_studies(
@@ -67,7 +75,7 @@ def of_studies(
             yield Series(key, problem=Failure.of(error).reason, unfinished=not is_bad_input(error))
         else:
             seeded = study if "seed" in written.model_fields_set else _seeded(study, key)
-            yield Series(key, seeded, table, styling)
+            yield Series(key, seeded, table, styling, origin=_origin(study, table))
 
 
 def of_table(
@@ -79,7 +87,7 @@ def of_table(
             f"--response and {RESPONSE} in the formula go together, as in '{RESPONSE} ~ x'."
         )
     table = load_table(study.data, folder, " ".join([study.words, *responses]))
-    styling = Styling.of(study, folder)
+    styling, origin = Styling.of(study, folder), _origin(study, table)
     groups = list(groups_of(table, by))
     table, time, parts = _timed(table, study, groups[0][1] if groups else [])
     formulas = _formulas(table, study.formula, responses, [*parts, time, by or "", *_extras(study)])
@@ -101,7 +109,7 @@ def of_table(
                 places=table.places[rows],
                 content=None,
             )
-            yield Series(key, own, part, styling)
+            yield Series(key, own, part, styling, origin=origin)
 
 
 def _extras(study: Study) -> list[str]:

@@ -28,21 +28,26 @@ def against_reference(
         result = method.run(sample, options, seed)
         if was_drawn(result):
             pairs = _on_the_same_draws(r, method, sample, options, result)
-            tolerances.update(dict.fromkeys(pairs, tolerance))
-            return pairs
-        arguments = _arguments(method, sample, options, result)
-        theirs = r.call("reference", package="quantreg", **{".name": method.name}, **arguments)
-        if theirs.get("statistic") is None:
-            raise NotRun(f"{method.name}.R gave no statistic. Return one in its list.")
-        pairs = {
-            name: Pair(ours, theirs[key])
-            for key, (name, ours) in _quantities(result).items()
-            if theirs.get(key) is not None and ours is not None
-        }
+        else:
+            pairs = paired(r, method, arguments_for(method, sample, options, result), result)
         tolerances.update(dict.fromkeys(pairs, tolerance))
         return pairs
 
     return Case(method.name, case, f"{method.name}.R", tolerances).compare(r, solve)
+
+
+def paired(
+    r: RSession, method: Method, arguments: Mapping[str, Any], result: Result
+) -> dict[str, Pair]:
+    """Call the R version, and pair each quantity that it gives with ours."""
+    theirs = r.call("reference", package="quantreg", **{".name": method.name}, **arguments)
+    if theirs.get("statistic") is None:
+        raise NotRun(f"{method.name}.R gave no statistic. Return one in its list.")
+    return {
+        name: Pair(ours, theirs[key])
+        for key, (name, ours) in _quantities(result).items()
+        if theirs.get(key) is not None and ours is not None
+    }
 
 
 def _on_the_same_draws(
@@ -56,7 +61,7 @@ def _on_the_same_draws(
     batches = list(stable_samples(recipe, count, result.settings["seed"].value))
     statistics = []
     for each, responses in [(sample, sample.response[:, None]), *batches]:
-        arguments = _arguments(method, each, options, replace(result, draws=None))
+        arguments = arguments_for(method, each, options, replace(result, draws=None))
         arguments |= {".name": method.name, ".responses": responses}
         theirs = r.call("reference_on_draws", package="quantreg", **arguments)
         statistics += list(np.atleast_1d(theirs["statistics"]))
@@ -74,7 +79,7 @@ def drawn_pairs(result: Result, statistics: Floats) -> dict[str, Pair]:
     }
 
 
-def _arguments(
+def arguments_for(
     method: Method, sample: Sample, options: Mapping[str, Any], result: Result
 ) -> dict[str, Any]:
     arguments = {**options, "y": sample.response, "X": sample.design, "multipliers": None}

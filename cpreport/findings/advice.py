@@ -6,10 +6,14 @@ import numpy as np
 
 from cpreport.findings.findings import Findings
 from cpreport.findings.model_summary import predicted
-from cpreport.methods.common.regression.working import observed, regression_of, whole
-from cpreport.methods.common.result import Result
+from cpreport.findings.other_results import flipping_tests, other_results
+from cpreport.findings.requested import held_out_facts
+from cpreport.fit.long_run import ar1_coefficient
+from cpreport.methods.common.regression.working import observed, whole
+from cpreport.methods.common.residual_checks import WANDERING_RHO
+from cpreport.methods.named.stationarity import Cointegration
 from cpreport.methods.registry import GRADIENT_CUSUM
-from cpreport.wording.advice import Advice, AdviceFacts, Effect, HeldOut, PutBack, advice_of
+from cpreport.wording.advice import Advice, AdviceFacts, Effect, PutBack, advice_of
 from cpreport.wording.sizes import MOVED, link_of
 
 #: The first page has room for the effects of so many breaks.
@@ -18,7 +22,7 @@ _MOST_EFFECTS = 3
 
 def advise(findings: Findings) -> Advice:
     [gradient] = [test for test in findings.tests if test.method == GRADIENT_CUSUM.name]
-    checks = list(_checks_that_reject(findings))
+    forms = [gradient.result, *gradient.companions] if gradient.result else []
     facts = AdviceFacts(
         changed=findings.conclusion.changed,
         level=findings.conclusion.level,
@@ -28,11 +32,12 @@ def advise(findings: Findings) -> Advice:
         link=link_of(findings.sample),
         effects=list(_effects(findings)),
         events=findings.events,
-        held_out=_held_out(findings),
+        held_out=held_out_facts(findings.sample, findings.holdout),
         put_back=_put_back(findings),
-        gradient_forms=[gradient.result, *gradient.companions] if gradient.result else [],
-        sound_checks=[(title, result) for title, result, is_sound in checks if is_sound],
-        unsound_checks=[title for title, _, is_sound in checks if not is_sound],
+        gradient_forms=[] if gradient.fitted else forms,
+        other_results=list(other_results(findings)),
+        flipping=flipping_tests(findings),
+        no_cointegration=_no_cointegration(findings),
         requested_checks=[
             check.sound
             for check in findings.named_checks
@@ -44,11 +49,13 @@ def advise(findings: Findings) -> Advice:
 
 
 def _effects(findings: Findings) -> Iterator[Effect]:
-    """Work out what each change of coefficients comes to in the response."""
+    """Work out what each change of coefficients comes to in the response.
+
+    A verdict's own sentences do that, unless its effects are on the scale of a link.
+    """
     sample, breaks = findings.sample, findings.breaks.found
-    regression = regression_of(sample)
-    is_a_level = not whole(sample).varying and not (regression and regression.glm)
-    if not findings.conclusion.changed or breaks is None or is_a_level:
+    is_said = findings.verdict is not None and link_of(sample) == "identity"
+    if not findings.conclusion.changed or breaks is None or is_said or not whole(sample).varying:
         return
     for k in range(min(len(breaks.changes), _MOST_EFFECTS)):
         before, after = breaks.segments[k : k + 2]
@@ -61,22 +68,13 @@ def _effects(findings: Findings) -> Iterator[Effect]:
         if np.isfinite(gap):
             name = observed(sample).response_name
             yield Effect(
-                response=name, segment=after, now=now.mean(), before=was.mean(), typical_gap=gap
+                response=name,
+                segment=after,
+                now=now.mean(),
+                before=was.mean(),
+                typical_gap=gap,
+                is_curved=link_of(sample) != "identity",
             )
-
-
-def _held_out(findings: Findings) -> HeldOut | None:
-    backtest = findings.holdout
-    if backtest is None:
-        return None
-    warnings = set(backtest.test.warnings) if backtest.test else set()
-    return HeldOut(
-        first=backtest.held_out.first,
-        error=backtest.held_out.root_mean_square,
-        earlier_error=backtest.fitted.root_mean_square,
-        test=backtest.test,
-        assumptions_fail=bool(warnings - set(findings.sample.record.notices)),
-    )
 
 
 def _put_back(findings: Findings) -> PutBack | None:
@@ -84,13 +82,14 @@ def _put_back(findings: Findings) -> PutBack | None:
     return PutBack(periods=back.periods, changed=back.changed, pvalue=back.pvalue) if back else None
 
 
-def _checks_that_reject(findings: Findings) -> Iterator[tuple[str, Result, bool]]:
-    """Give each one's title and result, and whether its assumptions hold."""
-    notices, deciding = findings.sample.record.notices, [test.method for test in findings.tests]
-    for check in findings.named_checks:
-        result = check.sound
-        if result is None or result.pvalue > findings.conclusion.level:
-            continue
-        has_its_own = check.method.on_request or result.method in deciding
-        if not (has_its_own or (findings.holdout and result.method == "end_of_sample")):
-            yield check.title, result, not check.doubts(notices)
+def _no_cointegration(findings: Findings) -> Cointegration | None:
+    """A quick series with seasons or a break can fail ADF too, and is in no danger."""
+    found = findings.stationarity.cointegration if findings.stationarity else None
+    if found is None or found.is_found:
+        return None
+    slow = {
+        variable.name
+        for variable in findings.model.variables
+        if ar1_coefficient(variable.values - variable.mean) > WANDERING_RHO
+    }
+    return found if found.response in slow and slow & set(found.regressors) else None

@@ -46,7 +46,7 @@ def calibrate(
     """Run the tests on stable samples. ``changed`` is the rule that concludes."""
     regression = regression_of(sample)
     if regression and (regression.pooled or regression.loss):
-        raise InputError("calibrate does not serve pooled rows or a fitted loss. Leave it out.")
+        raise InputError("calibrate is not for pooled rows or a fitted loss. Leave it out.")
     rng = np.random.default_rng([plan.seed, sample.nobs])
     samples = judged.stable_samples(rng)
     tested = [o for o in judged.outcomes if o.result and o.role != CONTEXT]

@@ -6,12 +6,14 @@ from cpreport.data.sample import Sample
 from cpreport.findings import sensitivity
 from cpreport.findings.calibration import calibrate
 from cpreport.findings.classical import BreakFindings, classical_tests, under_fitted_noise
+from cpreport.findings.events import each_alone, in_one_fit, known_dates
+from cpreport.findings.expected import in_segments
 from cpreport.findings.findings import Findings
 from cpreport.findings.model_summary import summarize
 from cpreport.findings.named_checks import run_named_checks
 from cpreport.findings.published import beside_published
 from cpreport.findings.quantiles import in_full
-from cpreport.findings.requested import at_event, backtest, with_periods_back
+from cpreport.findings.requested import backtest, with_periods_back
 from cpreport.findings.with_r import ComparisonInR
 from cpreport.methods.named.stationarity import Stationarity, stationarity
 from cpreport.support.errors import NotApplicable
@@ -35,7 +37,7 @@ def examine(
     The comparison with R may still be under way when this returns.
     """
     # These come first, so that a bad date or count is refused at once.
-    events = tuple(at_event(sample, time) for time in plan.events)
+    dates = known_dates(sample, plan.events)
     holdout = None if plan.holdout is None else backtest(sample, plan.holdout)
     stage("Running the tests")
     judged = rule.judge(sample, plan)
@@ -87,8 +89,9 @@ def examine(
         model=summarize(sample),
         named_checks=run_named_checks(sample, plan, fits_noise=is_current),
         stationarity=_stationarity(sample),
-        events=events,
+        events=in_one_fit(sample, dates, plan.fixed) if is_current else each_alone(sample, dates),
         holdout=holdout,
+        segment_tallies=in_segments(sample, breaks.found),
         excluded=with_periods_back(sample, complete, plan) if complete else None,
         left_out=tuple(budget.left_out(plan)),
         draws_in_r=budget.draws_in_r,

@@ -7,6 +7,7 @@ from cpreport.data.sample import Sample
 from cpreport.findings import sensitivity
 from cpreport.findings.calibration import Calibration
 from cpreport.findings.classical import BreakFindings
+from cpreport.findings.expected import Tally
 from cpreport.findings.model_summary import ModelSummary
 from cpreport.findings.named_checks import NamedCheck
 from cpreport.findings.published import PublishedComparison
@@ -48,6 +49,7 @@ class Findings:
     stationarity: Stationarity | None
     events: tuple[Result, ...]
     holdout: Backtest | None
+    segment_tallies: tuple[Tally, ...]
     excluded: Exclusion | None
     left_out: tuple[str, ...]
     draws_in_r: int

@@ -41,11 +41,15 @@ class Variable:
 
 @dataclass(frozen=True)
 class ModelSummary:
-    """``r_squared`` is the share of the deviance explained in a GLM, and None under a loss."""
+    """``r_squared`` is the share of the deviance explained in a GLM, and None under a loss.
+
+    For counts, ``dispersion`` is their variance around the fit over that which the family expects.
+    """
 
     coefficients: tuple[Coefficient, ...]
     r_squared: float | None
     residual_deviation: float
+    dispersion: float | None
     variables: tuple[Variable, ...]
     window: int | None
     rolling: Track | None
@@ -63,6 +67,7 @@ def summarize(sample: Sample) -> ModelSummary:
         coefficients,
         _r_squared(sample, fitted),
         math.sqrt(np.sum((shown.response - fitted) ** 2) / max(sample.nobs - len(sample.names), 1)),
+        _dispersion(sample),
         tuple(_variable(name, column) for name, column in series.items()),
         window,
         track,
@@ -101,6 +106,19 @@ def _r_squared(sample: Sample, fitted: Floats) -> float | None:
     except NoEstimate:
         return None
     return 1 - _deviance(regression.glm, regression.means) / _deviance(regression.glm, flat)
+
+
+def _dispersion(sample: Sample) -> float | None:
+    """Give Pearson's χ² for each degree of freedom. A yes-or-no response cannot show any."""
+    regression = regression_of(sample)
+    if not (regression and regression.glm and regression.fit):
+        return None
+    glm, fit = regression.glm, regression.fit
+    has_trials = glm.family == "binomial" and not np.isin(glm.response, (0, 1)).all()
+    if glm.family != "poisson" and not has_trials:
+        return None
+    freedom = max(len(fit.weights) - len(fit.coefficients), 1)
+    return float(fit.weights @ fit.residuals**2 / freedom)
 
 
 def _deviance(glm: Glm, means: Floats) -> float:

@@ -1,4 +1,4 @@
-"""The analyses that a study may ask for: known dates, a backtest, and periods left out."""
+"""Two analyses that a study may ask for: a backtest, and periods left out."""
 
 import math
 from dataclasses import dataclass
@@ -7,20 +7,19 @@ from typing import Any
 import numpy as np
 
 from cpreport.data.sample import Sample
-from cpreport.data.time.axis import within
 from cpreport.data.time.spacing import time_at
+from cpreport.findings.expected import Tally, in_a_backtest
 from cpreport.findings.model_summary import Coefficient, coefficients_of, predicted
 from cpreport.methods.common.regression.working import observed, whole
 from cpreport.methods.common.result import Result
 from cpreport.methods.named.end_of_sample import end_of_sample
-from cpreport.methods.named.intervention import intervention
 from cpreport.support import checks
 from cpreport.support.arrays import Floats
 from cpreport.support.errors import InputError
 from cpreport.verdicts.plan import Plan
 from cpreport.verdicts.verdict import reach_verdict
-
-FEWEST_FOR_A_SLOPE = 8  # times on each side of an event
+from cpreport.wording.periods import count_of_times
+from cpreport.wording.requested import EventCount, HeldOut, Ranking
 
 
 @dataclass(frozen=True)
@@ -37,7 +36,10 @@ class Errors:
 
 @dataclass(frozen=True)
 class Backtest:
-    """A fit to the earlier times, held against the last ones. ``margin`` is its band's."""
+    """A fit to the earlier times, held against the last ones. ``margin`` is its band's.
+
+    A default or count model has ``tallies``, of the fitted times and of those held out.
+    """
 
     fitted: Errors
     held_out: Errors
@@ -45,6 +47,16 @@ class Backtest:
     test: Result | None
     reason: str
     predictions: Floats
+    tallies: tuple[Tally, ...] = ()
+
+    @property
+    def auc_fell(self) -> bool:
+        """Whether the held-out AUC lies below the earlier one by 1.96 errors of their gap."""
+        areas = [(t.auc, t.auc_error or 0.0) for t in self.tallies if t.auc is not None]
+        if len(areas) < 2:
+            return False
+        (earlier, earlier_error), (later, later_error) = areas
+        return earlier - later > 1.96 * math.hypot(earlier_error, later_error)
 
 
 @dataclass(frozen=True)
@@ -61,12 +73,6 @@ class Exclusion:
     fitted: Floats
 
 
-def at_event(sample: Sample, time: Any) -> Result:
-    after = int(within(sample.times, time, None).sum())
-    slope = min(after, sample.nobs - after) >= FEWEST_FOR_A_SLOPE
-    return intervention(sample, first_after=time, slope=slope)
-
-
 def backtest(sample: Sample, last: int) -> Backtest:
     n, p = sample.design.shape
     sample.require_rows(2 * p + 6, "A backtest")
@@ -77,7 +83,8 @@ def backtest(sample: Sample, last: int) -> Backtest:
             f"The rows before the holdout cannot estimate {unknown[0]}. Hold out fewer, or remove "
             "that term."
         )
-    predictions = predicted(sample, np.array([c.estimate for c in coefficients]))
+    estimates = np.array([c.estimate for c in coefficients])
+    predictions, tallies = predicted(sample, estimates), in_a_backtest(sample, estimates, before)
     errors = observed(sample).response - predictions
     margin = 1.96 * math.sqrt(np.sum(errors[:before] ** 2) / (before - p))
 
@@ -96,7 +103,38 @@ def backtest(sample: Sample, last: int) -> Backtest:
         test, reason = end_of_sample(sample, last=last), ""
     except InputError as refusal:
         test, reason = None, str(refusal)
-    return Backtest(over(0, before), over(before, n), margin, test, reason, predictions)
+    return Backtest(over(0, before), over(before, n), margin, test, reason, predictions, tallies)
+
+
+def held_out_facts(sample: Sample, held: Backtest | None) -> HeldOut | None:
+    """Give what the first page says of a backtest."""
+    if held is None:
+        return None
+    count = ranking = None
+    if held.tallies:
+        earlier, later = held.tallies
+        assert later.lower is not None and later.upper is not None
+        count = EventCount(
+            observed=later.observed,
+            expected=later.expected,
+            lower=later.lower,
+            upper=later.upper,
+            is_outside=later.is_outside,
+        )
+        if earlier.auc is not None and later.auc is not None:
+            ranking = Ranking(auc=later.auc, earlier=earlier.auc, fell=held.auc_fell)
+    warnings = set(held.test.warnings) if held.test else set()
+    return HeldOut(
+        first=held.held_out.first,
+        length=count_of_times(sample.times, held.held_out.count),
+        error=held.held_out.root_mean_square,
+        bias=held.held_out.mean,
+        earlier_error=held.fitted.root_mean_square,
+        test=held.test,
+        assumptions_fail=bool(warnings - set(sample.record.notices)),
+        count=count,
+        ranking=ranking,
+    )
 
 
 def with_periods_back(sample: Sample, complete: Sample, plan: Plan) -> Exclusion:

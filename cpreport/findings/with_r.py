@@ -9,14 +9,15 @@ from cpreport.crosscheck.bridge import RSession
 from cpreport.crosscheck.comparison import Comparison, tally
 from cpreport.crosscheck.packages import against_glm, against_lm, against_rq, against_sandwich
 from cpreport.crosscheck.references import against_reference
+from cpreport.crosscheck.scan import against_the_scan
 from cpreport.data.sample import Sample
 from cpreport.findings.named_checks import run_forms
 from cpreport.fit.glm import Glm
 from cpreport.methods.common.entry import Method
 from cpreport.methods.common.outcome import Outcome
-from cpreport.methods.common.regression.working import Regression, regression_of, whole
+from cpreport.methods.common.regression.working import Regression, Working, regression_of, whole
 from cpreport.methods.fitted_noise.pvalues import FITTED
-from cpreport.methods.registry import GRADIENT_CUSUM, MEAN_SHIFT, METHODS, NAMED
+from cpreport.methods.registry import BREAK_SCAN, GRADIENT_CUSUM, MEAN_SHIFT, METHODS, NAMED
 from cpreport.support.errors import InputError
 from cpreport.support.threads import serial_blas
 from cpreport.verdicts.battery import subject
@@ -108,7 +109,7 @@ def _is_compared(method: Method, regression: Regression | None) -> bool:
     version = method.r_version
     if version is None or not version.in_reports:
         return False
-    if regression is None:
+    if regression is None or method is BREAK_SCAN:
         return True
     return version.serves_glm and regression.glm is not None and not regression.pooled
 
@@ -142,4 +143,6 @@ def _with_reference(
     if method.random or kept.get("noise", FITTED if method.on_request else None) == FITTED:
         draws = version.most_draws or Budget.of(sample, plan).draws_in_r
         kept["n_resamples"] = min(kept.get("n_resamples", draws), draws)
+    if method is BREAK_SCAN and isinstance(part, Working):
+        return against_the_scan(r, title + extent, part, kept, plan.seed)
     return against_reference(r, method, title + extent, part, kept, plan.seed)

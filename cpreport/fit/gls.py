@@ -16,26 +16,39 @@ _EDGE = 0.999
 
 @dataclass(frozen=True)
 class GlsFit:
-    """``shocks`` are the residuals with their autocorrelation taken out."""
+    """``shocks`` are the residuals with their autocorrelation taken out.
+
+    A row of ``influence`` is how far a shock of one standard deviation there moves the estimates.
+    """
 
     coefficients: Floats
     covariance: Floats
     rho: float
     theta: float
     shocks: Floats
+    leverages: Floats
+    influence: Floats
 
 
 def fit_gls(design: Floats, response: Floats, errors: str) -> GlsFit:
+    basis = Basis.of(design)
+    rho, theta = _noise(basis.whitened, basis.project(response)[1], errors)
+    return fit_under_noise(design, response, rho, theta)
+
+
+def fit_under_noise(design: Floats, response: Floats, rho: float, theta: float) -> GlsFit:
     (n, p), basis = design.shape, Basis.of(design)
     start, residuals = basis.project(response)
-    rho, theta = _noise(basis.whitened, residuals, errors)
     whitener = Whitener.of(np.array([rho]), np.array([theta]), np.ones(n))
     white = whitener.whiten(np.column_stack([basis.whitened, residuals]), np.ones(n))[0]
     inner = Basis.of(white[:, :-1])
     step, shocks = inner.project(white[:, -1])
     back = basis.inverse_root @ inner.inverse_root
     covariance = back @ back.T * (shocks @ shocks) / (n - p) / n
-    return GlsFit(basis.inverse_root @ start + back @ step, covariance, rho, theta, shocks)
+    leverages = (inner.whitened**2).sum(axis=1) / n
+    influence = inner.whitened @ back.T * np.sqrt(shocks @ shocks / (n - p)) / n
+    coefficients = basis.inverse_root @ start + back @ step
+    return GlsFit(coefficients, covariance, rho, theta, shocks, leverages, influence)
 
 
 def _noise(design: Floats, residuals: Floats, errors: str) -> tuple[float, float]:

@@ -100,7 +100,7 @@ class Fisher(Law):
     """The F distribution."""
 
     numerator: int
-    denominator: int
+    denominator: float
 
     def tail(self, x: float) -> float:
         from scipy.special import fdtrc

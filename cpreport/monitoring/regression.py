@@ -162,7 +162,7 @@ class Monitor(BaseMonitor):
 
     @property
     def spells(self) -> list[dict[str, Any]]:
-        """For each earlier spell: its history's span, its horizon, its rows and its alarm."""
+        """The earlier spells, each with its history's span, its horizon, its rows and its alarm."""
         return [dict(spell) for spell in self._state.spells]
 
     def summary(self) -> str:

@@ -1,5 +1,6 @@
 """The start of a regression's monitor: its history fitted and tested, and its boundary set."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -23,6 +24,7 @@ from cpreport.support.threads import serial_blas
 from cpreport.verdicts import plan as verdict_plans
 from cpreport.verdicts.verdict import reach_verdict
 from cpreport.wording import monitoring as words
+from cpreport.wording.sizes import ratio_of
 
 #: A history needs so many periods, and two more for each coefficient.
 _FEWEST = 12
@@ -30,6 +32,8 @@ _FEWEST = 12
 _SHORT = 30
 #: A wild row comes back through at most so many lags of the response.
 _LONGEST_ECHO = 4
+#: If odds or a rate must grow by more than this factor, no shift would surely be caught.
+_LARGEST_RATIO = 1_000
 
 
 @serial_blas()
@@ -58,7 +62,9 @@ def started(
         echo=min(echo, _LONGEST_ECHO),
     )
     if catch := detector.catch:
-        detector.catch = replace(catch, size=fitted.exact_shift(catch.size, specification))
+        size = fitted.exact_shift(catch.size, specification)
+        is_beyond_reach = bool(ratio_of(sample)) and not abs(size) < math.log(_LARGEST_RATIO)
+        detector.catch = None if is_beyond_reach else replace(catch, size=size)
     headline, pvalue, stable_from, cautions = _tested(sample, plan.seed)
     if sample.nobs < _SHORT:
         cautions.append(words.short_history(sample.nobs))

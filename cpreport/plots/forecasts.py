@@ -1,5 +1,6 @@
 """The data against a path that the model gives for them."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -13,17 +14,19 @@ def draw_counterfactual(
     times: np.ndarray,
     values: Floats,
     paths: tuple[Floats, Floats],
-    index: int,
+    indexes: Sequence[int],
     labels: tuple[str, str],
 ) -> None:
-    """``paths`` are the fit with the change after ``index`` rows, and without it."""
-    fitted, without = paths
+    """``paths`` are the fit with a change after each of ``indexes`` rows, and without those."""
+    (fitted, without), index = paths, indexes[0]
     draw_line(ax, times, values, color=SKY, linewidth=0.9, label="observed")
     draw_line(ax, times[:index], fitted[:index], color=VERMILION, label="fit")
-    draw_line(ax, times[index:], fitted[index:], color=VERMILION)
+    for start, stop in zip(indexes, [*indexes[1:], len(times)], strict=True):
+        draw_line(ax, times[start:stop], fitted[start:stop], color=VERMILION)
     style = {"color": GREY, "linestyle": "--", "label": "fit without the change"}
     draw_line(ax, times[index - 1 :], without[index - 1 :], **style)
-    ax.axvline(times[index], color=GREEN, linestyle=":", linewidth=1.4)
+    for start in indexes:
+        ax.axvline(times[start], color=GREEN, linestyle=":", linewidth=1.4)
     finish(ax, *labels)
 
 

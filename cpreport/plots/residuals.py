@@ -29,7 +29,7 @@ def draw_acf_and_qq(left: Any, right: Any, acfs: Mapping[str, Floats], residuals
     n = len(residuals)
     left.axhspan(-1.96 / n**0.5, 1.96 / n**0.5, color=GREY, alpha=0.15, linewidth=0)
     styles = [(ORANGE, "o", -0.15), (BLUE, "s", 0.15)]
-    for (label, acf), (colour, marker, shift) in zip(acfs.items(), styles, strict=True):
+    for (label, acf), (colour, marker, shift) in zip(acfs.items(), styles, strict=False):
         lags = np.arange(1, len(acf) + 1) + shift
         left.vlines(lags, 0, acf, color=colour, linewidth=1)
         left.plot(lags, acf, marker, color=colour, markersize=3, label=label)

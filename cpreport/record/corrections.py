@@ -27,6 +27,7 @@ class Facts:
     has_weights: bool = False  # or trials
     is_in_row_order: bool = False  # because the study asks for it
     data_suffix: str = ""
+    has_events: bool = False
 
 
 @dataclass(frozen=True)
@@ -200,6 +201,32 @@ CORRECTIONS: tuple[Correction, ...] = (
         wrong="A few fits to part of the rows stopped short, so that a segment, a known date "
         "or a backtest had no estimate, or a date stayed where the scores put it.",
         run_again="Run the study again if it says that a fit did not converge.",
+    ),
+    Correction(
+        release="0.2.2",
+        title="Known dates",
+        touches=("events", "advice"),
+        applies=lambda facts: facts.study_format == 2 and facts.has_events,
+        models="Studies of format 2 that name events.",
+        wrong="Only the level and a trend were tested at a known date, so a changed coefficient "
+        "went unseen. Each of several dates was fitted as if the others had no effect. A change "
+        "in the errors' spread could pass for an effect.",
+        run_again="Run the study again before you quote a known date.",
+    ),
+    Correction(
+        release="0.2.2",
+        title="Effects where there are no data, and noise that was too quick",
+        touches=_RESTING_ON_THE_SCAN,
+        applies=lambda facts: facts.study_format == 2,
+        models="Studies of format 2.",
+        wrong="A change was given as that of the intercept, which is the fit where all "
+        "regressors are zero. A date was stated more exactly than it was known. In an "
+        "error-correction model, and in a rounded series, the noise could be fitted too "
+        "quick, so that a change was claimed for up to 10% of stable series. Under "
+        "weights, the other values of a mostly-zero series could all be left out as "
+        "outliers.",
+        run_again="Run the study again before you quote a size from its first page, or a narrow "
+        "finding of a change in such a model.",
     ),
 )
 

@@ -29,7 +29,7 @@ from cpreport.record.manifest import (
     unclear,
 )
 from cpreport.record.manifest import read_manifest as read_manifest
-from cpreport.record.ownership import changes, is_ours
+from cpreport.record.ownership import changes, is_ours, out_of_the_way
 from cpreport.support.errors import InputError, quoted
 from cpreport.support.files import json_text, os_errors, write_atomically
 from cpreport.support.signals import handled_by
@@ -45,10 +45,11 @@ def write_folder(
     inputs: Collection[Path] = (),
 ) -> str:
     """Write ``files`` and the manifest, and give the fingerprint. ``inputs`` are never lost."""
-    hashes = {name: hash_of(files[name]) for name in sorted(files)}
     with locked(folder), os_errors("write to", folder):
         finish_interrupted(folder)
         check_writable(folder, kind)
+        files = out_of_the_way(folder, _earlier(folder), files)
+        hashes = {name: hash_of(files[name]) for name in sorted(files)}
         steps = changes(folder, _earlier(folder), hashes, {path.resolve() for path in inputs})
         manifest = {
             "format": FORMAT,

@@ -118,7 +118,21 @@ STEPS: tuple[Step, ...] = (
             "verdict.spread",
             "verdict.decide_by",
             "stationarity",
+            "holdout.tallies",
+            "segment_tallies",
         ),
+        headlines={
+            "The {subject} changed just after {date}.": True,
+            "The {subject} changed, most likely just after {date} ({share} interval {span}).": True,
+            "The {subject} changed, at an uncertain date.": True,
+            "The {subject} changed, at an uncertain date: anywhere from {first} to {last}.": True,
+            "The {subject} changed, most likely {count} times, at uncertain dates.": True,
+            "The {subject} bent just after {date}.": True,
+            "The {subject} bent, most likely just after {date} ({share} interval {span}).": True,
+            "The {subject} bent, at an uncertain date.": True,
+            "The {subject} bent, at an uncertain date: anywhere from {first} to {last}.": True,
+            "The {subject} bent, most likely {count} times, at uncertain dates.": True,
+        },
     ),
 )
 

@@ -8,6 +8,10 @@ from typing import Any
 from cpreport.record.manifest import inside, is_intact, unclear
 from cpreport.support.errors import InputError, quoted
 
+#: A folder of the user's may well hold files of these names. Ours then get the prefix.
+_COMMON_NAMES = ("references.bib", "_variables.yml", "_conclusion.qmd", "reference.docx")
+_PREFIX = "cpreport-"
+
 
 @dataclass
 class Changes:
@@ -29,6 +33,24 @@ def is_ours(folder: Path, name: str, manifest: Mapping[str, Any]) -> bool:
     claimed = name in manifest["files"] and name not in manifest.get("borrowed", [])
     plain = claimed and not inside(folder, name).is_symlink()
     return plain and is_intact(folder, name, manifest["files"][name])
+
+
+def out_of_the_way(
+    folder: Path, earlier: Mapping[str, Any], files: Mapping[str, bytes]
+) -> dict[str, bytes]:
+    """Rename each file whose common name a file of the user's has already."""
+
+    def placed(name: str) -> str:
+        is_theirs = (folder / name).exists() and name not in earlier["files"]
+        return _PREFIX + name if name in _COMMON_NAMES and is_theirs else name
+
+    return {placed(name): content for name, content in files.items()}
+
+
+def under_usual_names(files: Mapping[str, bytes]) -> dict[str, bytes]:
+    """Undo :func:`out_of_the_way`."""
+    usual = {_PREFIX + name: name for name in _COMMON_NAMES if name not in files}
+    return {usual.get(name, name): content for name, content in files.items()}
 
 
 def changes(

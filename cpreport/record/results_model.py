@@ -382,12 +382,27 @@ class Errors(_Part):
     inside: Probability
 
 
+class Tally(_Part):
+    """Events in one stretch. lower and upper are the 95% range of observed, if the model holds."""
+
+    first: Time
+    last: Time
+    observed: Number
+    expected: Number
+    lower: Number
+    upper: Number
+    dispersion: Number
+    auc: Number
+    auc_error: Number
+
+
 class Backtest(_Part):
     fitted: Errors
     held_out: Errors
     margin: Number
     test: Result | None
     reason: str
+    tallies: list[Tally] = []
 
 
 class Exclusion(_Part):
@@ -406,8 +421,8 @@ class Results(_Part):
 
     Version 2 added verdict, which is null for a study of format 1. Version 3 added what follows it.
     Version 4 added the outcome, which is null for a study of format 1 too, and verdict.curve.
-    Version 5 added the results under the fitted noise, the quantiles' dates, stationarity, and the
-    verdict's spread and decide_by.
+    Version 5 added the results under the fitted noise, the quantiles' dates, stationarity, the
+    verdict's spread and decide_by, and the tallies of observed and expected events.
     """
 
     format: Literal["cpreport-results"]
@@ -434,5 +449,6 @@ class Results(_Part):
     stationarity: Stationarity | None = None
     events: list[Result] = []
     holdout: Backtest | None = None
+    segment_tallies: list[Tally] = []
     excluded: Exclusion | None = None
     left_out: list[str] = []

@@ -14,26 +14,32 @@ from cpreport.methods.breaks.result import KNOWN_DATES
 from cpreport.methods.common.regression.working import regression_of, whole
 from cpreport.methods.fitted_noise.pvalues import as_published, was_drawn
 from cpreport.methods.registry import BREAK_SCAN, METHODS
+from cpreport.report.bibliography import BIBLIOGRAPHY, bibliography, works
 from cpreport.report.comparisons import (
     comparison_notes,
     comparison_table,
+    coverage_of_the_deciding_test,
     passes_by_author,
     published_table,
 )
+from cpreport.report.consistency import notes_on_diagnostics
 from cpreport.report.data_checks import data_exhibits, diagnostic_exhibits
 from cpreport.report.dates import dating_exhibits
-from cpreport.report.document import compose
+from cpreport.report.document import compose, table_fragments
 from cpreport.report.exhibits import Figure, Table
-from cpreport.report.first_page import fits_one_page, verdict_figure
+from cpreport.report.first_page import verdict_figure
 from cpreport.report.glossary import terms_of_tests, works_of_tests
+from cpreport.report.measured import measured_rates
 from cpreport.report.model import model_exhibits
 from cpreport.report.named import named_exhibits, named_notes
 from cpreport.report.narrative import narrative_markdown
 from cpreport.report.outcomes import outcome_exhibits
-from cpreport.report.requested import requested_exhibits
+from cpreport.report.page_one import page_one
+from cpreport.report.requested import requested_exhibits, requested_words
 from cpreport.report.robustness import robustness_exhibits
 from cpreport.report.rule import role_in_words
 from cpreport.support.arrays import Floats
+from cpreport.wording.periods import word_for_times
 
 
 @dataclass(frozen=True)
@@ -68,11 +74,10 @@ class Cover:
 
 
 #: Figures that only users' own templates show, or ours only now and then.
-_SELDOM_SHOWN = re.compile("data|segments|.*-path")
+_SELDOM_SHOWN = re.compile("data|segments|paths|quantiles-path|.*-scatter")
 
 
 def _exhibits(findings: Findings, source: str, sha256: str) -> list[Table | Figure]:
-    regression = regression_of(findings.sample)
     return [
         verdict_figure(findings),
         *model_exhibits(findings),
@@ -83,7 +88,8 @@ def _exhibits(findings: Findings, source: str, sha256: str) -> list[Table | Figu
         *data_exhibits(findings, source, sha256),
         *diagnostic_exhibits(findings),
         *outcome_exhibits(findings),
-        *dating_exhibits(findings.breaks, regression.ratio if regression else ""),
+        *dating_exhibits(findings),
+        measured_rates(),
         *robustness_exhibits(findings),
     ]
 
@@ -113,9 +119,11 @@ def audit_source(
     if findings.published:
         exhibits.append(published_table(findings.published))
     advice = advise(findings)
+    page = page_one(findings, advice, cover.notes, [cover.identity, cover.author, cover.date])
     context = {
         **vars(findings),
         **vars(cover),
+        **requested_words(findings),
         "tests": findings.in_report_order(),
         "provenance": {"created": cover.date, **cover.provenance},  # for users' older templates
         "regression": regression,
@@ -127,9 +135,11 @@ def audit_source(
         "rows_used": whole(findings.sample).nobs,
         "span": " to ".join(str(time_label(findings.sample.times[end])) for end in (0, -1)),
         "r_scan_draws": BREAK_SCAN.r_version and BREAK_SCAN.r_version.most_draws,
-        "fits_one_page": fits_one_page(
-            findings.conclusion, advice, [cover.notes, cover.identity, cover.author]
-        ),
+        "page": page,
+        "fits_one_page": page.holds_all,
+        "period": word_for_times(findings.sample.times),
+        "deciding": coverage_of_the_deciding_test(findings),
+        "diagnostic_notes": list(notes_on_diagnostics(findings)),
         "named_notes": named_notes(findings.named_checks, findings.sample.record.notices),
         "r_in_part": compared_in_part(findings.sample, comparisons),
         "as_published": as_published,
@@ -139,14 +149,17 @@ def audit_source(
         "r_passes": passes_by_author(comparisons),
         "methods": METHODS,
         "terms_of_tests": terms_of_tests(),
-        "works_of_tests": works_of_tests(),
+        "works_of_tests": works_of_tests(),  # for users' older templates
+        "works": works(),
         "known_dates": KNOWN_DATES,
         "acf_phrase": _acf_phrase(findings.diagnostics.autocorrelations["pooled"]),
         "r_notes": comparison_notes(comparisons),
     }
-    return compose(
+    files = compose(
         ["report.qmd.j2", "closing.qmd.j2"], context, exhibits, formats, cover.templates, drawn
     )
+    files[BIBLIOGRAPHY] = bibliography(files["report.qmd"].decode()).encode()
+    return files | table_fragments(exhibits)
 
 
 def _acf_phrase(acf: Floats) -> str:

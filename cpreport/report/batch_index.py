@@ -1,12 +1,24 @@
 """The index page of a batch."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import astuple, dataclass
+from typing import Any
 
 from cpreport.plots.sketch import sketch_address
 from cpreport.report.document import compose
 from cpreport.report.exhibits import Link, Shown, Sketch, Table, p_cell
-from cpreport.support.errors import counted
+from cpreport.support.errors import counted, listed
+
+_MOST_ROWS = 2000  # of a table on the page
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The formula of a series as it was given, and the file that holds its rows."""
+
+    formula: str
+    file: str
+    sha256: str
 
 
 @dataclass(frozen=True)
@@ -25,6 +37,7 @@ class Line:
     outcome: str = ""
     test: str = ""
     last_before: str = ""
+    moved: str = ""
     note: str = ""
     sketch: Mapping[str, Sequence[int]] | None = None
     problem: str = ""
@@ -34,6 +47,7 @@ class Line:
     report: str = ""
     report_problem: str = ""
     r_failures: int = 0
+    origin: Origin | None = None
 
     @property
     def status(self) -> str:
@@ -57,51 +71,82 @@ def _p_cell(pvalue: float | None) -> Shown | None:
     return cell and Shown(float(f"{cell.value:.6g}"), cell.text)
 
 
-def index_source(lines: Sequence[Line], level: float, title: str, version: str) -> dict[str, bytes]:
-    ordered = sorted(lines, key=lambda line: (line.pvalue is None, line.pvalue, line.key))
+def _name(line: Line) -> Link | str:
+    return Link(line.key, line.report) if line.report else line.key
+
+
+def _note(line: Line) -> str:
+    return " ".join(filter(None, [line.failure or line.problem, line.note]))
+
+
+#: The columns of ``summary.csv``. Scripts read them, so a new one goes at the end.
+_COLUMNS: dict[str, Callable[[Line], Any]] = {
+    "Series": _name,
+    "Status": lambda line: line.status,
+    "Rows": lambda line: line.rows,
+    "p-value": lambda line: _p_cell(line.pvalue),
+    "Adjusted": lambda line: _p_cell(line.adjusted),
+    "Strongest test": lambda line: line.test,
+    "Change after": lambda line: line.last_before if line.flagged else "",
+    "Seed": lambda line: line.seed,
+    "Note": _note,
+    "How it was read": lambda line: line.read[0] if line.read else "",
+    "Outcome alone": lambda line: line.outcome,
+    "What moved": lambda line: line.moved if line.flagged else "",
+    "Formula": lambda line: line.origin.formula if line.origin else "",
+    "File": lambda line: line.origin.file if line.origin else "",
+    "SHA-256": lambda line: line.origin.sha256 if line.origin else "",
+}
+_ON_THE_PAGE = ("Series", "Status", "Outcome alone", "Rows", "p-value", "Adjusted", "Note")
+
+
+def _summary(lines: Sequence[Line], header: Sequence[str]) -> Table:
+    rows = [[_COLUMNS[name](line) for name in header] for line in lines]
+    caption = "Every series, with the strongest evidence first."
+    return Table("summary", caption, header, rows, most=_MOST_ROWS)
+
+
+def _flagged(lines: Sequence[Line]) -> Table:
     rows = [
         [
-            Link(line.key, line.report) if line.report else line.key,
-            line.status,
-            line.rows,
-            _p_cell(line.pvalue),
-            _p_cell(line.adjusted),
-            line.test,
-            line.last_before if line.flagged else "",
-            line.seed,
-            " ".join(filter(None, [line.failure or line.problem, line.note])),
-            line.read[0] if line.read else "",
-            line.outcome,
+            _name(line),
+            Sketch(sketch_address(**line.sketch)) if line.sketch else "",
+            line.moved or (line.last_before and f"The evidence peaks after {line.last_before}."),
         ]
-        for line in ordered
+        for line in lines
     ]
-    header = [
-        "Series",
-        "Status",
-        "Rows",
-        "p-value",
-        "Adjusted",
-        "Strongest test",
-        "Change after",
-        "Seed",
-        "Note",
-        "How it was read",
-        "Outcome alone",
+    caption = "The response of each flagged series over time. An orange line marks a break."
+    return Table("flagged", caption, ["Series", "Over time", "What moved"], rows, most=_MOST_ROWS)
+
+
+def _grouped(
+    key: str, caption: str, header: Sequence[str], cells: Mapping[str, tuple[str, ...]]
+) -> Table:
+    """Make a table in which the series with the same ``cells`` share a row."""
+    groups: dict[tuple[str, ...], list[str]] = {}
+    for series, own in cells.items():
+        groups.setdefault(own, []).append(series)
+    rows = [
+        ["All" if len(groups) == 1 else listed(names, most=5), *own]
+        for own, names in groups.items()
     ]
-    tables = [
-        Table(
-            "summary", "Every series, with the strongest evidence first.", header, rows, most=2000
-        )
-    ]
-    if flagged := [line for line in ordered if line.flagged and line.sketch]:
-        cells = [
-            [line.key, Sketch(sketch_address(**line.sketch)), line.last_before]
-            for line in flagged
-            if line.sketch
-        ]
-        caption = "The response of each flagged series over time. An orange line marks a break."
-        header = ["Series", "Over time", "Change after"]
-        tables.append(Table("flagged", caption, header, cells, most=2000))
+    return Table(key, caption, ["Series", *header], rows, most=_MOST_ROWS)
+
+
+def index_source(lines: Sequence[Line], level: float, title: str, version: str) -> dict[str, bytes]:
+    """Give the page's source. Its ``tables/summary.csv`` has more columns than the page shows."""
+    ordered = sorted(lines, key=lambda line: (line.pvalue is None, line.pvalue, line.key))
+    tables = [_summary(ordered, _ON_THE_PAGE)]
+    if flagged := [line for line in ordered if line.flagged]:
+        tables.append(_flagged(flagged))
+    origins = {line.key: line.origin for line in lines if line.origin}
+    is_of_one_file = len(set(origins.values())) == 1
+    if origins and not is_of_one_file:
+        caption, header = "The formulas and the data files.", ["Formula", "File", "SHA-256"]
+        cells = {key: astuple(origin) for key, origin in origins.items()}
+        tables.append(_grouped("origins", caption, header, cells))
+    if read := {line.key: (line.read[0],) for line in lines if line.read}:
+        tables.append(_grouped("read", "How the tested series were read.", ["Rows used"], read))
     if errors := [[line.key, line.problem] for line in ordered if line.problem]:
         tables.append(
             Table(
@@ -118,10 +163,12 @@ def index_source(lines: Sequence[Line], level: float, title: str, version: str) 
         "date": "",
         "version": version,
         "level": f"{level:.0%}",
+        "origin": next(iter(origins.values())) if is_of_one_file else None,
         "total": len(lines),
         "count": statuses.count,
         "unfinished": sum(line.unfinished for line in lines),
         "failed_reports": sum(bool(line.report_problem) for line in lines),
         "failed_in_r": sum(bool(line.r_failures) for line in lines),
     }
-    return compose(["batch.qmd.j2"], context, tables)
+    summary = _summary(ordered, list(_COLUMNS)).csv().encode()
+    return compose(["batch.qmd.j2"], context, tables) | {"tables/summary.csv": summary}

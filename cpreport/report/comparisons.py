@@ -3,10 +3,13 @@
 from collections.abc import Sequence
 
 from cpreport.crosscheck.comparison import Comparison
+from cpreport.findings.findings import Findings
 from cpreport.findings.published import PublishedComparison
 from cpreport.methods.registry import METHODS
 from cpreport.report.exhibits import Shown, Table, rounded
 from cpreport.support.numbers import format_setting
+from cpreport.wording.names import name_of
+from cpreport.wording.periods import count_of_times
 
 
 def comparison_table(key: str, caption: str, rows: Sequence[Comparison]) -> Table:
@@ -32,6 +35,25 @@ def passes_by_author(rows: Sequence[Comparison]) -> dict[str, int]:
     passes = [row for row in rows if row.status == "pass"]
     own = sum(row.is_own_version for row in passes)
     return {"others": len(passes) - own, "own": own}
+
+
+def coverage_of_the_deciding_test(findings: Findings) -> str:
+    """Say whether R confirmed the test that gives the conclusion's p-value, and on how much."""
+    counted = [test for test in findings.tests if test.adjusted_pvalue is not None]
+    if not counted:
+        return ""
+    method = METHODS[min(reversed(counted), key=lambda test: test.adjusted_pvalue or 0).method]
+    rows = [
+        r for r in findings.crosscheck.comparisons if r.method == method.name and r.is_own_version
+    ]
+    test = f"{name_of(method.name)}, which gave the p-value"
+    if not (rows and method.r_version and all(row.status == "pass" for row in rows)):
+        return f"They do not cover {test}."
+    extent = "with fewer random draws" if method.random else "in full"
+    if findings.sample.nobs > method.r_version.most_rows:
+        every = count_of_times(findings.sample.times, findings.sample.nobs)
+        extent = f"on {method.r_version.most_rows:,} of the {every}"
+    return f"They cover {test}, {extent}."
 
 
 def comparison_notes(rows: Sequence[Comparison]) -> list[str]:
@@ -62,5 +84,5 @@ def published_table(rows: Sequence[PublishedComparison]) -> Table:
         )
         reading = "not run" if row.ours is None else "equal" if row.equal_as_printed else "differs"
         cells.append([METHODS[claim.test].title + options, quantity, value, row.ours, reading])
-    header = ["Test", "Quantity", "Published", "This run", "As printed"]
+    header = ["Test", "Quantity", "Published", "This run", "To the published digits"]
     return Table("published", "Published figures beside this run's.", header, cells)

@@ -20,6 +20,7 @@ _ASSUMED = {
     "seasons": "no seasons left out",
     "feedback": "no regressor that earlier errors feed",
 }
+_SCAN_ASSUMES = "ARMA(1, 1) errors, or long memory where the data show it"
 
 
 def data_exhibits(findings: Findings, source: str, sha256: str) -> Iterator[Table | Figure]:
@@ -44,7 +45,7 @@ def data_exhibits(findings: Findings, source: str, sha256: str) -> Iterator[Tabl
     shows = "The response over time, with the least-squares fit that assumes no change."
     if regression:
         facts.insert(3, ["Model", regression.description])
-        facts += [["Times", f"{sample.nobs:,}"]] if regression.pooled else []
+        facts += [["Periods", f"{sample.nobs:,}"]] if regression.pooled else []
         shows = "Observed and fitted values at each time, from one fit that assumes no change."
         fitted = regression.rates(regression.means)
     yield Table("data", "The data.", ["Item", "Value"], facts)
@@ -62,7 +63,7 @@ def data_exhibits(findings: Findings, source: str, sha256: str) -> Iterator[Tabl
         )
     if record.gaps:
         gaps = [[str(gap.after), str(gap.before), gap.absent] for gap in record.gaps]
-        yield Table("gaps", "Gaps in time.", ["After", "Before", "Times absent"], gaps, most=8)
+        yield Table("gaps", "Gaps in time.", ["After", "Before", "Periods absent"], gaps, most=8)
     draw = partial(
         draw_series,
         times=plottable(sample.times),
@@ -79,7 +80,10 @@ def diagnostic_exhibits(findings: Findings) -> Iterator[Table | Figure]:
         "diagnostics",
         "Checks on the model's errors and regressors; p is a p-value.",
         ["Check", "Result", "Measured", "Flagged if"],
-        [[c.check, "FLAGGED" if c.flagged else "clear", c.measured, c.rule] for c in found.checks],
+        [
+            [c.check, "FLAGGED" if c.flagged else c.otherwise, c.measured, c.rule]
+            for c in found.checks
+        ],
     )
     readings = {
         COUNTED: "Counts.",
@@ -96,11 +100,7 @@ def diagnostic_exhibits(findings: Findings) -> Iterator[Table | Figure]:
             [
                 METHODS[o.method].title,
                 ", ".join(_ASSUMED[key] for key in o.assumes)
-                or (
-                    "errors that may be autocorrelated, as ARMA(1, 1)"
-                    if o.method == BREAK_SCAN.name
-                    else ""
-                ),
+                or (_SCAN_ASSUMES if o.method == BREAK_SCAN.name else ""),
                 f"{readings[o.role]} {o.reason if o.role == REPORTED else o.cause}",
             ]
             for o in findings.in_report_order()
@@ -115,10 +115,11 @@ def diagnostic_exhibits(findings: Findings) -> Iterator[Table | Figure]:
     yield Figure("residuals", caption, "A line chart of the residuals over time.", draw, height=2.0)
     after = findings.rule_words.residuals_label
     acfs = dict(zip(("one fit", after), found.autocorrelations.values(), strict=True))
+    acfs.pop("", None)
     yield Figure(
         "acf-qq",
         "Left: the residuals' autocorrelations; the band is where 95% lie for independent errors. "
-        f"Right: the residuals {after} against normal quantiles.",
+        f"Right: the residuals {after or 'of one fit'} against normal quantiles.",
         "Autocorrelations of the residuals by lag, and a normal quantile plot.",
         partial(draw_acf_and_qq, acfs=acfs, residuals=found.residuals),
         panels=2,

@@ -8,10 +8,10 @@ import jinja2
 from jinja2.sandbox import SandboxedEnvironment
 
 from cpreport.report import placing
-from cpreport.report.built_in import STYLESHEET, built_in, is_built_in
+from cpreport.report.built_in import STYLESHEET, built_in, is_built_in, quarto_files
 from cpreport.report.escape import Markdown, markdown
 from cpreport.report.exhibits import Figure, Table
-from cpreport.report.glossary import by_term
+from cpreport.report.glossary import by_term, is_used_in, prose
 from cpreport.report.word import REFERENCE, reference_document
 from cpreport.support.errors import InputError, counted, listed
 from cpreport.support.numbers import format_number, format_pvalue, format_size
@@ -25,7 +25,7 @@ def compose(
     overrides: Mapping[str, str] | None = None,
     drawn: Mapping[str, bytes] | None = None,
 ) -> dict[str, bytes]:
-    """``report.qmd``, its styles, the tables and the figures shown, by their paths in the folder.
+    """``report.qmd``, its styles and filters, the tables and the figures shown, by their paths.
 
     The templates follow one another, and each sees the text ``so_far``. Whatever one prints is
     escaped, unless it is marked as our own Markdown.
@@ -45,13 +45,19 @@ def compose(
 
     source = placing.with_references(source)
     texts = {"report.qmd": source, STYLESHEET: overrides.get(STYLESHEET) or built_in(STYLESHEET)}
-    files = {REFERENCE: reference_document(context["running"])} if "docx" in formats else {}
+    files = quarto_files() | {REFERENCE: reference_document(context["running"])}
     for (_, key), exhibit in places.exhibits.items():
         if isinstance(exhibit, Table):
             texts |= {f"tables/{key}.csv": exhibit.csv(), f"tables/{key}.tex": exhibit.latex()}
         elif f"figures/{key}." in source:
             files |= exhibit.files(formats, drawn)
     return files | {name: text.encode() for name, text in texts.items()}
+
+
+def table_fragments(exhibits: Iterable[Table | Figure]) -> dict[str, bytes]:
+    """Each table as a file to include in Quarto, which renders none whose name starts with "_"."""
+    tables = (exhibit for exhibit in exhibits if isinstance(exhibit, Table))
+    return {f"tables/_{table.key}.qmd": f"{table.markdown()}\n".encode() for table in tables}
 
 
 def _environment(overrides: Mapping[str, str], places: placing.Placing) -> jinja2.Environment:
@@ -76,8 +82,9 @@ def _environment(overrides: Mapping[str, str], places: placing.Placing) -> jinja
         listed=listed,
         counted=counted,
         by_term=by_term,
+        prose=prose,
     )
-    environment.tests["starts"] = str.startswith
+    environment.tests.update(starts=str.startswith, used_in=is_used_in)
     environment.globals.update(
         # Plain functions, so that a template cannot reach the object behind them.
         has=lambda *arguments: places.has(*arguments),

@@ -10,6 +10,15 @@ _LIST_MARKER = re.compile(r"^(\d+|[A-Za-z]|[ivxlcdmIVXLCDM]+)([.)])(?= |$)")
 # Typst reads "...", "--" and "-?" as one mark each, and pandoc does not always escape them.
 _TYPST_SHORTHAND = re.compile(r"(?<=\.)(?=\\\.)|(?<=-)(?=\?|\\-)")
 _DATE = re.compile(r"\b\d{4}-\d\d(-\d\d)?\b")
+_GREEK = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
+    "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
+)
+#: pdfLaTeX stops at each of these, unless it is written as a command.
+_MATH_SYMBOLS = {
+    **dict(zip("αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ", _GREEK.split(), strict=True)),
+    **{"≤": "le", "≥": "ge", "≠": "ne", "≈": "approx", "∞": "infty", "√": "surd", "∫": "int"},
+}
 _LATEX = {
     **{c: "\\" + c for c in "&%$#_{}"},
     **{c: "{" + c + "}" for c in "[]*"},
@@ -20,11 +29,11 @@ _LATEX = {
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
     "`": r"\textasciigrave{}",
-    '"': r"\textquotedbl{}",
-    "τ": r"$\tau$",
-    "γ": r"$\gamma$",
-    "ρ": r"$\rho$",
+    '"': r'\texttt{"}',  # LaTeX's default font has a straight one only there
+    **{symbol: f"$\\{name}$" for symbol, name in _MATH_SYMBOLS.items()},
+    **{digit: f"$_{value}$" for value, digit in enumerate("₀₁₂₃₄₅₆₇₈₉")},
     "−": "$-$",
+    "′": "$'$",
 }
 
 

@@ -9,13 +9,17 @@ from typing import Any
 
 from cpreport.plots.images import images
 from cpreport.plots.style import SIZE
-from cpreport.report.escape import Markdown, latex, markdown, one_line, spreadsheet
+from cpreport.report.escape import Markdown, markdown, one_line, spreadsheet
+from cpreport.report.latex_tables import latex_table
 from cpreport.report.widths import LONG_WORD, pipe_table
 from cpreport.support.arrays import plain
 from cpreport.support.files import json_text
 from cpreport.support.numbers import format_number, format_pvalue, format_size
 
 _SHORT = 16  # rows of a table that is kept on one page
+_TWINS = {"docx": "png", "pdf": "pdf"}  # a format of the report, and the figures that it adds
+#: This figure is on a phone's first screen, and so is also drawn at this width in inches.
+_FIRST_FIGURE, _NARROW = "verdict", 4.4
 
 
 @dataclass(frozen=True)
@@ -130,23 +134,9 @@ class Table:
         return text.getvalue()
 
     def latex(self) -> str:
-        """A booktabs table."""
-        head, *body = [
-            " & ".join(latex(_text(cell)) for cell in row) + r" \\"
-            for row in [self.header, *self.rows]
-        ]
-        columns = "".join("r" if right else "l" for right in self._numeric())
-        lines = [
-            r"\begin{table}",
-            r"\centering",
-            rf"\caption{{{latex(self.caption)}}}",
-            rf"\label{{tbl-{self.key}}}",
-            rf"\begin{{tabular}}{{{columns}}}",
-            *[r"\toprule", head, r"\midrule", *body, r"\bottomrule"],
-            r"\end{tabular}",
-            r"\end{table}",
-        ]
-        return "\n".join(lines) + "\n"
+        """A booktabs table that fits an article's page."""
+        rows = [[_text(cell) for cell in row] for row in [self.header, *self.rows]]
+        return latex_table(f"tbl-{self.key}", self.caption, rows, self._numeric())
 
 
 def _in_full(cell: Any) -> Any:
@@ -169,15 +159,28 @@ class Figure:
 
     def markdown(self) -> Markdown:
         attributes = f'#fig-{self.key} fig-alt="{self.alt}" width=100%'
-        return Markdown(f"![{markdown(self.caption)}](figures/{self.key}.svg){{{attributes}}}")
+        image = f"![{markdown(self.caption)}](figures/{self.key}.svg){{{attributes}}}"
+        if self.key != _FIRST_FIGURE:
+            return Markdown(image)
+        rule = f"#fig-{self.key} img {{ content: url(figures/{self.key}-narrow.svg); }}"
+        style = f"<style>@media screen and (max-width: 500px) {{ {rule} }}</style>"
+        return Markdown(f"{image}\n\n```{{=html}}\n{style}\n```\n")
 
     def files(
         self, formats: Sequence[str], drawn: Mapping[str, bytes] | None = None
     ) -> dict[str, bytes]:
-        """The images that documents in those formats need, taken from ``drawn`` if it has them."""
-        forms = ["svg", "png"] if "docx" in formats else ["svg"]
-        names = {form: f"figures/{self.key}.{form}" for form in forms}
-        if drawn and all(name in drawn for name in names.values()):
+        """The images that go with documents in those formats, from ``drawn`` if it has them."""
+        twins = [form for asked, form in _TWINS.items() if asked in formats]
+        files = self._files(self.key, ["svg", *twins], SIZE[0], drawn or {})
+        if self.key == _FIRST_FIGURE:
+            files |= self._files(f"{self.key}-narrow", ["svg"], _NARROW, drawn or {})
+        return files
+
+    def _files(
+        self, stem: str, forms: Sequence[str], width: float, drawn: Mapping[str, bytes]
+    ) -> dict[str, bytes]:
+        names = {form: f"figures/{stem}.{form}" for form in forms}
+        if all(name in drawn for name in names.values()):
             return {name: drawn[name] for name in names.values()}
-        found = images(self.draw, forms, self.panels, self.columns, self.height)
+        found = images(self.draw, forms, self.panels, self.columns, self.height, width)
         return {names[form]: image for form, image in found.items()}

@@ -1,6 +1,5 @@
-"""The first page: the picture that shows the verdict, and whether all fits."""
+"""The picture on the first page, which shows the verdict."""
 
-from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -9,23 +8,14 @@ import numpy as np
 from cpreport.data.time.spacing import plottable
 from cpreport.findings.findings import Findings
 from cpreport.findings.model_summary import predicted
+from cpreport.methods.breaks.effects import effect_of
 from cpreport.methods.breaks.result import Breaks
 from cpreport.methods.common.regression.working import observed, regression_of, whole
 from cpreport.plots.segments import draw_regime_values, draw_segments, in_bins
 from cpreport.report.exhibits import Figure
 from cpreport.support.arrays import Floats
-from cpreport.verdicts.rule import Conclusion
-from cpreport.wording.advice import Advice
 
-_LINE, _LINES = 95, 18  # characters in a line, and lines beside the picture
 _ALT = "The response over time with its fit, and a band around the date of each break."
-
-
-def fits_one_page(conclusion: Conclusion, advice: Advice, further: Sequence[str]) -> bool:
-    """Roughly. If it may run over, a page break after it would leave a page nearly empty."""
-    texts = [conclusion.headline, *conclusion.statements, *further]
-    texts += [*advice.sizes, *advice.contrary, *advice.next_steps]
-    return sum(-(-len(text) // _LINE) + text.count("\n\n") for text in texts) <= _LINES
 
 
 def verdict_figure(findings: Findings) -> Figure:
@@ -36,14 +26,17 @@ def verdict_figure(findings: Findings) -> Figure:
     caption = "The data, with one fit to all rows."
     if found and is_unsteady:
         caption = (
-            "The data, with the fit between the breaks that would explain it. A dotted line is "
-            "such a date. Slow wandering would explain it too, so no date is a finding."
+            "The data, with a fit between candidate breaks (dotted lines). Slow wandering would "
+            "explain the data too, so no date is a finding."
         )
     elif found:
         caption = (
             "The data, with the fit between breaks. A dotted line is a break's likeliest date, "
             "and its green band holds the other dates that fit nearly as well."
         )
+    if found and found._has_seasons:
+        cycles = findings.leads.cycles or "seasonal"
+        caption += f" The fit includes a {cycles} cycle that the formula lacks."
     if _is_binary(findings):
         caption += " The data are averaged over short stretches of time."
     if not whole(findings.sample).varying:
@@ -72,6 +65,9 @@ def _moved_slope(findings: Findings, found: Breaks) -> str | None:
     clearest = min(slopes, key=lambda shift: shift.pvalue, default=None)
     if clearest is None or clearest.pvalue > 0.05:
         return None
+    effect = effect_of(findings.sample, found, clearest.change)
+    if effect and not effect.shift.is_clear:
+        return clearest.coefficient
     paths = (
         predicted(findings.sample, np.nan_to_num(list(s.coefficients.values())))[s.start : s.stop]
         for s in found.segments

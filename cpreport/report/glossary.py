@@ -3,11 +3,13 @@
 A marker is looked for in the report's source, and so is escaped as that is.
 """
 
+import re
 from collections.abc import Iterable
 
 from cpreport.methods.registry import COMMANDS
 from cpreport.report.escape import markdown
 
+_NO_PROSE = re.compile(r"\A---\n.*?\n---\n|```\{=.*?```|\{[#.][^}]*\}|\]\([^)]*\)", re.DOTALL)
 MarkedTerm = tuple[str, str, str]  # the marker, the term and its meaning
 
 
@@ -26,6 +28,18 @@ def works_of_tests() -> list[tuple[str, str]]:
         for method in COMMANDS.values()
         for work in method.works
     ]
+
+
+def prose(source: str) -> str:
+    """Give the words of a source in lower case, without its header, layout code and labels."""
+    return _NO_PROSE.sub(" ", source).lower()
+
+
+def is_used_in(marker: str, text: str) -> bool:
+    """Say whether a word starts with the marker. "0e-" stands for any number in e-notation."""
+    if marker == "0e-":
+        return bool(re.search(r"\de\\?-\d", text))
+    return bool(re.search(rf"(?<![a-z]){re.escape(marker)}", text))
 
 
 def by_term(terms: Iterable[MarkedTerm]) -> list[MarkedTerm]:

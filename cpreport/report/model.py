@@ -1,5 +1,6 @@
 """The tables and figures of the model itself."""
 
+import math
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -11,6 +12,8 @@ from cpreport.methods.common.regression.working import regression_of
 from cpreport.methods.named.stationarity import Stationarity
 from cpreport.plots.style import as_panel, draw_line
 from cpreport.report.exhibits import Figure, Shown, Table, p_cell, rounded, sized
+from cpreport.wording.periods import count_of_times, word_for_times
+from cpreport.wording.sizes import LARGEST_LOG, link_of, ratio_of
 
 _MOST_PANELS = 6
 
@@ -26,28 +29,36 @@ def model_exhibits(findings: Findings) -> Iterator[Table | Figure]:
         ]
         for c in model.coefficients
     ]
+    link = link_of(findings.sample)
+    scale = "" if link == "identity" else f", on the {link} scale"
     caption = (
-        "The coefficients of one fit to all rows. The standard errors are robust: they allow for "
-        "autocorrelation and a changing variance (Andrews 1991). Each p-value tests a value of "
-        "zero."
+        f"The coefficients of one fit of {findings.sample.formula} to all rows{scale}. The "
+        "standard errors are robust: they allow for autocorrelation and a changing variance "
+        "(Andrews 1991). Each p-value tests a value of zero."
     )
     header = ["Coefficient", "Estimate", "Standard error", "95% from", "95% to", "p-value"]
+    if ratio := ratio_of(findings.sample):
+        header.insert(-1, f"{ratio.capitalize()} ratio")
+        for row, c in zip(rows, model.coefficients, strict=True):
+            is_shown = c.name != "Intercept" and abs(c.estimate) < LARGEST_LOG
+            row.insert(-1, rounded(math.exp(c.estimate), ".5g") if is_shown else None)
     yield Table("model", caption, header, rows)
 
     rows = [
         [v.name, *map(sized, (v.mean, v.standard_deviation, v.minimum, v.maximum))]
         for v in model.variables
     ]
-    caption = (
-        f"The variables{', averaged at each time' if regression and regression.pooled else ''}."
-    )
+    caption = "The variables."
+    if regression and regression.pooled:
+        caption = f"The variables, averaged in each {word_for_times(findings.sample.times)}."
     header = ["Variable", "Mean", "Standard deviation", "Least", "Greatest"]
     yield Table("variables", caption, header, rows)
     if findings.stationarity and findings.stationarity.variables:
         yield _stationarity(findings.stationarity, findings.sample.nobs)
 
-    if len(model.variables) > 1:  # the response alone is on the first page
-        shown = sorted(model.variables, key=lambda v: v.behaviour == "indicator")[:_MOST_PANELS]
+    response, *regressors = model.variables
+    shown = [response, *(v for v in regressors if v.behaviour != "indicator")][:_MOST_PANELS]
+    if regressors:  # the response alone is on the first page
         caption = "The variables over time" + _of(len(shown), len(model.variables))
         draw = partial(_draw_variables, plottable(findings.sample.times), shown)
         alt = "A line chart of each variable over time."
@@ -56,8 +67,9 @@ def model_exhibits(findings: Findings) -> Iterator[Table | Figure]:
         count = min(len(model.coefficients), _MOST_PANELS)
         caption = (
             f"Rolling coefficients{_of(count, len(model.coefficients))} Each is fitted on the "
-            f"{model.window:,} times up to the date shown, with a 95% band. The dashed line is the "
-            "fit to all rows, and a dot marks a change of sign."
+            f"{count_of_times(findings.sample.times, model.window or 0)} up to the date shown, "
+            "with a 95% band. The dashed line is the fit to all rows, and a dot marks any change "
+            "of sign."
         )
         alt = "Each coefficient in a moving window, with its band."
         draw = partial(_draw_rolling, model)

@@ -110,12 +110,17 @@ def _bai_perron(result: Result, level: float) -> Table:
     ]
     is_hac = result.settings["covariance"].value == "hac"
     caption = (
-        f"Bai and Perron's table, for {'autocorrelated' if is_hac else 'independent'} errors. "
-        "sup F(k) tests no break against k, and UDmax and WDmax against any number. F(2 | 1) tests "
-        "one against two."
+        "Bai and Perron's table, with the statistics for "
+        f"{'autocorrelated' if is_hac else 'independent'} errors. sup F(k) tests no break against "
+        "k, and UDmax and WDmax against any number. F(2 | 1) tests one against two, and is zero "
+        "if no segment has room for another break."
     )
     if is_drawn:
-        caption += " The critical values are under the fitted noise."
+        caption += (
+            " The critical values are under the fitted noise. They are from "
+            f"{result.settings['n_resamples'].value} draws, and so can differ by chance from "
+            "those of the same statistic in another table."
+        )
     header = ["Test", "Value", f"{level:.0%} critical value", *pvalue_heads(is_drawn)]
     return Table("bai-perron", caption, [*header, "Breaks after"], rows)
 

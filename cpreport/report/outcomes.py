@@ -11,7 +11,7 @@ from cpreport.methods.common.outcome import Outcome, QuantileOutcome
 from cpreport.methods.common.result import Result, Setting
 from cpreport.methods.common.significance import LEVELS
 from cpreport.methods.fitted_noise.pvalues import as_published, was_drawn
-from cpreport.methods.registry import GLOBAL_STABILITY, METHODS
+from cpreport.methods.registry import BREAK_SCAN, GLOBAL_STABILITY, METHODS
 from cpreport.methods.registry.options import COMMON_MEANINGS
 from cpreport.methods.scan.families import FAMILIES
 from cpreport.plots.quantiles import draw_by_quantile
@@ -30,8 +30,8 @@ def outcome_exhibits(findings: Findings) -> Iterator[Table | Figure]:
     ran = [outcome.sound for outcome in findings.in_report_order() if outcome.sound]
     yield critical_values_table(
         "critical-values",
-        "Critical values. A test taken alone finds a change at a level if its statistic passes the "
-        "value for that level.",
+        "Critical values at three degrees of significance. A test taken alone finds a change if "
+        "its statistic passes the value.",
         [(result.title, result) for result in ran],
     )
     for outcome in findings.in_report_order():
@@ -117,22 +117,37 @@ def _one_test(outcome: Outcome, result: Result, level: float) -> Iterator[Table 
     sound = outcome.sound or result
     named = [(first, sound), *((_form(other, result), other) for other in others)]
     caption = f"{title}: statistics, critical values and p-values."
+    if outcome.method == BREAK_SCAN.name and result.components:
+        caption += (
+            " The main p-value is the least of the others, each divided by its weight: 60% for the "
+            "level, and equal parts of the rest for the slopes."
+        )
     yield results_table(f"{key}-results", caption, "Series" if lone else "Form", named)
     caption = f"{title}: the settings of its main form."
     yield settings_table(
         f"{key}-settings", caption, result.settings, METHODS[outcome.method].options
     )
     if ratios := result.estimates.get("ratios"):
-        rows = [[FAMILIES[name].title, rounded(ratio, ".1f")] for name, ratio in ratios.items()]
+        # Of pooled rows' several series, the strongest stands for all.
+        own = [part.title for part in result.components if part.statistic == result.statistic]
+        subject = own[0].partition(", ")[2] if own else "level"
+        rows = [
+            [FAMILIES[name].title.replace("level", subject), rounded(ratio, ".1f")]
+            for name, ratio in ratios.items()
+        ]
         caption = (
             f"{title}: twice the log likelihood ratio of the best change of each kind. A kind with "
             "more dates or coefficients has larger ratios by chance alone."
         )
         yield Table(f"{key}-ratios", caption, ["Kind of change", "Ratio"], rows)
     for kind, caption in result.pictures().items():
+        if was_drawn(sound) and kind == "path":
+            caption += " That value is under the fitted noise."
+        elif was_drawn(sound) and outcome.method == GLOBAL_STABILITY.name:
+            caption += " The bands ignore the fitted noise, so more may lie outside by chance."
         draw = partial(sound.plot, kind=kind, level=level)
         yield Figure(
-            f"{key}-{kind}", f"{title}. {caption}", f"{title}. {caption}", draw, height=2.6
+            f"{key}-{kind}", f"{title}. {caption}", f"{title}. {caption}", draw, height=2.4
         )
 
 

@@ -87,6 +87,7 @@ def with_references(source: str) -> str:
     links = " · ".join(f"[{title}](#{label})" for title, label, _ in headings)
     outline = _raw(
         typst="#block(breakable: false, text(size: 8.5pt, context {\n"
+        "  strong[Contents]\n"
         "  let rows = calc.ceil(query(heading.where(level: 1)).len() / 2)\n"
         "  block(height: rows * 1.38em, columns(2, outline(title: none, depth: 1)))\n}))"
     )

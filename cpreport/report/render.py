@@ -10,7 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from cpreport.report.built_in import STYLESHEET, built_in
+from cpreport.report.built_in import STYLESHEET, built_in, quarto_files
+from cpreport.report.pdf_order import in_fixed_order
 from cpreport.report.word import REFERENCE
 from cpreport.support import checks
 from cpreport.support.errors import InputError
@@ -19,9 +20,9 @@ from cpreport.support.progress import stage
 FORMATS = ("html", "pdf", "docx")
 INSTALL_QUARTO = "pip install quarto-cli"
 _NO_CLOCK = {"SOURCE_DATE_EPOCH": "315532800"}  # so that every run gives the same bytes
-_HELPERS = ("crossref.lua", "layout.lua", "page.html", "page.typ")
+_PAGES = ("page.html", "page.typ")
 _PANDOC = ["report.qmd", "--from=markdown", "--standalone", "--number-sections", "--wrap=none"]
-_PANDOC += ["--lua-filter=crossref.lua", "--lua-filter=layout.lua"]
+_PANDOC += ["--lua-filter=quarto/crossref.lua", "--lua-filter=quarto/layout.lua"]
 _PANDOC_BY_FORMAT = {
     "html": [
         "--template=page.html",
@@ -83,31 +84,36 @@ def render(
     files: Mapping[str, bytes], formats: Collection[str], engine: Engine
 ) -> dict[str, bytes]:
     """``report.html`` and the rest. The engine works in a scratch folder that holds ``files``."""
+    ours = quarto_files() | {name: built_in(name).encode() for name in _PAGES}
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        for name, content in {**files, **{n: built_in(n).encode() for n in _HELPERS}}.items():
+        for name, content in {**files, **ours}.items():
             (folder / name).parent.mkdir(exist_ok=True)
             (folder / name).write_bytes(content)
-        (folder / "typst-show.typ").write_text(built_in("page.typ").replace("$body$", ""), "utf-8")
         for form in formats:
             stage(f"Rendering the {form.upper()}")
             if engine.name == "quarto":
                 (folder / "_quarto.yml").write_text(_quarto_project(form))
                 command = ["render", "report.qmd", "--no-execute", *_QUARTO_BY_FORMAT[form]]
-                _run([engine.program, *command], folder)
+                _run([engine.program, *command, "--output", f"report.{form}"], folder)
             else:
                 _with_pandoc(engine.program, form, folder)
-        return {f"report.{form}": (folder / f"report.{form}").read_bytes() for form in formats}
+        documents = {f"report.{form}": (folder / f"report.{form}").read_bytes() for form in formats}
+    if "pdf" in formats:
+        documents["report.pdf"] = in_fixed_order(documents["report.pdf"])
+    return documents
 
 
 def _quarto_project(form: str) -> str:
-    """Quarto puts each numbered table of a Word file inside another table, where it loses its
-    widths. So there our own numbering comes first. Its title block would fill a third of a PDF's
-    first page, so ours replaces it."""
+    """What ``header.qmd.j2`` asks of Quarto, for a user's own header that lacks it.
+
+    Quarto drops an entry that both give.
+    """
     names = ["crossref.lua", "layout.lua"] if form == "docx" else ["layout.lua"]
-    project: dict[str, Any] = {"filters": [{"at": "pre-ast", "path": name} for name in names]}
+    filters = [{"at": "pre-ast", "path": f"quarto/{name}"} for name in names]
+    project: dict[str, Any] = {"filters": filters}
     if form == "pdf":
-        project["template-partials"] = ["typst-show.typ"]
+        project["template-partials"] = ["quarto/typst-show.typ"]
     return json.dumps(project)
 
 

@@ -1,7 +1,8 @@
 """The tables and figures of known dates, the backtest, and periods left out."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -9,16 +10,14 @@ from cpreport.data.time.spacing import plottable, time_label
 from cpreport.findings.findings import Findings
 from cpreport.findings.model_summary import predicted
 from cpreport.findings.requested import Backtest, Exclusion
-from cpreport.methods.common.regression.working import observed
+from cpreport.methods.common.regression.working import observed, whole
 from cpreport.methods.common.result import Result
+from cpreport.methods.named.event_effects import COEFFICIENT, with_interval
 from cpreport.plots.forecasts import draw_backtest, draw_exclusion
 from cpreport.report.exhibits import Figure, Table, p_cell, rounded, sized
-
-_EFFECTS = {
-    "level": "Step at the date",
-    "slope": "Change of slope, for each step of time",
-    "at_end": "Both together, at the last time",
-}
+from cpreport.report.tallies import tally_tables
+from cpreport.wording.periods import count_of_times, word_for_times
+from cpreport.wording.requested import tested_at
 
 
 def requested_exhibits(findings: Findings) -> Iterator[Table | Figure]:
@@ -26,22 +25,56 @@ def requested_exhibits(findings: Findings) -> Iterator[Table | Figure]:
         yield from _of_event(f"event-{number}", event)
     if findings.holdout:
         yield from _of_backtest(findings, findings.holdout)
+    yield from tally_tables(findings)
     if findings.excluded:
         yield from _of_exclusion(findings, findings.excluded)
 
 
+def requested_words(findings: Findings) -> dict[str, Any]:
+    """Give what the templates say of these analyses beside their tables."""
+    times, rows, events = findings.sample.times, whole(findings.sample), findings.events
+    effects = events[0].estimates["effects"] if events else {}
+    names = [rows.names[j] for j in rows.varying]
+    untested = [name for name in names if COEFFICIENT + name not in effects]
+    return {
+        "count_of_times": lambda count: count_of_times(times, count),
+        "tested_at": tested_at,
+        "held_at_events": list(
+            dict.fromkeys(_as_a_term(name, names, untested) for name in untested)
+        ),
+    }
+
+
+def _as_a_term(name: str, names: Sequence[str], untested: Sequence[str]) -> str:
+    """Call a factor by its own name, if none of its dummies is tested."""
+    term = name.partition("[")[0]
+    is_whole = all(other in untested for other in names if other.partition("[")[0] == term)
+    return term if is_whole else name
+
+
 def _of_event(key: str, event: Result) -> Iterator[Table | Figure]:
-    date = event.settings["first_after"].value
+    date, ratio = event.settings["first_after"].value, event.estimates.get("ratio", "")
+    word, effects = word_for_times(event.times), event.estimates["effects"]
+    labels = {
+        "level": "Step at the date",
+        "slope": f"Change of trend, per {word}",
+        "at_end": f"Both together, in the last {word}",
+    }
     rows = [
         [
-            _EFFECTS[name],
-            *(sized(e[k]) for k in ("estimate", "lower", "upper")),
-            p_cell(e["pvalue"]),
+            labels.get(name, f"Change in the {name}"),
+            *map(sized, with_interval(effect)),
+            p_cell(effect["pvalue"]),
         ]
-        for name, e in event.estimates["effects"].items()
+        for name, effect in effects.items()
     ]
-    header = [f"Effect from {date}", "Estimate", "95% from", "95% to", "p-value"]
-    yield Table(key, f"The change at {date}.", header, rows)
+    size = f"{ratio.capitalize()} ratio" if ratio else "Estimate"
+    caption = f"The change at {date}. Each p-value is for its own row alone."
+    if any(name.startswith(COEFFICIENT) for name in effects):
+        caption += " The step is at the regressors' averages from that date on."
+    if ratio:
+        caption += " A ratio of 1 is no change."
+    yield Table(key, caption, [f"Effect from {date}", size, "95% from", "95% to", "p-value"], rows)
     caption = f"The data, and the fit with and without a change at {date}."
     yield Figure(key, caption, event.pictures()["effect"], event.plot, height=2.1)
 
@@ -62,7 +95,8 @@ def _of_backtest(findings: Findings, held: Backtest) -> Iterator[Table | Figure]
         "The errors of the backtest: observed less predicted. The typical error is their root mean "
         "square."
     )
-    header = ["Rows", "Span", "Times", "Average error", "Typical error", "Inside the band"]
+    steps = f"{word_for_times(findings.sample.times).capitalize()}s"
+    header = ["Part", "Span", steps, "Average error", "Typical error", "Inside the band"]
     yield Table("holdout", caption, header, rows)
     shown = observed(findings.sample)
     draw = partial(

@@ -48,7 +48,9 @@ def robustness_exhibits(findings: Findings) -> Iterator[Table]:
 def _change(variant: Variant) -> str:
     if isinstance(variant.value, list):
         return f"{variant.setting} × {variant.factor:g}"
-    return f"{variant.setting} {format_setting(variant.value)}"
+    options = METHODS[variant.method].options
+    meaning = next((each.meaning for each in options if each.name == variant.setting), "")
+    return f"{meaning or variant.setting}: {format_setting(variant.value)}"
 
 
 def _flag(variant: Variant) -> str:

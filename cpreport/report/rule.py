@@ -23,7 +23,7 @@ def summary_table(findings: Findings) -> Table:
         adjusted = p_cell(outcome.adjusted_pvalue, bool(result and result.pvalue_is_bound))
         rows.append([*row, adjusted, _reading(outcome, findings)])
     header = ["Test", "Statistic", *pvalue_heads(any_drawn)]
-    header += ["Share of the level"] if words.shares else []
+    header += ["Weight"] if words.shares else []
     return Table("summary", words.caption, [*header, "Adjusted p-value", "Reading"], rows)
 
 

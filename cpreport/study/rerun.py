@@ -115,6 +115,7 @@ def run_again(
         sample=again.findings.sample,
         has_axis_terms=study.parsed().uses("trend", "season"),
         has_weights=bool(study.weights or study.trials),
+        has_events=bool(study.events),
         is_in_row_order=study.data.time == "none",
         data_suffix=next(iter(PurePosixPath(name.lower()).suffixes), ""),
     )

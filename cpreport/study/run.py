@@ -13,6 +13,7 @@ from cpreport.record.provenance import provenance
 from cpreport.record.results import results_data, schema_text
 from cpreport.record.verify.differences import line_marks
 from cpreport.report.audit_report import Cover, audit_source, draw_ahead
+from cpreport.report.excerpts import excerpts
 from cpreport.report.render import find_engine, render
 from cpreport.study.file import Study
 from cpreport.study.sources import described, sample_of
@@ -81,7 +82,9 @@ class StudyRun:
         files = audit_source(self.findings, self.cover, formats, self.drawn) | self.styling.files()
         files |= render(files, formats, found)
         files |= self._inputs(copy_data)
-        files["results.json"] = json_text(self.results()).encode()
+        results = self.results()
+        files |= excerpts(results)
+        files["results.json"] = json_text(results).encode()
         files["results.schema.json"] = schema_text().encode()
         about = found.manifest_entry()
         if b"\0" not in (self.table.content or b"\0"):

@@ -26,7 +26,10 @@ def beside_published(result: Result, sample: Sample, plan: Plan) -> tuple[Result
     seconds = Budget.of(sample, plan).seconds
     count = next((count for count in _DRAWS if rough_seconds(result, count) <= seconds), None)
     if count is None:
-        return None, "On this many rows its p-value under the fitted noise would take too long."
+        return (
+            None,
+            "For a model of this size its p-value under the fitted noise would take too long.",
+        )
     try:
         if not needs_draws(result, plan.seed):
             return None, ""

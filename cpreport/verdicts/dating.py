@@ -27,6 +27,8 @@ def breaks_of(sample: Sample, plan: Plan, decision: Decision) -> Breaks:
         return _as_the_study_asks(sample, plan, decision)
     first, covariance = decision.dated[0], covariance_for(sample, decision.diagnostics)
     shortest = first.fit.prepared.min_rows
+    regression = regression_of(sample)
+    is_pooled = regression is not None and regression.pooled
     peak = _peak_of_a_change_of_shape(decision)
     trend = first.trend
     if unsteady := decision.unsteady:
@@ -40,7 +42,11 @@ def breaks_of(sample: Sample, plan: Plan, decision: Decision) -> Breaks:
         how = f"adding breaks while the break scan rejects at {plan.level:g}"
     settings = {
         "n_breaks": Setting(len(changes), "data", how),
-        "min_size": Setting(shortest, "default" if plan.min_size is None else "given", "rows"),
+        "min_size": Setting(
+            shortest,
+            "default" if plan.min_size is None else "given",
+            "periods" if is_pooled else "rows",
+        ),
         "covariance": Setting(covariance, "data", "by the diagnostics"),
         "confidence": Setting(_CONFIDENCE, "default"),
     }

@@ -14,7 +14,13 @@ from cpreport.methods.breaks.measure import measured
 from cpreport.methods.common import residual_checks as checks
 from cpreport.methods.common.result import Change
 from cpreport.methods.dating.by_scan import SeriesBreaks
-from cpreport.methods.registry import GLOBAL_STABILITY, GRADIENT_CUSUM, MAIN, MEAN_SHIFT
+from cpreport.methods.registry import (
+    GLOBAL_STABILITY,
+    GRADIENT_CUSUM,
+    MAIN,
+    MARKED_CUSUM,
+    MEAN_SHIFT,
+)
 from cpreport.methods.scan.series import Series
 from cpreport.methods.stable.seasons import Seasons
 from cpreport.support.arrays import Floats
@@ -35,7 +41,8 @@ _SHORT_CYCLES = 8
 class Diagnostic:
     """One check. Its ``problem`` words what is wrong when it is ``flagged``.
 
-    ``measured`` names every quantity that the ``rule`` uses, with its value.
+    ``measured`` names every quantity that the ``rule`` uses, with its value. ``otherwise`` is its
+    word when it is not flagged, which says so if a part of the rule was met.
     """
 
     key: str
@@ -46,6 +53,7 @@ class Diagnostic:
     flagged: bool
     problem: str
     measured: str
+    otherwise: str = "not flagged"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -119,6 +127,8 @@ def diagnose_after_the_scan(
         # Its bootstrap holds them fixed, and it then rejects even at its small share of the level.
         further.append(_fed_regressors([sample.names[j] for j in fed.feedback.places]))
         also_assumed[GLOBAL_STABILITY.name] += ("feedback",)
+        # So does this one's. Beside a lag that wanders, it rejects seven times too often.
+        also_assumed[MARKED_CUSUM.name] += ("drift",)
     return _diagnostics(
         sample,
         basis,
@@ -214,6 +224,7 @@ def _autocorrelation(n: int, acf: Floats) -> Diagnostic:
         rule="p < 0.05, and the largest reaches 0.1 or their sum 0.05, in size",
         flagged=checks.is_autocorrelated(acf[:lags], n),
         problem="the residuals are autocorrelated",
+        otherwise="significant, but small" if pvalue < checks.SERIAL_LEVEL else "not flagged",
         measured=f"p {format_pvalue(pvalue)}; largest autocorrelation "
         f"{acf[np.abs(acf[:lags]).argmax()]:.2f}; sum of all {acf[:lags].sum():.2f}",
     )
@@ -230,6 +241,9 @@ def _unit_root(residuals: Floats, point: float) -> Diagnostic:
         f"{checks.WANDERING_RHO}",
         flagged=statistic > point and rho > checks.WANDERING_RHO,
         problem="the residuals wander as a random walk does",
+        otherwise="not ruled out, but autocorrelation is low"
+        if statistic > point
+        else "not flagged",
         measured=f"statistic {statistic:.2f}; lag-1 autocorrelation {rho:.2f}",
     )
 

@@ -33,7 +33,7 @@ _LEAST_SCAN_SHARE = 0.5
 _GLANCE, _FAR = 63, 0.25
 #: The least p-value that a paper's bootstrap gives with its usual draws.
 _LEAST_PVALUE = 1 / 2000
-MORE_DRAWS = "more near the level"
+MORE_DRAWS = "more if the call is close"
 
 
 def share_of(name: str, plan: Plan) -> float:
@@ -51,7 +51,9 @@ def judged(outcome: Outcome, sample: Sample, plan: Plan, diagnostics: Diagnostic
         return outcome
     method = MAIN[outcome.method]
     if plan.fixed:
-        return outcome.not_counted(SET_ASIDE, "It cannot hold coefficients fixed.")
+        return outcome.not_counted(
+            SET_ASIDE, "This test cannot hold coefficients fixed, as the study asks."
+        )
     if not plan.asks_for(method) and method.seconds(sample) > seconds_in_a_verdict(sample):
         return outcome.not_counted(
             SET_ASIDE,

@@ -54,6 +54,7 @@ class Screened:
     changes: Sequence[Change]
     notes: Sequence[str]
     outcome: str = ""
+    breaks: Breaks | None = None
 
 
 class Judgement(Protocol):

@@ -16,6 +16,7 @@ from cpreport.plots.sketch import sketch_of
 from cpreport.support.threads import serial_blas
 from cpreport.verdicts.plan import Plan
 from cpreport.verdicts.rule import Rule
+from cpreport.wording.moves import on_each_break
 
 _MOST_DRAWS = 200_000
 
@@ -54,6 +55,7 @@ def screen(sample: Sample, plan: Plan, rule: Rule, draws: int = 0) -> dict[str, 
         "outcome": screened.outcome,
         "test": METHODS[counted[0].method].title if counted else "",
         "last_before": ", ".join(str(time_label(date.last_before)) for date in dates),
+        "moved": " ".join(on_each_break(sample, screened.breaks)) if screened.breaks else "",
         "sketch": sketch_of(observed(sample).response, [date.index for date in dates]),
         "note": " ".join([*sample.record.notices, *notes]),
     }

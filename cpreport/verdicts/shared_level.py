@@ -9,6 +9,7 @@ from cpreport.data.sample import Sample
 from cpreport.methods.common.outcome import COUNTED, Outcome, rejecting
 from cpreport.methods.registry import METHODS
 from cpreport.methods.stable.model import StableModel
+from cpreport.support.errors import listed
 from cpreport.verdicts.battery import run_main_tests, with_companions
 from cpreport.verdicts.beside import with_fitted_noise
 from cpreport.verdicts.decision import BORDERLINE, adjusted, decide, shares_of
@@ -51,7 +52,7 @@ class SharedLevel:
         decision = verdict._decision
         outcomes = adjusted(refine(decision.scan_first()), decision.shares)
         notes = list(sentences.brief_notes(verdict._facts))
-        return Screened(outcomes, verdict.breaks.changes, notes, verdict.outcome)
+        return Screened(outcomes, verdict.breaks.changes, notes, verdict.outcome, verdict.breaks)
 
     def claims_a_change(self, plan: Plan, outcomes: Sequence[Outcome]) -> bool:
         return bool(rejecting(adjusted(outcomes, shares_of(outcomes, plan)), plan.level))
@@ -77,6 +78,10 @@ class Judged:
         verdict, facts = self.verdict, self.verdict._facts
         counted = [o for o in verdict._decision.scan_first() if o.role == COUNTED]
         return Leads(
+            cycles=listed(facts.seasons),
+            moves=list(sentences.what_moved(facts)) if verdict.changed else [],
+            size=sentences.main_size(facts, verdict.detectable),
+            agreeing=on_reported_tests(self.outcomes[:-1], verdict.changed, verdict.level).agreeing,
             borderline=verdict.borderline,
             is_unsteady=bool(facts.unsteady),
             breaks_would_explain=bool(facts.unsteady and facts.unsteady.removes_autocorrelation),
@@ -93,6 +98,11 @@ class Judged:
     @property
     def words(self) -> RuleWords:
         level, unsteady = self.verdict.level, self.verdict._facts.unsteady
+        of_the_level = [each for each in self.verdict._decision.dated if not each.series.is_slope]
+        found = {
+            "breaks": any(each.fit.breaks for each in of_the_level),
+            "seasons": self.verdict._facts.seasons,
+        }
         return of_shared_level(
             level,
             self.verdict._decision.shares,
@@ -101,6 +111,7 @@ class Judged:
             outvoted=[
                 o.method for o in self.outcomes if o.role == COUNTED and o.rejects_alone(level)
             ],
+            removed=[name for name, any_found in found.items() if any_found],
             clearing=unsteady.changes if unsteady and unsteady.removes_autocorrelation else (),
         )
 

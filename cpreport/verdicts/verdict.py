@@ -163,6 +163,7 @@ class Verdict:
             chosen=self._plan.decide_by,
             overruled_scan=_overruled_scan(decision),
             seasons=decision.scan.prepared.seasons.names,
+            has_long_memory=decision.scan.stable.memory is not None,
             cautions=[warning for warning in warnings if warning not in notices],
             undecided_after=draws if draws and is_near(result.pvalue, draws, threshold) else None,
         )

@@ -2,15 +2,18 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 from cpreport.data.time.spacing import time_label
 from cpreport.methods.breaks.result import Breaks, Segment
 from cpreport.methods.common.outcome import Outcome
 from cpreport.methods.common.result import Result
+from cpreport.methods.named.stationarity import Cointegration
 from cpreport.support.errors import counted, listed
 from cpreport.support.numbers import format_pvalue, format_size
+from cpreport.wording import contrary
+from cpreport.wording.contrary import OtherResult
 from cpreport.wording.names import MOST_DATES, capitalized, pvalue_of, uncapitalized, with_pvalues
+from cpreport.wording.requested import HeldOut, on_a_backtest, on_an_event
 
 #: A segment has few rows if it has fewer than this for each coefficient, the usual rule of thumb.
 _ROWS_PER_COEFFICIENT = 10
@@ -18,9 +21,12 @@ _ROWS_PER_COEFFICIENT = 10
 
 @dataclass(frozen=True)
 class Advice:
+    """Any ``warning`` is the one of the ``contrary`` sentences that belongs beside the headline."""
+
     sizes: tuple[str, ...]
     contrary: tuple[str, ...]
     next_steps: tuple[str, ...]
+    warning: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,8 +36,15 @@ class Leads:
     ``candidate_sizes`` say what moved if a borderline change is real. ``quiet_tests`` count, and
     find no change. ``without_a_conclusion`` is the step to take if the rule reached none.
     ``breaks_would_explain`` says that an unsteady fit's candidate breaks leave no autocorrelation.
+    Of the conclusion's statements, ``moves`` are on the breaks, ``size`` is the chief one on a
+    size, and ``agreeing`` are on tests that do not decide and agree. ``cycles`` names the seasons
+    that the formula leaves out.
     """
 
+    moves: Sequence[str] = ()
+    size: str = ""
+    cycles: str = ""
+    agreeing: Sequence[str] = ()
     borderline: bool = False
     is_unsteady: bool = False
     breaks_would_explain: bool = False
@@ -53,17 +66,7 @@ class Effect:
     now: float
     before: float
     typical_gap: float
-
-
-@dataclass(frozen=True, kw_only=True)
-class HeldOut:
-    """A backtest: its first time, its typical error and the earlier one, and its test."""
-
-    first: Any
-    error: float
-    earlier_error: float
-    test: Result | None
-    assumptions_fail: bool = False
+    is_curved: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,9 +88,12 @@ class AdviceFacts:
         The keys of the diagnostics that are flagged.
     gradient_forms
         The gradient CUSUM as the report declares it, and then its other forms.
-    sound_checks, unsound_checks
-        The named checks that point to a change, by title: those whose assumptions hold, with their
-        results, and the others.
+    other_results
+        Every further result that the report shows.
+    flipping
+        The tests that agree with the conclusion, and would not under a neighbouring setting.
+    no_cointegration
+        The Engle–Granger test of a regression in levels, if it finds none.
     requested_checks
         The results of the checks that run only if the study asks for them.
     published
@@ -105,14 +111,21 @@ class AdviceFacts:
     held_out: HeldOut | None = None
     put_back: PutBack | None = None
     gradient_forms: Sequence[Result] = ()
-    sound_checks: Sequence[tuple[str, Result]] = ()
-    unsound_checks: Sequence[str] = ()
+    other_results: Sequence[OtherResult] = ()
+    flipping: Sequence[str] = ()
+    no_cointegration: Cointegration | None = None
     published: Sequence[bool] = ()
     requested_checks: Sequence[Result] = ()
 
 
 def advice_of(facts: AdviceFacts) -> Advice:
+    warning = ""
+    if facts.no_cointegration:
+        hides = bool(facts.changed) and "unit_root" not in facts.flags
+        warning = contrary.on_a_spurious_regression(facts.no_cointegration, hides)
+    others = contrary.against_a_change if facts.changed else contrary.for_a_change
     return Advice(
+        warning=warning,
         sizes=(
             *map(_effect, facts.effects),
             *_candidate_sizes(facts),
@@ -120,8 +133,12 @@ def advice_of(facts: AdviceFacts) -> Advice:
             *_requested_checks(facts),
         ),
         contrary=(
+            *filter(None, [warning]),
+            *_events_and_backtest(facts, contrary=True),
+            *(_quiet_tests(facts) if facts.changed else ()),
             *_other_form(facts),
-            *(_against_a_change(facts) if facts.changed else _for_a_change(facts)),
+            *others(facts.other_results, facts.level),
+            *contrary.with_other_settings(facts.flipping, bool(facts.changed)),
             *_with_periods_back(facts),
             *_published(facts),
         ),
@@ -135,8 +152,12 @@ def _effect(effect: Effect) -> str:
         f"{format_size(effect.now, effect.before)}, where the coefficients from before "
         f"{time_label(effect.segment.first)} would give {format_size(effect.before, effect.now)}."
     )
+    if effect.is_curved:
+        text += " Such averages can move otherwise than the fit at typical values."
     if effect.typical_gap > 2 * abs(effect.now - effect.before):  # the averages hide most of it
-        text += f" At a typical time the two differ by {format_size(effect.typical_gap, digits=2)}."
+        text += (
+            f" In a typical period the two differ by {format_size(effect.typical_gap, digits=2)}."
+        )
     return text
 
 
@@ -146,31 +167,25 @@ def _candidate_sizes(facts: AdviceFacts) -> Iterator[str]:
 
 
 def _asked_for(facts: AdviceFacts) -> Iterator[str]:
-    scale = "" if facts.link == "identity" else f" on the {facts.link} scale"
     if back := facts.put_back:
         yield (
             f"The study leaves out {listed(back.periods)}. With those rows the p-value would be "
             f"{format_pvalue(back.pvalue)}."
         )
-    for event in facts.events:
-        step = event.estimates["effects"]["level"]
-        size, low, high = (format_size(step[key]) for key in ("estimate", "lower", "upper"))
-        yield (
-            f"At {event.settings['first_after'].value}, a date that the study names, the level "
-            f"moved by {size}{scale} (95% interval {low} to {high})."
-        )
-    if held := facts.held_out:
-        outcome = "was not run"
-        if held.test:
-            sign = "a sign" if held.test.pvalue <= facts.level else "no sign"
-            outcome = f"finds {sign} of other coefficients there (p-value {pvalue_of(held.test)})"
-            if held.assumptions_fail:
-                outcome += ", but its assumptions fail here"
-        yield (
-            f"A backtest predicts the rows from {time_label(held.first)} on from those before, "
-            f"with a typical error of {format_size(held.error)}, against "
-            f"{format_size(held.earlier_error)} earlier. The end-of-sample test {outcome}."
-        )
+    yield from _events_and_backtest(facts, contrary=False)
+
+
+def _events_and_backtest(facts: AdviceFacts, contrary: bool) -> Iterator[str]:
+    """One that finds a change where the conclusion finds none is ``contrary`` evidence."""
+    level, held = facts.level, facts.held_out
+    said = [(on_an_event(each, level, facts.link), each.pvalue <= level) for each in facts.events]
+    if held:
+        text = on_a_backtest(held, level)
+        changes = facts.breaks.changes if facts.breaks and facts.changed else ()
+        if held.fails(level) and any(change.first_after < held.first for change in changes):
+            text += " The earlier rows span a break, so this may be the same change again."
+        said.append((text, held.fails(level)))
+    return (text for text, finds in said if (finds and not facts.changed) == contrary)
 
 
 def _requested_checks(facts: AdviceFacts) -> Iterator[str]:
@@ -203,34 +218,21 @@ def _other_form(facts: AdviceFacts) -> Iterator[str]:
         if (other.pvalue <= facts.level) == (declared.pvalue <= facts.level):
             continue
         if declared.settings["standardize"].value:
-            scaled, unscaled, used = declared, other, "first, as the second depends on the units"
+            scaled, unscaled, used = declared, other, "first"
         else:
             scaled, unscaled, used = other, declared, "second"
         yield (
-            "The gradient CUSUM test has two forms, which disagree here. With the regressors put "
-            f"on a common scale its p-value is {pvalue_of(scaled)}; in their own units, as in the "
-            f"paper and in the command cpreport test, it is {pvalue_of(unscaled)}. This report "
-            f"uses the {used}."
+            "The gradient CUSUM test has two forms, which disagree here: its p-value is "
+            f"{pvalue_of(scaled)} with the regressors on a common scale, and {pvalue_of(unscaled)} "
+            f"in their own units, as in the paper. This report uses the {used}."
         )
 
 
-def _against_a_change(facts: AdviceFacts) -> Iterator[str]:
+def _quiet_tests(facts: AdviceFacts) -> Iterator[str]:
     if quiet := facts.leads.quiet_tests:
         verb = "finds" if len(quiet) == 1 else "find"
         tests = capitalized(with_pvalues(quiet))
         yield f"{tests} {verb} no change. The tests look for different kinds."
-
-
-def _for_a_change(facts: AdviceFacts) -> Iterator[str]:
-    if sound := [f"{title} (p-value {pvalue_of(result)})" for title, result in facts.sound_checks]:
-        yield (
-            f"Of the further checks, which do not decide, these point to a change: {listed(sound)}."
-        )
-    if facts.unsound_checks:
-        yield (
-            "These further checks point to a change, but their assumptions fail on this data: "
-            f"{listed(facts.unsound_checks)}."
-        )
 
 
 def _with_periods_back(facts: AdviceFacts) -> Iterator[str]:
@@ -246,8 +248,8 @@ def _with_periods_back(facts: AdviceFacts) -> Iterator[str]:
 def _published(facts: AdviceFacts) -> Iterator[str]:
     if differing := sum(not is_given for is_given in facts.published):
         yield (
-            f"Of {counted(len(facts.published), 'published figure')} that the study lists, this "
-            f"run does not give {differing} to the printed digits."
+            f"The study file quotes {counted(len(facts.published), 'published figure')}, and this "
+            f"run gives another value for {differing} of them. An appendix shows both."
         )
 
 
@@ -255,9 +257,11 @@ def _next_steps(facts: AdviceFacts) -> Iterator[str]:
     wanders = "unit_root" in facts.flags and not facts.leads.breaks_would_explain
     if wanders:
         yield (
-            "Do not rely on this model as it stands. State it in changes from one time to the "
+            "Do not rely on this model as it stands. State it in changes from one row to the "
             "next, or add what is missing from it, and test that."
         )
+    elif facts.no_cointegration:
+        yield "Before you rely on this model, state it in changes, with diff(), and test that too."
     if facts.changed:
         yield from _after_a_change(facts)
     elif facts.changed is None:
@@ -273,8 +277,8 @@ def _next_steps(facts: AdviceFacts) -> Iterator[str]:
     if facts.leads.spread_changed:
         yield "Do not use intervals or limits that take the errors' spread as constant."
     if "seasons" in facts.flags:
-        yield "Add the seasonal cycle to the formula, so that the other tests can count too."
-    if facts.held_out and facts.held_out.test and facts.held_out.test.pvalue <= facts.level:
+        yield f"Add the {facts.leads.cycles or 'seasonal'} cycle to the formula, and test that too."
+    if facts.held_out and facts.held_out.fails(facts.level):
         yield "Look into the rows of the backtest before the model is used to predict."
 
 
@@ -283,8 +287,8 @@ def _if_unsteady(facts: AdviceFacts, wanders: bool) -> Iterator[str]:
         yield "Do not take one fit to all rows as a description of any one period."
     if dates := _first_times_after(facts.breaks):
         yield (
-            f"Ask whether anything is known to have happened around {dates}. A date that is known "
-            "from other sources can be tested with --event."
+            f"Ask whether anything is known to have happened around {dates}. Only a date that is "
+            "known from other sources can be tested with --event."
         )
 
 

@@ -81,9 +81,8 @@ def on_quantiles(quantiles: QuantileOutcome | None, changed: bool, level: float)
     shown = listed(format_pvalue(f.pvalue) + unit for f, unit in zip(forms, units, strict=True))
     when = ""
     if quantiles.dates:
-        when = (
-            f" The quantiles' fits most likely changed after {last_times_before(quantiles.dates)}."
-        )
+        after = last_times_before(quantiles.dates)
+        when = f" If the quantiles' fits changed, it was most likely after {after}."
     yield (
         f"A supporting test does point to a change in part of the distribution (quantiles "
         f"{listed(taus)}; joint p-value {shown}). It is not among the tests that decide, so it is "

@@ -75,7 +75,8 @@ def history_changed(first_after: Any, count: int) -> str:
     return (
         "The history itself changed, so an alarm may only repeat that, and a new change is harder "
         f"to see. Its latest stable stretch runs from {first_after}, and has {count:,} rows or "
-        f"periods. Fit a new monitor on those (--from {shlex.quote(str(first_after))})."
+        "periods. Fit a new monitor on those; on the command line, add "
+        f"--from {shlex.quote(str(first_after))}."
     )
 
 

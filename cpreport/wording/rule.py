@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from cpreport.methods.common.result import Change
+from cpreport.methods.registry import BREAK_SCAN
+from cpreport.support.errors import counted, listed
 from cpreport.wording.names import last_times_before
 
 
@@ -24,7 +26,7 @@ class RuleWords:
     autocorrelation_caveat
         What else would explain the residuals' autocorrelation, wherever a report mentions it.
     residuals_label
-        The same residuals in a figure.
+        The same residuals in a figure, unless they are those of one fit.
     caption, shares, near_misses
         For the table of tests: each test's share of the level, if the rule has shares, and the
         reading of any test that counts and nearly finds a change.
@@ -56,6 +58,20 @@ _UNDER_THE_FITTED_NOISE = (
 )
 
 
+_LIMIT = "For some kinds of noise the rate reaches about 13 in 100 (@sec-tests)."
+
+
+def _who_decides(shares: Mapping[str, float]) -> str:
+    scan = "The break scan, cpreport's own unpublished test,"
+    if len(shares) == 1:
+        return f"{scan} decides alone here (@sec-evidence)."
+    return (
+        f"{scan} has {shares.get(BREAK_SCAN.name, 0):.0%} of the weight in the decision, and "
+        f"{counted(len(shares) - 1, 'published test')} the rest (@sec-evidence). The p-value in "
+        "the box allows for that."
+    )
+
+
 def of_shared_level(
     level: float,
     shares: Mapping[str, float],
@@ -63,12 +79,14 @@ def of_shared_level(
     borderline: list[str],
     outvoted: list[str],
     clearing: Sequence[Change],
+    removed: Sequence[str],
 ) -> RuleWords:
     """Explain today's rule. The two lists name tests.
 
     ``clearing`` are any breaks that are not established, and would remove the autocorrelation.
+    ``removed`` names what the diagnostics' residuals are free of: breaks, seasons or both.
     """
-    caveat = ""
+    caveat, after = "", f"after the {listed(removed)}"
     if clearing:
         caveat = (
             f"Breaks after {last_times_before(clearing)}, which are not established, would remove "
@@ -76,20 +94,24 @@ def of_shared_level(
         )
     near_misses = dict.fromkeys(outvoted, "small p-value, but not small enough")
     words = RuleWords(
-        small_print="The break scan is the main test, beside up to five published ones "
-        "(@sec-evidence). The p-value in the box allows for the several tests; one quoted for a "
-        "single test does not.",
+        small_print=f"{_LIMIT} {_who_decides(shares)}",
         introduction="The break scan looks for shifts, bends and drift at every date, and allows "
-        "for autocorrelation. The other five tests come from published papers. Trying six tests "
-        f"would raise false alarms, so they share the {100 * level:g}% level between them. One "
-        "whose assumptions fail has no share, and is read alone, under the fitted noise.",
-        no_doubts="None of the tests that count points the other way.",
-        which_residuals="the residuals left after any breaks and seasons that the break scan "
-        "found.",
+        "for autocorrelation. The other five tests come from published papers. Trying several "
+        f"would raise false alarms, so each has a weight, and together they raise about "
+        f"{100 * level:g}%. One whose assumptions fail has no weight, and is read alone, under the "
+        "fitted noise.",
+        no_doubts="No test in this report that asks the same question points the other way.",
+        why_residuals=RuleWords.why_residuals
+        if "breaks" in removed
+        else "No break in their level is established, so",
+        which_residuals=f"the residuals left {after} that the break scan found."
+        if removed
+        else "those same residuals.",
         autocorrelation_caveat=caveat,
-        residuals_label="after any breaks",
-        caption="The tests. Each one that counts has a share of the level, fixed in advance. Its "
-        "adjusted p-value is its own divided by that share, and the smallest of these decides.",
+        residuals_label=after if removed else "",
+        caption="The tests. Each one that counts has a weight, by a rule that was fixed in "
+        "advance. Its adjusted "
+        "p-value is its published one divided by that weight, and the smallest of these decides.",
         calibration="Stable series were simulated with one set of coefficients and the noise that "
         "was fitted to this data, after any breaks. The break scan's bootstrap uses the same model "
         "of the noise, so the true rates may be higher if that model is wrong.",
@@ -103,6 +125,8 @@ def of_shared_level(
         words,
         small_print="The study names the tests that decide (@sec-evidence). The p-value in the box "
         "allows for their number.",
-        introduction=f"The study names the tests that decide, and they share the {100 * level:g}% "
-        "level equally. The others are reported beside them. The break scan gives the dates.",
+        caption="The tests. An adjusted p-value allows for the number that decide, and the "
+        "smallest of them is the verdict's.",
+        introduction="The study names the tests that decide, and they have equal weights. "
+        "The others are reported beside them. The break scan gives the dates.",
     )

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 from cpreport.methods.common.result import Result
 from cpreport.methods.named.spread import BEYOND_THE_REACH, SPREAD, UPPER
 from cpreport.support.errors import listed
-from cpreport.support.numbers import format_size
-from cpreport.wording.names import pvalue_of
+from cpreport.support.numbers import format_pvalue, format_size
 
 
 def on_spread(spread: Result | None) -> Iterator[str]:
@@ -30,7 +29,8 @@ def on_spread(spread: Result | None) -> Iterator[str]:
             f"The {part} of the {subject} {verb}: the distance from their median to their "
             f"{percentile:.0f}th percentile"
         )
+    pvalue = f"{'< ' if spread.pvalue_is_bound else ''}{format_pvalue(spread.pvalue)}"
     yield (
-        f"{what} went from {format_size(first)} {steps} (p-value {pvalue_of(spread)}). That is a "
+        f"{what} went from {format_size(first)} {steps} (p-value {pvalue}). That is a "
         "finding of its own, and no part of the verdict on the coefficients."
     )

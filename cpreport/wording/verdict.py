@@ -7,18 +7,30 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from cpreport.data.sample import Sample
+from cpreport.data.time.spacing import time_label
 from cpreport.methods.breaks.result import Breaks
 from cpreport.methods.common.outcome import Outcome
 from cpreport.methods.common.regression.working import whole
 from cpreport.methods.common.result import Change, Result
 from cpreport.methods.fitted_noise.pvalues import was_drawn
-from cpreport.support.errors import listed
+from cpreport.support.errors import counted, listed
 from cpreport.support.numbers import format_pvalue
 from cpreport.wording import sizes
-from cpreport.wording.names import capitalized, last_times_before, name_of, subject_of, with_pvalues
+from cpreport.wording.moves import largest_break, on_each_break
+from cpreport.wording.names import (
+    capitalized,
+    last_times_before,
+    name_of,
+    subject_of,
+    uncapitalized,
+    with_pvalues,
+)
 from cpreport.wording.spread import on_spread
 
 NO_CAUSE_IS_SHOWN = "The tests do not show why it changed."
+_LONG_MEMORY = "The break scan takes the errors' long swings as noise with long memory."
+#: A headline gives no date whose interval covers more than this share of the span.
+_KNOWN_WITHIN = 0.2
 
 
 @dataclass(frozen=True)
@@ -84,12 +96,13 @@ class VerdictFacts:
     chosen: Sequence[str]
     overruled_scan: Outcome | None
     seasons: Sequence[str]
+    has_long_memory: bool
     cautions: Sequence[str]
     undecided_after: int | None
 
 
 def headline(facts: VerdictFacts) -> str:
-    sample, changes = whole(facts.sample), facts.breaks.changes
+    sample = whole(facts.sample)
     subject = subject_of(sample)
     if facts.unsteady:
         return (
@@ -105,9 +118,31 @@ def headline(facts: VerdictFacts) -> str:
     if facts.is_gradual:
         return f"The {subject} changed, and a gradual drift describes it better than a break."
     claim = f"The trend of {sample.response_name} bent" if facts.bends else f"The {subject} changed"
+    return f"{claim}{_when(facts.breaks, facts.sample.nobs)}."
+
+
+def _when(breaks: Breaks, times: int) -> str:
+    """Give the dates only as exactly as they are known."""
+    changes, confidence = breaks.changes, breaks.settings["confidence"].value
+    if not changes:
+        return ""
+    most = _KNOWN_WITHIN * times
+    known = [c for c in changes if c.interval and c.interval[1] - c.interval[0] <= most]
     if len(changes) > 1:
-        return f"{claim}, most likely {len(changes)} times: after {last_times_before(changes)}."
-    return f"{claim}, most likely {changes[0]}." if changes else f"{claim}."
+        dates = f": after {last_times_before(known)}" if known else ", at uncertain dates"
+        if 0 < len(known) < len(changes):
+            dates += f", and at {counted(len(changes) - len(known), 'uncertain date')}"
+        return f", most likely {len(changes)} times{dates}"
+    [change] = changes
+    if change.interval_times is None:
+        return ", at an uncertain date"
+    first, last = map(time_label, change.interval_times)
+    if not known:
+        return f", at an uncertain date: anywhere from {first} to {last}"
+    after = f"just after {time_label(change.last_before)}"
+    if first == last:
+        return f" {after}"
+    return f", most likely {after} ({100 * confidence:g}% interval {first} to {last})"
 
 
 def statements(
@@ -124,6 +159,7 @@ def statements(
         *_sharpness(facts, sharp_pvalue),
         *on_spread(spread),
         *_wandering(facts),
+        *([_LONG_MEMORY] if facts.has_long_memory else []),
         *_limits(facts, detectable),
         *contrary(facts),
         *facts.cautions,
@@ -146,12 +182,26 @@ def brief_notes(facts: VerdictFacts) -> Iterator[str]:
 
 
 def what_moved(facts: VerdictFacts) -> Iterator[str]:
-    yield from sizes.on_each_break(facts.sample, facts.breaks)
+    for text in on_each_break(facts.sample, facts.breaks):
+        yield (
+            f"Taken as a step, which fits less well: {uncapitalized(text)}"
+            if facts.is_gradual
+            else text
+        )
     if facts.is_of_shape:
         yield (
             "The evidence comes from the marked CUSUM, which also sees changes of shape. Plot the "
             "response against each regressor before and after that date."
         )
+
+
+def main_size(facts: VerdictFacts, detectable: Mapping[str, float | None]) -> str:
+    """Pick the statement of the largest move, or else that of what could have been missed."""
+    if not facts.changed:
+        return next(_limits(facts, detectable))
+    if not facts.breaks.changes:
+        return ""
+    return list(what_moved(facts))[largest_break(facts.breaks)]
 
 
 def contrary(facts: VerdictFacts) -> Iterator[str]:
@@ -162,25 +212,28 @@ def contrary(facts: VerdictFacts) -> Iterator[str]:
         )
     if facts.outvoted:
         yield (
-            f"Taken alone, {with_pvalues(facts.outvoted)} would find a change. The level is shared "
-            "among the tests, so that trying several does not raise false alarms."
+            f"Taken alone, {with_pvalues(facts.outvoted)} would find a change. The verdict asks "
+            "for more, so that trying several tests does not raise false alarms."
         )
 
 
 def _evidence(facts: VerdictFacts) -> str:
     test, result = capitalized(name_of(facts.strongest.method)), facts.strongest.result
     pvalue = format_pvalue(facts.pvalue, bool(result and result.pvalue_is_bound))
-    at_the_level = f"at the {facts.level:.0%} level (p-value {pvalue})"
+    how_sure = f"at {facts.level:.0%} significance (p-value {pvalue})"
     if facts.borderline:
         return (
-            f"{test} falls just short of a change {at_the_level}. "
+            f"{test} falls just short of a change {how_sure}. "
             "No change is claimed; test again when there are more rows."
         )
     if facts.unsteady:
-        return f"No test that counts establishes a break {at_the_level}."
+        return (
+            f"No test that counts establishes a break {how_sure}. The word unsteady describes the "
+            "errors' long swings, and rests on no test."
+        )
     if not facts.changed:
-        return f"No test that counts finds a change {at_the_level}."
-    return f"{test} finds a change {at_the_level}."
+        return f"No test that counts finds a change {how_sure}."
+    return f"{test} finds a change {how_sure}."
 
 
 def _who_chose(facts: VerdictFacts) -> Iterator[str]:
@@ -188,7 +241,7 @@ def _who_chose(facts: VerdictFacts) -> Iterator[str]:
         return
     text = (
         f"The analyst chose {listed(map(name_of, facts.chosen))} to decide, in place of cpreport's "
-        "usual rule. The level holds only if that choice was made before the data were seen."
+        "usual rule. The p-value holds only if that choice was made before the data were seen."
     )
     result = facts.strongest.result
     if result and was_drawn(result):
@@ -196,22 +249,24 @@ def _who_chose(facts: VerdictFacts) -> Iterator[str]:
     yield text
 
 
-def _stretches(unsteady: Stretches) -> Iterator[str]:
+def _stretches(unsteady: Stretches, seasons: Sequence[str]) -> Iterator[str]:
     yield "The data cannot tell breaks from slow wandering."
     if unsteady.changes:
         after = last_times_before(unsteady.changes)
         kind = "bend" if unsteady.are_bends else "break"
         breaks = f"{kind.capitalize()}s" if len(unsteady.changes) > 1 else f"A {kind}"
+        beyond = f" beyond the {listed(seasons)} cycle" if seasons else ""
         leaves = ", and leave no autocorrelation" if unsteady.removes_autocorrelation else ""
         yield (
             f"{breaks} after {after} would explain {unsteady.explained:.0%} of the errors' "
-            f"variance{leaves}. That is no finding."
+            f"variance{beyond}{leaves}. That is no finding, and other searches can give other "
+            "dates."
         )
 
 
 def _candidate_dates(facts: VerdictFacts) -> Iterator[str]:
     if facts.unsteady:
-        yield from _stretches(facts.unsteady)
+        yield from _stretches(facts.unsteady, facts.seasons)
     elif facts.breaks.changes:
         after = last_times_before(facts.breaks.changes)
         yield f"If there was a change, it most likely came after {after}. That is no finding."
@@ -228,8 +283,8 @@ def _sharpness(facts: VerdictFacts, pvalue: float | None) -> Iterator[str]:
         )
     elif facts.is_gradual and facts.drift_bends:
         yield (
-            "The dates are those at which the drift changes its pace. To measure that, add a trend "
-            "to the formula."
+            "A date here is where the drift most likely changes its pace, if it does so at all. To "
+            "measure the drift, add a trend to the formula."
         )
     elif facts.is_gradual:
         yield (
@@ -239,8 +294,9 @@ def _sharpness(facts: VerdictFacts, pvalue: float | None) -> Iterator[str]:
     elif pvalue <= facts.level:
         kind = "a real bend" if facts.bends else "a sharp change"
         yield (
-            f"The evidence is for {kind}: it stands even if a slowly wandering level, or long "
-            f"memory, counts as noise (p-value {format_pvalue(pvalue)})."
+            f"The evidence is for {kind} rather than wandering: the break scan still finds it if "
+            "a slowly wandering level, or long memory, counts as noise (p-value "
+            f"{format_pvalue(pvalue)})."
         )
     else:
         yield (
@@ -271,7 +327,7 @@ def _limits(facts: VerdictFacts, detectable: Mapping[str, float | None]) -> Iter
         return
     caution = "Finding no change does not show that there was none."
     if facts.unsteady:
-        caution = "Beside such wandering, only a large change can be established."
+        caution = "Where errors swing so slowly, only a large change can be established."
     elif facts.borderline:
         caution = "A small change is hard to establish."
     if detectable:
@@ -283,5 +339,5 @@ def _undecided(facts: VerdictFacts) -> Iterator[str]:
     if facts.undecided_after:
         yield (
             f"The call is close: after {facts.undecided_after:,} bootstrap draws, another seed "
-            "could still put the p-value on the other side of the level."
+            f"could still put the p-value on the other side of {facts.level:g}."
         )

@@ -71,7 +71,9 @@ def toctree(entries: Iterable[str], caption: str = "") -> str:
 def _python_page(name: str, module: str, thing: Any) -> str:
     directive = f".. autofunction:: {module}.{name}"
     if inspect.isclass(thing):
-        directive = f".. autoclass:: {module}.{name}\n   :members:"
+        directive = (
+            f".. autoclass:: {module}.{name}\n   :members:\n   :inherited-members: Exception"
+        )
     note = "cpreport returns this class, and does not export it." if name in RETURNED else ""
     return _joined(f"# {name}", note, f"```{{eval-rst}}\n{directive}\n```")
 

@@ -3,10 +3,10 @@
 # A time that opens a stretch, one that closes it, or one that is a stretch of its own.
 TIME_OPTIONS <- c(
   first_after = "opens", start = "opens", events = "opens", history_start = "opens",
-  last_before = "closes", end = "closes", history_end = "closes",
+  last_before = "closes", end = "closes", history_end = "closes", until = "closes",
   exclude = "both"
 )
-SEVERAL_TIMES <- c("events", "exclude")
+SEVERAL_TIMES <- c("events", "exclude", "first_after", "until")
 
 # Puts a time that Python reads in place of each pair, also in the lists that audit() takes.
 with_periods <- function(options, times) {

@@ -34,7 +34,7 @@ def test_bad_input_gives_one_message(cli, nile_csv, flags, message):
 def test_nile_report(cli, tmp_path):
     code, out, _ = cli("report", ROOT / "reports/nile.toml", "--out", tmp_path, "--r", "off")
     assert (code, out.strip()) == (0, str(tmp_path / "report.html"))
-    assert "between 1898 and 1899" in (tmp_path / "report.html").read_text()
+    assert "just after 1898" in (tmp_path / "report.html").read_text()
     for name in ("report.qmd", "results.json", "study.toml", "manifest.json", "figures", "tables"):
         assert (tmp_path / name).exists()
 

@@ -73,7 +73,7 @@ def test_a_series_brings_its_times(nile):
 
 
 def test_weighted_and_misaligned_input_is_refused(frame):
-    with pytest.raises(cp.InputError, match="serves an unweighted regression"):
+    with pytest.raises(cp.InputError, match="is for an unweighted regression"):
         cp.marked_cusum(sm.WLS(frame.y, frame.a, weights=frame.k).fit())
     with pytest.raises(cp.InputError, match="Align"):
         as_sample(frame.y, frame[["a"]].iloc[::-1])

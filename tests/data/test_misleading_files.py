@@ -33,7 +33,7 @@ def span(sample):
 def test_a_step_is_dated(cli, name, formula, flags, last_before):
     code, out, _ = cli("check", case(name), "--formula", formula, *flags)
     assert code == 3
-    assert f"between {last_before} and" in out
+    assert f"After {last_before}" in out
 
 
 @pytest.mark.parametrize(
@@ -83,7 +83,7 @@ def test_awkward_times_are_read(name, formula, flags, spacing, rows, first):
 
 def test_a_loan_tape_is_dated_by_its_reporting_period(cli):
     out = cli("check", case("loan_tape.csv"), "--formula", "y ~ 1", *REPORTING)[1]
-    assert "After 2018-12 (" in out
+    assert "After 2018-12, the level" in out
     assert "outlier" not in out  # the last month before the step is none
 
 

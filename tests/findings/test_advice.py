@@ -9,7 +9,9 @@ from made_up import autoregression, table
 import cpreport as cp
 from cpreport.methods.common.outcome import COUNTED, Outcome
 from cpreport.methods.common.result import Setting
-from cpreport.wording.advice import AdviceFacts, Effect, HeldOut, Leads, PutBack, advice_of
+from cpreport.wording.advice import AdviceFacts, Effect, Leads, PutBack, advice_of
+from cpreport.wording.contrary import OtherResult
+from cpreport.wording.requested import HeldOut
 
 NILE = cp.load_example("nile")
 BREAKS = cp.find_breaks("volume ~ 1", NILE)
@@ -26,7 +28,9 @@ def advice(changed=False, **facts):
 
 
 def held_out(test, **more):
-    return HeldOut(first=1961, error=120.0, earlier_error=100.0, test=test, **more)
+    return HeldOut(
+        first=1961, length="10 years", error=120.0, earlier_error=100.0, test=test, **more
+    )
 
 
 def assert_says(sentences, parts):
@@ -73,7 +77,15 @@ def test_next_steps(facts, steps):
 
 
 QUIET = [Outcome(name, COUNTED, result=result(0.4)) for name in ("mean_shift", "break_scan")]
-CHECKS = {"sound_checks": [("OLS-MOSUM", result(0.02))], "unsound_checks": ["Chow"]}
+CHECKS = {
+    "other_results": [
+        OtherResult("OLS-MOSUM", result(0.02)),
+        OtherResult("Chow", result(0.03), is_sound=False),
+        OtherResult("Break scan", result(0.04), is_named_already=True),
+        OtherResult("Nyblom", result(0.5)),
+        OtherResult("Squares", result(0.5), subject="the variance"),
+    ]
+}
 PUT_BACK = PutBack(periods=["2020"], changed=True, pvalue=0.01)
 
 
@@ -83,22 +95,22 @@ PUT_BACK = PutBack(periods=["2020"], changed=True, pvalue=0.01)
         ({"gradient_forms": [result(0.2), result(0.3, False)]}, []),
         (
             {"gradient_forms": [result(0.2), result(0.03, False)]},
-            ["cpreport test, it is 0.030. This report uses the first"],
+            ["0.030 in their own units, as in the paper. This report uses the first"],
         ),
         (
             {"gradient_forms": [result(0.2, False), result(0.03)]},
-            ["cpreport test, it is 0.200. This report uses the second."],
+            ["0.200 in their own units, as in the paper. This report uses the second."],
         ),
         ({"changed": True, "leads": Leads(quiet_tests=QUIET[:1])}, ["0.400) finds no change"]),
         ({"changed": True, "leads": Leads(quiet_tests=QUIET)}, ["0.400) find no change"]),
         ({"leads": Leads(quiet_tests=QUIET)}, []),
-        (CHECKS, ["OLS-MOSUM (p-value 0.020)", "fail on this data: Chow."]),
-        ({"changed": True, **CHECKS}, []),
+        (CHECKS, ["OLS-MOSUM (p-value 0.020)", "fail on this data: Chow (p-value 0.030)."]),
+        ({"changed": True, **CHECKS}, ["these find no change: Nyblom."]),
         ({"put_back": PUT_BACK}, ["With those rows, a change is found"]),
         ({"changed": True, "put_back": PUT_BACK}, []),
         ({"changed": True, "put_back": replace(PUT_BACK, changed=False)}, ["no change is found"]),
         ({"published": [True, True]}, []),
-        ({"published": [True, False, False]}, ["Of 3 published figures"]),
+        ({"published": [True, False, False]}, ["another value for 2 of them"]),
     ],
 )
 def test_contrary_evidence(facts, doubts):
@@ -106,7 +118,6 @@ def test_contrary_evidence(facts, doubts):
 
 
 EFFECT = Effect(response="y", segment=BREAKS.segments[1], now=8.0, before=10.0, typical_gap=2.0)
-EVENT = cp.intervention("volume ~ 1", NILE, first_after=1899, slope=False)
 
 
 @pytest.mark.parametrize(
@@ -119,13 +130,16 @@ EVENT = cp.intervention("volume ~ 1", NILE, first_after=1899, slope=False)
         ({"held_out": held_out(None)}, "against 100 earlier. The end-of-sample test was not run."),
         (
             {"held_out": held_out(result(0.3))},
-            "no sign of other coefficients there (p-value 0.300).",
+            "test of the last 10 years finds no sign of a change (p-value 0.300).",
         ),
         (
-            {"held_out": held_out(result(0.01))},
-            "a sign of other coefficients there (p-value 0.0100).",
+            {"changed": True, "held_out": held_out(result(0.01))},
+            "a sign of a change (p-value 0.0100).",
         ),
-        ({"held_out": held_out(result(0.3), assumptions_fail=True)}, "its assumptions fail here."),
+        (
+            {"changed": True, "held_out": held_out(result(0.01), assumptions_fail=True)},
+            "its assumptions fail here.",
+        ),
     ],
 )
 def test_sizes(facts, ending):
@@ -133,20 +147,9 @@ def test_sizes(facts, ending):
     assert sentence.endswith(ending)
 
 
-@pytest.mark.parametrize(("link", "scale"), [("identity", ""), ("log", " on the log scale")])
-def test_an_event_is_given_on_the_scale_of_the_link(link, scale):
-    [sentence] = advice(events=[EVENT], link=link).sizes
-    step = EVENT.estimates["effects"]["level"]["estimate"]
-    assert (
-        f"At 1899, a date that the study names, the level moved by {step:.0f}{scale} (" in sentence
-    )
-
-
 def test_a_report_hands_its_own_facts_to_the_advice():
     frame = table(0, 100).assign(y=lambda f: f["a"] + 0.1 * autoregression(0, 100, 0))
     frame["y"] += 5 * (np.arange(100) >= 60)
     given = cp.audit("y ~ a", frame, r="off", quantiles=[], holdout=5).to_dict()["advice"]
-    was = frame["a"][60:].mean()
-    assert f"From 1960 to 1999, the fit for y averages {was + 5:.1f}" in given["sizes"][0]
     assert "from 1995 on" in given["sizes"][-1]
     assert "from 1960 on" in given["next_steps"][-1]

@@ -84,5 +84,5 @@ def test_the_captions_follow_the_options_and_the_folder_verifies(nile, tmp_path)
     cp.audit("volume ~ 1", nile, tests=tests, quantiles=[], r="off").write(tmp_path)
     source = (tmp_path / "report.qmd").read_text()
     assert "with their default settings" not in source
-    assert "table, for autocorrelated errors" in source
+    assert "statistics for autocorrelated errors" in source
     assert cp.verify(tmp_path).passed

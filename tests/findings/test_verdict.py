@@ -54,7 +54,7 @@ def test_a_bend_is_told_from_a_jump():
     low, high = found.changes[0].interval_times
     assert (found.headline.startswith("The trend of y bent"), low <= 100 <= high) == (True, True)
     frame = pd.DataFrame({"t": T, "y": 0.1 * T + autoregression(0, 100, 0.3) + 6 * (T >= 60)})
-    assert "changed, most likely between 60 and 61" in cp.verdict("y ~ t", frame).headline
+    assert "after 60" in cp.verdict("y ~ t", frame).headline
 
 
 def test_a_drift_is_not_called_a_break():
@@ -181,3 +181,20 @@ def test_beside_a_lag_the_test_that_holds_it_fixed_does_not_count():
     [test] = [test for test in found["tests"] if test["method"] == "global_stability"]
     assert test["role"] == "reported"
     assert "earlier errors feed a regressor (lag(y))" in test["reason"]
+
+
+def test_an_error_correction_model_keeps_its_slow_root_in_the_lag():
+    """Its errors are white. A slow noise in their place would raise false alarms."""
+    slow = []
+    for seed in range(12):
+        x = np.cumsum(np.random.default_rng([seed, 1]).normal(size=100))
+        frame = pd.DataFrame({"x": x, "y": x + autoregression(seed, 100, 0.85)})
+        formula = "diff(y) ~ diff(x) + lag(y) + lag(x)"
+        slow.append(cp.break_scan(formula, frame, n_resamples=19).estimates["rho"] > 0.5)
+    assert sum(slow) <= 2
+
+
+def test_the_marked_cusum_does_not_count_beside_a_lag_that_wanders():
+    frame = pd.DataFrame({"y": np.cumsum(np.random.default_rng(1).normal(size=120))})
+    roles = cp.verdict("y ~ lag(y)", frame).to_frame().set_index("method")["role"]
+    assert roles["marked_cusum"] == "set aside"

@@ -126,7 +126,8 @@ def test_equal_weights_change_nothing():
 def test_a_row_of_zero_weight_is_dropped_and_listed():
     frame = counts().assign(w=lambda f: 1.0 * (f["year"] != 1950))
     result = cp.sup_f("cases ~ x", frame, weights="w")
-    assert (result.nobs, "dropped" in result.warnings[0]) == (119, True)
+    assert result.nobs == 119
+    assert "with a weight of zero" in result.warnings[0]
 
 
 def test_segments_are_real_refits():
@@ -141,7 +142,7 @@ def test_segments_are_real_refits():
             "cases ~ x", part, family=sm.families.Poisson(), exposure=part["people"]
         ).fit()
         assert list(segment.coefficients.values()) == approx(list(fit.params))
-    assert "baseline rate changed by a factor of 1." in found.summary()
+    assert "changed by a factor of 1." in found.summary()
 
 
 def test_overdispersion_is_no_change():
@@ -196,7 +197,7 @@ def test_a_pooled_report_from_the_command_line_verifies(cli, tmp_path):
     )
     assert (code, "30,000 of 30,000 rows used" in err) == (0, True), err
     page = (tmp_path / "o/report.html").read_text()
-    for words in ("Odds ratio", "The data, with the fit between breaks", "and not this model"):
+    for words in ("Odds ratio", "The data, with the fit between breaks", "and not for this model"):
         assert words in page
     assert cli("verify", tmp_path / "o", "--strict")[0] == 0
 

@@ -234,3 +234,11 @@ def test_a_model_that_was_built_elsewhere():
     frame = months(11, shift=6).assign(predicted=lambda f: f["x"])
     step = monitor_of(frame, "y ~ 1", offset="predicted").update(frame)
     assert step.alarm.since == pd.Period("2006-09")
+
+
+def test_a_pooled_model_without_regressors_survives_a_save(tmp_path):
+    rows, options = loans(1, odds=1.0), {"family": "binomial", "same_time": "pool"}
+    monitor = cp.Monitor.fit("bad ~ 1", rows[: 36 * 300], time="month", horizon=18, **options)
+    monitor.save(tmp_path / "state.json")
+    alarm = cp.Monitor.load(tmp_path / "state.json").update(rows[36 * 300 :]).alarm
+    assert alarm.moved == "level"

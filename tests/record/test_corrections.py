@@ -161,7 +161,7 @@ def test_a_conclusion_that_was_turned_with_care_still_fails(cli, plant, folder, 
     """The forger's own template frees the documents from the statements and the table."""
     plant()
     edit_json(folder, "results.json", turn_everything)
-    for name in ("report.html", "report.pdf", "report.docx"):
+    for name in ("report.html", "report.pdf", "report.docx", "_conclusion.qmd", "_variables.yml"):
         (folder / name).unlink()
         edit_json(folder, "manifest.json", lambda data, name=name: data["files"].pop(name))
     (folder / "templates").mkdir()
@@ -225,7 +225,7 @@ def test_forged_documents_are_caught_under_a_correction(plant, folder, stored, k
         "p-value": (figures["verdict"], f"p-value {format_pvalue(0.0135)}"),  # the new run's
         "row": (f"{figures['statistic']} {figures['own']}", f"{figures['statistic']} | 0.05 |"),
         "untouched figure": ("The statistic is 1.9391", "The statistic is 1.2391"),
-        "touched figure": (f"| main | {figures['statistic']}", "| main | 8.1234"),
+        "touched figure": (f"statistic is {figures['statistic']}", "statistic is 8.1234"),
     }[kind]
     for form in ("html", "pdf", "docx"):
         render_with(folder, form, old, new)

@@ -14,7 +14,7 @@ from made_up import ROOT
 import cpreport as cp
 from cpreport.study import rerun
 
-HEADLINE = "The level of volume changed, most likely between 1898 and 1899."
+HEADLINE = "The level of volume changed, most likely just after 1898 (95% interval 1896 to 1899)."
 REVERSED = "No change was found in the level of volume."
 
 
@@ -73,6 +73,45 @@ def test_documents_must_agree_under_any_versions(cli, forged, monkeypatch, form,
     assert out.count("DIFFERS") == out.count(f"DIFFERS: report.{form}")
 
 
+def test_the_sign_off_does_not_vouch_for_an_altered_first_page(forged, monkeypatch):
+    share_reruns(monkeypatch)
+    render_with(forged, "pdf", f"**{HEADLINE}**", f"**{HEADLINE.replace('1898', '1888')}**")
+    claim_other_versions(forged)
+    assert "report.pdf does not state the study's conclusion" in cp.verify(forged).summary()
+
+
+def test_the_parts_for_a_paper_must_agree_under_any_versions(forged, monkeypatch):
+    share_reruns(monkeypatch)
+    edits = {
+        "_conclusion.qmd": (HEADLINE, REVERSED),
+        "_variables.yml": ('first_after: "1899"', 'first_after: "1900"'),
+        "tables/_summary.qmd": ("1.9391", "1.2391"),
+        "tables/summary.tex": ("1.9391", "1.2391"),
+    }
+    for name, (old, new) in edits.items():
+        edit(forged, name, old, new, mend_hash=True)
+    claim_other_versions(forged)
+    assert {text.split()[0] for text in cp.verify(forged).differences} == edits.keys()
+
+
+def test_another_figure_work_or_filter_is_a_difference(forged, monkeypatch):
+    share_reruns(monkeypatch)
+    shutil.copy(forged / "figures/rolling.pdf", forged / "figures/verdict.pdf")
+    mend(forged, "figures/verdict.pdf")
+    edit(forged, "references.bib", "{1991}", "{1992}", mend_hash=True)
+    edit(forged, "quarto/layout.lua", "local", 'error("It was run.") local', mend_hash=True)
+    altered = {text.split()[0] for text in cp.verify(forged).differences}
+    assert altered == {"figures/verdict.pdf", "references.bib", "quarto/layout.lua"}
+
+
+def test_an_older_folder_may_hold_the_users_own_bibliography(tmp_path, monkeypatch):
+    share_reruns(monkeypatch)
+    folder = shutil.copytree(ROOT / "tests/fixtures/report-4", tmp_path / "old")
+    for name in ("references.bib", "_variables.yml", "figures/verdict.pdf"):
+        (folder / name).write_text("mine")
+    assert cp.verify(folder, r="off").differences == []
+
+
 def test_the_headline_cannot_be_reversed_everywhere(cli, forged):
     for name in ("results.json", "report.qmd", "report.html"):
         (forged / name).write_text((forged / name).read_text().replace(HEADLINE, REVERSED))
@@ -120,7 +159,8 @@ def test_templates_in_the_folder_do_not_excuse_the_page(cli, forged):
 def test_line_ends_that_git_changed_are_no_alteration(cli, tmp_path):
     folder = shutil.copytree(ROOT / "reports/nile", tmp_path / "nile")
     for path in (path for path in folder.rglob("*") if path.is_file()):
-        path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
+        if b"\0" not in path.read_bytes():  # git leaves a binary file alone
+            path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
     assert cli("verify", folder, "--r", "off")[0] == 0
     assert cli("report", ROOT / "reports/nile.toml", "--r", "off", "--out", folder)[0] == 0
 
@@ -184,14 +224,15 @@ def alter(folder, name, rng):
                 if part == "word/document.xml":
                     content = altered_text(content.decode(), rng, r"[1-8](?=\d*</w:t>)")
                 new.writestr(part, content)
-    elif path.suffix == ".pdf":
+    elif name == "report.pdf":
         render_with(folder, "pdf", "1898", str(rng.randrange(1900, 1950)))
     elif path.suffix == ".parquet":
         frame = cp.load_example("nile")
         frame.loc[rng.randrange(100), "volume"] += 1
         frame.to_parquet(path)
-    elif path.suffix == ".png":
-        shutil.copy(rng.choice([p for p in path.parent.glob("*.png") if p != path]), path)
+    elif path.suffix in (".png", ".pdf"):
+        others = sorted(p for p in path.parent.glob(f"*{path.suffix}") if p != path)
+        shutil.copy(rng.choice(others), path)
     elif path.suffix == ".toml":
         path.write_text(altered_text(path.read_text(), rng, r"(?<=seed = )1|(?<=Ann )7|(?<=~ )1"))
     else:

@@ -16,7 +16,7 @@ from cpreport.record.wordings import Wording, earlier_forms, in_new_words, later
 FIXTURES = ROOT / "tests/fixtures"
 NEXT = STEPS[-1].version + 1
 EVIDENCE = Wording(
-    "finds a change at the {level} level (p-value {p}).",
+    "finds a change at {level} significance (p-value {p}).",
     "gives p = {p}, a change at the {level} level.",
 )
 HEADLINE = Wording("changed, most likely", "moved, probably")

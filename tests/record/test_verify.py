@@ -3,21 +3,10 @@ import shutil
 import pytest
 from folders import edit
 
-from cpreport.study.audit import run_study
-from cpreport.study.file import study_of
-
-
-@pytest.fixture(scope="module")
-def original(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("original")
-    study = study_of({"formula": "volume ~ 1", "quantiles": [0.5], "data": {"example": "nile"}})
-    run_study(study, folder, "off").write(folder, engine="pandoc")
-    return folder
-
 
 @pytest.fixture
-def moved(original, tmp_path):
-    return shutil.copytree(original, tmp_path / "moved")
+def moved(nile_report, tmp_path):
+    return shutil.copytree(nile_report, tmp_path / "moved")
 
 
 def test_a_moved_folder_passes(cli, moved):
@@ -44,8 +33,8 @@ def test_a_changed_data_cell(cli, moved):
         ),
         (
             "report.html",
-            "between 1898",
-            "between 1897",
+            "after 1898",
+            "after 1897",
             "report.html is not what the study gives, first in line",
         ),
         (

@@ -47,7 +47,7 @@ def nile_folder(tmp_path_factory):
 
 def test_the_first_page_has_the_answer_and_the_body_ends_by_the_sixth(nile_folder):
     pages = [page.extract_text() for page in pypdf.PdfReader(nile_folder / "report.pdf").pages]
-    for words in ("between 1898 and 1899", "Figure 1", "1,098 to 850", "What to do next"):
+    for words in ("after 1898", "Figure 1", "1,098 to 850", "What to do next"):
         assert words in " ".join(pages[0].split())
     assert "Approved by" in "".join(pages[:6])
     assert all("Model N-1" in page for page in pages)
@@ -67,6 +67,13 @@ def test_every_work_that_is_cited_has_its_reference(nile_folder):
     cited = set(re.findall(r"([A-Z][a-z]+)\\?'?s? \(?((?:19|20)\d\d)\)", text))
     assert len(cited) > 5
     assert [c for c in cited if not re.search(rf"{c[0]},.*\({c[1]}\)", references)] == []
+
+
+def test_a_bar_and_a_prime_are_written_as_every_typst_sets_them():
+    command = [find_engine("pandoc").program, "-t", "typst", "-L", ROOT / "templates/layout.lua"]
+    source = r"$\bar y + D_{ij}' x$"
+    done = subprocess.run(command, input=source, capture_output=True, text=True, check=True)
+    assert done.stdout.strip() == "$overline(y) + D'_(i j) x$"
 
 
 def test_the_model_is_that_of_statsmodels(macro):
@@ -162,7 +169,12 @@ def test_a_notebook_shows_the_words_and_the_picture(okun, nile):
     monitor = cp.QuantileMonitor.fit("volume ~ 1", nile[:25])
     assert "No alarm" in monitor._repr_html_()
     step = monitor.update(nile[25:])
-    shown = {okun: okun.verdict.headline, okun.verdict: "level", monitor: "Alarm at", step: "Alarm"}
+    shown = {
+        okun: okun.verdict.headline,
+        okun.verdict: "p-value",
+        monitor: "Alarm at",
+        step: "Alarm",
+    }
     for thing, words in shown.items():
         page = thing._repr_html_()
         assert words in page and "data:image/png;base64," in page

@@ -155,9 +155,51 @@ def test_results_follow_their_schema(folder):
     ]
 
 
-def test_it_verifies(cli, folder):
-    code, out, _ = cli("verify", folder)
-    assert (code, "report.html, against one rendered anew" in out) == (0, True)
+def test_it_verifies_strictly(cli, folder):
+    code, out, _ = cli("verify", folder, "--strict")
+    assert code == 0, out
+    assert out.count(", against one rendered anew") == 3
+
+
+def test_each_figure_is_also_a_pdf_without_a_date_or_bitmap_fonts(folder):
+    shown = re.findall(r"\]\((figures/[\w-]+)\.svg\)", (folder / "report.qmd").read_text())
+    assert len(shown) > 5
+    for stem in shown:
+        assert not re.search(rb"/CreationDate|/Type3", (folder / f"{stem}.pdf").read_bytes())
+
+
+def test_the_sign_off_has_the_verdict_and_is_kept_on_one_page_in_word(folder):
+    with zipfile.ZipFile(folder / "report.docx") as docx:
+        body, styles = (
+            ElementTree.fromstring(docx.read(f"word/{name}.xml")) for name in ("document", "styles")
+        )
+    paragraphs = body.findall(".//{*}p")
+    texts = ["".join(paragraph.itertext()) for paragraph in paragraphs]
+    first = next(i for i, text in enumerate(texts) if text.endswith("Sign-off"))
+    last = texts.index("Approved by")
+    kept = {
+        value
+        for style in styles.findall(".//{*}keepNext/../..")
+        for name, value in style.items()
+        if name.endswith("styleId")
+    }
+    used = [paragraph.find(".//{*}pStyle").attrib for paragraph in paragraphs[first:last]]
+    assert {value for attributes in used for value in attributes.values()} <= kept
+    headline = json.loads((folder / "results.json").read_text())["conclusion"]["headline"]
+    assert f"Verdict of this report: {headline}" in texts[first:last]
+    assert any(text.startswith("Fingerprint") for text in texts[first:last])
+
+
+def test_a_phone_shows_every_reading_and_labels_that_can_be_read(page, folder):
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.goto((folder / "report.html").as_uri())
+    page.evaluate("document.querySelectorAll('details').forEach(part => part.open = true)")
+    assert page.evaluate(CLIPPED_TABLES) == []
+    assert page.locator("#tbl-summary td[data-label=Reading]").count() > 4
+    first, *others = page.locator("figure img").all()
+    assert first.evaluate("image => getComputedStyle(image).content").startswith('url("data:')
+    assert first.bounding_box()["width"] < 390
+    assert min(image.bounding_box()["width"] for image in others) > 600
 
 
 @given(

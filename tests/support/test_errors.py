@@ -20,4 +20,4 @@ def test_a_given_cause_survives_the_way_back_from_another_process():
 def test_the_cause_of_a_model_that_is_not_served_does_not_describe_the_model(nile):
     with pytest.raises(NotApplicable) as refusal:
         cp.sq_test("volume ~ 1", nile, family="poisson")
-    assert refusal.value.cause.endswith("serves unweighted quantile regressions.")
+    assert refusal.value.cause.endswith("is for unweighted quantile regressions.")

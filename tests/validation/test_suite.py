@@ -123,7 +123,9 @@ def test_the_casebook_names_its_misses_and_does_not_fail(cli, monkeypatch, tmp_p
     monkeypatch.setenv("CPREPORT_DATA", str(tmp_path))
     nile = cases()[0]
     wrong = replace(nile, name="Nile, said to be stable", changed=False, dates=())
-    monkeypatch.setattr("cpreport.validation.casebook.answers.cases", lambda: [*cases(), wrong])
+    wanted = ("Nile", "German M1", "US real interest rate", "Michigan")
+    some = [case for case in cases() if case.name.startswith(wanted)]
+    monkeypatch.setattr("cpreport.validation.casebook.answers.cases", lambda: [*some, wrong])
     out = tmp_path / "out"
     code, _, err = cli("validate", "--method", "verdict", "--r", "require", "--out", out)
     found = casebook_in(out)

@@ -38,15 +38,16 @@ def monitored_rows(r: RSession) -> Iterator[Alarms]:
         except NotRun as reason:
             yield Alarms(name=name, statement=str(reason))
             continue
-        y, m, alarm = case["y"], int(case["history"]), int(case["alarm"])
+        y, m, alarm = case["y"], int(case["history"][0]), int(case["alarm"][0])
+        [formula] = case["formula"]
         times = pd.period_range(pd.Period(first), periods=len(y))
         design = pd.DataFrame(case["X"], times, list(case["names"]))
-        response = pd.Series(y, times, name=case["formula"].split()[0])
+        response = pd.Series(y, times, name=formula.split()[0])
         monitor = Monitor.fit(response[:m], design[:m], horizon=len(y) - m)
         monitor.update(response[m:], design[m:])
         yield Alarms(
             name=name,
-            formula=case["formula"],
+            formula=formula,
             history=f"{times[0]} to {times[m - 1]}",
             event=event,
             theirs=str(times[alarm - 1]) if alarm else "none",

@@ -1,5 +1,6 @@
 """The intervention against nlme's gls, and rolling coefficients against lm and sandwich."""
 
+from dataclasses import dataclass
 from functools import partial
 from itertools import product
 
@@ -18,6 +19,25 @@ _WINDOW, _STEP = 25, 9
 _VCOV = {"iid": "stats::lm", "robust": "sandwich::vcovHC", "hac": "sandwich::kernHAC"}
 
 
+@dataclass(frozen=True)
+class _Form:
+    """The rows before each date, and those up to the end of the first effect if it passes."""
+
+    dates: tuple[int, ...]
+    stop: int | None = None
+    transition: int = 0
+    robust: bool = False
+
+
+_FORMS = {
+    "a coefficient": _Form((55,)),
+    "two dates": _Form((30, 60)),
+    "a passing effect": _Form((30,), stop=50),
+    "two dates, one passing, transitions": _Form((25, 60), stop=45, transition=3),
+    "two dates, robust": _Form((30, 60), robust=True),
+}
+
+
 def intervention_rows(r: RSession) -> Rows:
     made = simulated("AR(1)", 90, 2)
     cases = [(*made, 55, False), (*made, 55, True)]
@@ -33,6 +53,56 @@ def intervention_rows(r: RSession) -> Rows:
         )
         solve = partial(_gls, r, sample, before, weighted, errors, slope)
         yield from compared(r, METHOD, case, "nlme::gls", quantities, ITERATIVE, solve)
+    for name, form in _FORMS.items():
+        case, solve = f"{made[0]}, {name}", partial(_gls_of_form, r, made[1], form)
+        named = "noise parameters, effects, standard errors" if form.robust else quantities
+        yield from compared(r, METHOD, case, "nlme::gls", named, ITERATIVE, solve)
+
+
+def _gls_of_form(r: RSession, sample: Sample, form: _Form) -> list[Pair]:
+    """nlme gets no row of a transition, and is told the times of the others."""
+    y, x, t = sample.response, sample.design[:, 1], np.arange(sample.nobs)
+    stops = [form.stop or len(t)] + [len(t)] * (len(form.dates) - 1)
+    ours = intervention(
+        sample,
+        first_after=sample.times[list(form.dates)],
+        until=sample.times[[stop - 1 for stop in stops]],
+        transition=form.transition,
+        coefficients=[sample.names[1]],
+        robust=form.robust,
+    )
+    kept = ~np.isin(t, [date + k for date in form.dates for k in range(form.transition)])
+    added = []
+    for date, stop in zip(form.dates, stops, strict=True):
+        start = date + form.transition
+        under = (start <= t) & (t < stop) & kept
+        added += [under, under * (t - start), under * (x - x[under].mean())]
+    spreads = np.array(ours.estimates.get("spreads", np.ones(len(form.dates) + 1)))
+    theirs = r.call(
+        "peer_gls",
+        X=np.column_stack([sample.design, t, *added])[kept],
+        y=y[kept],
+        errors="ar1",
+        weights=spreads[np.searchsorted(form.dates, t[kept], "right")] ** -2,
+        count=len(added),
+        time=t[kept] + 1.0,
+    )
+    effects = [
+        effect
+        for event in ours.components or [ours]
+        for name, effect in event.estimates["effects"].items()
+        if name != "at_end"
+    ]
+    note = "nlme is given our spreads, and has no such degrees of freedom." if form.robust else ""
+    pairs = [
+        Pair([ours.estimates["rho"]], theirs["noise"], note),
+        Pair([effect["estimate"] for effect in effects], theirs["effects"]),
+        Pair([effect["standard_error"] for effect in effects], theirs["errors"]),
+    ]
+    if form.robust:
+        return pairs
+    ends = [[effect["lower"], effect["upper"]] for effect in effects]
+    return [*pairs, Pair(ends, theirs["ends"]), Pair(ours.statistic, theirs["statistic"])]
 
 
 def _gls(

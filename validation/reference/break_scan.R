@@ -5,6 +5,9 @@
 # This file has the settings, the entry point, the candidate changes, their ratios and the pooling.
 # The files break_scan_*.R have the other steps. A mark, or date, k means that k rows precede the
 # change, so the first changed row has index k + 1.
+#
+# In a weighted regression, w is the square root of each row's weight, scaled to a mean square of
+# one over all the rows given, and U is the unweighted design.
 
 scan_settings <- list(
   min_size = 0.08,
@@ -16,6 +19,7 @@ scan_settings <- list(
   rounding = 1e-7,           # a column is explained if less than this share of its norm is left
 
   # Rows
+  same_value = 1e-14,        # relative difference up to which unweighted values are equal
   least_gap = 0.01,
   exact_tolerance = 1e-6,    # smaller differences, relative to the largest, are not moves
   exact_count = 5,
@@ -98,15 +102,21 @@ scan_family_weights <- c(level = 1, late = 0.02, passing = 0.7, shifts_2 = 1, sh
                          bend = 0.15, drift = 0.1)
 
 # `times` is each row's time, or NULL for evenly spaced rows. `lags[j]` is k if column j of X is
-# the response k rows earlier, and otherwise 0.
+# the response k rows earlier, and otherwise 0. `root` has the square roots of the rows' positive
+# weights, and y and X are already multiplied by it. `discrete` says that the residuals are those of
+# rare events. `slow_level = FALSE` bars noises with theta < 0 < rho, unless `wandering` is set.
 break_scan <- function(y, X, multipliers, steps, periods = numeric(0), free = seq_len(ncol(X)),
-                       min_size = NULL, wandering = FALSE, times = NULL, lags = rep(0, ncol(X))) {
-  data <- scan_prepare(as.numeric(y), X, steps, periods, wandering, times, lags)
+                       min_size = NULL, wandering = FALSE, times = NULL, lags = rep(0, ncol(X)),
+                       root = NULL, discrete = FALSE, slow_level = TRUE) {
+  y <- as.numeric(y)
+  unweighted <- scan_unweighted(y, X, root)
+  data <- scan_prepare(y, X, unweighted, steps, periods, wandering, times, lags, discrete,
+                       slow_level)
   n <- length(data$r)
   size <- if (is.null(min_size)) scan_settings$min_size else min_size
   least <- if (size < 1) max(floor(size * n + 1e-9), 3) else size
   fewest <- if (is.null(min_size)) min(least, scan_settings$fewest) else least
-  changes <- scan_changes(X, free, steps, data$kept)
+  changes <- scan_changes(unweighted$U, free, steps, data$kept, data$model$w)
 
   state <- list(jumps = numeric(0), design = data$design,
                 fit = scan_fit(data$design, data$r, data$model))
@@ -132,18 +142,22 @@ break_scan <- function(y, X, multipliers, steps, periods = numeric(0), free = se
 scan_ranked_rows <- function(fit) scan_falling((abs(fit$shocks) / fit$spread)[-1])
 
 # A stretch that equals the mean must become zero, or rounding would turn it into a step.
-scan_centre <- function(x) ifelse(abs(x - mean(x)) <= 1e-14 * max(abs(x)), 0, x - mean(x))
+scan_centre <- function(x, w) {
+  centred <- x - mean(w^2 * x) / mean(w^2)
+  ifelse(abs(centred) <= 1e-14 * max(abs(x)), 0, centred)
+}
 
-# What may change, on the kept rows. `columns` says which column of X each regressor is.
-scan_changes <- function(X, free, steps, kept) {
-  has_level <- scan_in_span(rep(1, nrow(X)), X[, free, drop = FALSE])
+# What may change, on the kept rows. `columns` says which column of X each regressor is. The ramp
+# and the regressors are unweighted, and `w` is that of the kept rows.
+scan_changes <- function(U, free, steps, kept, w) {
+  has_level <- scan_in_span(rep(1, nrow(U)), U[, free, drop = FALSE])
   ramp <- (steps / max(steps))[kept]
-  fixed <- X[kept, setdiff(seq_len(ncol(X)), free), drop = FALSE]
-  columns <- intersect(free, scan_varying(X[kept, , drop = FALSE]))
-  regressors <- lapply(columns, function(j) X[kept, j])
-  if (has_level) regressors <- lapply(regressors, scan_centre)
+  fixed <- U[kept, setdiff(seq_len(ncol(U)), free), drop = FALSE]
+  columns <- intersect(free, scan_varying(U[kept, , drop = FALSE]))
+  regressors <- lapply(columns, function(j) U[kept, j])
+  if (has_level) regressors <- lapply(regressors, scan_centre, w)
   list(has_level = has_level, has_ramp = has_level && !scan_in_span(ramp, cbind(1, fixed)),
-       ramp = ramp, regressors = regressors, columns = columns)
+       ramp = ramp, regressors = regressors, columns = columns, w = w)
 }
 
 scan_marks <- function(n, least, suspects) {
@@ -182,7 +196,8 @@ scan_families <- function(n, changes, marks, least) {
     families$bend <- list(outer(changes$ramp, changes$ramp[inner], "-") * after)
     families$drift <- list(cbind(changes$ramp))
   }
-  Filter(function(family) ncol(family[[1]]) > 0, families)
+  present <- Filter(function(family) ncol(family[[1]]) > 0, families)
+  lapply(present, function(family) lapply(family, `*`, changes$w))
 }
 
 # ---- Likelihood ratios ----
@@ -206,7 +221,7 @@ scan_family_rss <- function(family, regression) {
 
 # The RSS after 2, 3, ... greedily chosen steps, as one family each. Jumps are plain enough to
 # need no room between them.
-scan_shifts_rss <- function(dates, regression) {
+scan_shifts_rss <- function(dates, regression, w) {
   n <- nrow(regression$Q)
   most <- scan_settings$max_shifts
   marks <- sort(union(scan_with_room(dates$marks, n, dates$least),
@@ -214,7 +229,7 @@ scan_shifts_rss <- function(dates, regression) {
   is_jump <- marks %in% dates$jumps
   compatible <- abs(outer(marks, marks, "-")) >= dates$least | outer(is_jump, is_jump, "&")
   diag(compatible) <- FALSE
-  whitened <- regression$whiten(scan_step_columns(n, marks))
+  whitened <- regression$whiten(w * scan_step_columns(n, marks))
   negligible <- scan_settings$rounding * scan_norms(whitened)
   unexplained <- scan_residuals(whitened, regression$Q)
   rss <- apply(regression$residuals, 2, function(e) {
@@ -256,7 +271,7 @@ scan_likelihood_ratios <- function(series, design, fit, changes, dates, shared =
     regression <- scan_regression(noise, design, series[, used], fit$weights)
     stable[used] <- pmin(stable[used], regression$full)
     rss <- lapply(families, scan_family_rss, regression)
-    if ("level" %in% names(families)) rss <- c(rss, scan_shifts_rss(dates, regression))
+    if ("level" %in% names(families)) rss <- c(rss, scan_shifts_rss(dates, regression, changes$w))
     for (name in names(rss)) {
       if (i == 1) changed[[name]] <- matrix(Inf, nrow(rss[[name]]), ncol(series))
       deviances <- n * log(pmax(rss[[name]], 0)) + regression$cost

@@ -2,6 +2,7 @@
 # Holding them fixed would misstate the null distribution, so each draw gets its own.
 #
 # Fed regressor j follows V[t, j] = A[j, ] V[t - k[j], ] + b[j] r[t - k[j]] + a rest of its own.
+# This system is found and run on the unweighted scale, but `data$feedback$V` is weighted.
 
 # The fed `columns` of X, their scaled values V and their system (k, A, b), or NULL.
 scan_find_feedback <- function(X, r, lags) {
@@ -60,29 +61,32 @@ scan_root <- function(transition, k) {
 }
 
 # The GLS slopes of r on the fed regressors, and the errors that fed them. Those include the jumps,
-# which moved the regressors like any other error.
+# which moved the regressors like any other error, and they are unweighted.
 scan_feeding_errors <- function(data, fit, jumps) {
   V <- data$feedback$V
+  w <- data$model$w
   stable <- cbind(V, data$feedback$others)
-  M <- cbind(stable, scan_step_columns(nrow(V), jumps))
+  M <- cbind(stable, w * scan_step_columns(nrow(V), jumps))
   whiten <- scan_regression(scan_arma(fit$noises[1, ], fit$gaps), data$design, data$r,
                             fit$weights)$whiten
   coefficients <- drop(scan_pseudo_inverse(whiten(M)) %*% whiten(data$r))
-  errors <- drop(data$r - M %*% coefficients)
-  with_jumps <- drop(data$r - stable %*% head(coefficients, ncol(stable)))
+  errors <- drop(data$r - M %*% coefficients) / w
+  with_jumps <- drop(data$r - stable %*% head(coefficients, ncol(stable))) / w
   list(slopes = head(coefficients, ncol(V)), errors = with_jumps - mean(with_jumps) + mean(errors))
 }
 
-# For each column of `draws`, the fed regressors that those errors would have made.
+# For each column of `draws`, the weighted fed regressors that those errors would have made.
 scan_fed_regressors <- function(data, draws, fit, jumps) {
   feedback <- data$feedback
+  w <- data$model$w
+  draws <- draws / w
   n <- nrow(draws)
   k <- feedback$k
   b <- feedback$b
   feeding <- scan_feeding_errors(data, fit, jumps)
   transition <- feedback$A + outer(b, feeding$slopes)
-  deviations <- scan_residuals(feedback$V, feedback$others)
-  centre <- feedback$V - deviations
+  deviations <- scan_residuals(feedback$V, feedback$others) / w
+  centre <- feedback$V / w - deviations
   rest <- deviations
   for (j in which(k < n)) {
     before <- seq_len(n - k[j])
@@ -101,7 +105,7 @@ scan_fed_regressors <- function(data, draws, fit, jumps) {
         drawn[t, j] <- rest[t, j] + sum(transition[j, ] * drawn[before, ]) + b[j] * draws[before, i]
       }
     }
-    centre + drawn
+    w * (centre + drawn)
   })
 }
 
@@ -119,8 +123,8 @@ scan_feedback_ratios <- function(data, draws, fit, changes, dates) {
   drawn <- lapply(seq_len(ncol(draws)), function(i) {
     V <- regressors[[i]]
     for (j in which(!is.na(fed_as))) {
-      x <- V[, fed_as[j]]
-      changes$regressors[[j]] <- if (changes$has_level) scan_centre(x) else x
+      x <- V[, fed_as[j]] / changes$w
+      changes$regressors[[j]] <- if (changes$has_level) scan_centre(x, changes$w) else x
     }
     design <- scan_basis(cbind(V, data$feedback$others))
     scan_likelihood_ratios(draws[, i, drop = FALSE], design, few, changes, dates)

@@ -8,7 +8,7 @@ scan_allow_jumps <- function(state, y, model, least, fewest) {
   most <- scan_clip(n %/% scan_settings$rows_per_jump, 1, scan_settings$max_jumps)
   # Skewed and sticky series make short plateaus by themselves.
   apart <- if (state$fit$alike) least else fewest
-  edges <- scan_edges(drop(scan_residuals(y, state$design)), apart, most)
+  edges <- scan_edges(drop(scan_residuals(y, state$design)), model$w, apart, most)
   needed <- (2 * length(edges) + 3) * log(n)
   stepped <- scan_try_jumps(state, y, model, edges, state$fit$spread, needed)
   if (!is.null(stepped)) state <- stepped
@@ -34,7 +34,7 @@ scan_try_jumps <- function(state, y, model, dates, spread, needed = NULL) {
   rows <- dates + 1
   full <- replace(state$fit$weights, rows, 1 / spread[rows])
   ignored <- replace(state$fit$weights, rows, scan_settings$ignored_weight / spread[rows])
-  stepped <- scan_basis(cbind(state$design, scan_step_columns(length(y), dates)))
+  stepped <- scan_basis(cbind(state$design, model$w * scan_step_columns(length(y), dates)))
   as_shocks <- deviances_of(state$design, ignored)
   if (is.null(needed)) {
     at_stake <- min(deviances_of(state$design, full)) - min(as_shocks)
@@ -48,24 +48,29 @@ scan_try_jumps <- function(state, y, model, dates, spread, needed = NULL) {
 
 # ---- Plateaus ----
 
-# u less the mean of its stretch between edges.
-scan_off_plateau <- function(u, edges) u - ave(u, findInterval(seq_along(u) - 1, edges))
+# For each row, the weighted level of its stretch between edges.
+scan_plateau_levels <- function(u, w, edges) {
+  stretch <- findInterval(seq_along(u) - 1, edges)
+  ave(w * u, stretch) / ave(w^2, stretch)
+}
+
+scan_off_plateau <- function(u, w, edges) u - w * scan_plateau_levels(u, w, edges)
 
 # The dates, in order, at which u steps from one plateau to another.
-scan_edges <- function(u, apart, most) {
+scan_edges <- function(u, w, apart, most) {
   n <- length(u)
   edges <- numeric(0)
   widths <- scan_settings$edge_widths
   for (width in widths[4 * widths <= n]) {
-    candidates <- scan_edge_candidates(scan_off_plateau(u, edges), width, apart)
+    candidates <- scan_edge_candidates(scan_off_plateau(u, w, edges), width, apart)
     for (k in head(candidates, 2 * width * most)) {
       has_room <- all(abs(edges - k) >= max(apart, width))
       if (has_room && length(edges) < most) edges <- sort(c(edges, k))
     }
-    edges <- scan_prune_edges(u, edges)
+    edges <- scan_prune_edges(u, w, edges)
   }
   # If what is left still wanders, the plateaus are only a staircase fitted to slow noise.
-  left <- scan_off_plateau(u, edges)
+  left <- scan_off_plateau(u, w, edges)
   before <- left[-n]
   if (sum(left[-1] * before) > scan_settings$wandering_slope * sum(before^2)) numeric(0) else edges
 }
@@ -81,13 +86,14 @@ scan_edge_candidates <- function(left, width, apart) {
 }
 
 # Edges go one at a time, because dropping one changes the gains of its neighbours.
-scan_prune_edges <- function(u, edges) {
+scan_prune_edges <- function(u, w, edges) {
   n <- length(u)
   while (length(edges) > 0) {
-    counts <- diff(c(0, edges, n))
-    means <- tapply(u, rep(seq_along(counts), counts), mean)
-    gains <- diff(means)^2 / (1 / head(counts, -1) + 1 / counts[-1])
-    if (min(gains) > scan_settings$edge_penalty * log(n) * mean(scan_off_plateau(u, edges)^2)) break
+    masses <- tapply(w^2, findInterval(seq_len(n) - 1, edges), sum)
+    levels <- scan_plateau_levels(u, w, edges)[c(0, edges) + 1]
+    gains <- diff(levels)^2 / (1 / head(masses, -1) + 1 / masses[-1])
+    variance <- mean(scan_off_plateau(u, w, edges)^2)
+    if (min(gains) > scan_settings$edge_penalty * log(n) * variance) break
     edges <- edges[-which.min(gains)]
   }
   edges

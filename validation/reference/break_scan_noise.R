@@ -2,7 +2,8 @@
 #
 # The ARMA(1, 1) noises are the rows (rho, theta) of a matrix. A `model` has what is settled before
 # a fit: the `gaps` between rows, whether the series is `sticky`, and the limits `slowest` and
-# `largest_rho`.
+# `largest_rho`. Once the kept rows are known it has their `w` too. That is given with the data,
+# whereas the `weights` of a fit are estimated from the shocks.
 
 # Slow noises with a negative theta look like level shifts, so `slowest` limits them.
 scan_grid <- function(slowest) {
@@ -106,8 +107,11 @@ scan_refine <- function(place, deviances_of, n, slowest) {
 
 # The noises under given weights, best first, and their excess over the least deviance.
 scan_rank_noises <- function(design, y, weights, model, refine) {
+  # Restricted likelihood rewards a slow noise for shrinking a regressor that follows the response
+  # closely, and so would split one slow root into two quick ones.
+  kind <- if (model$largest_rho < 1) "full" else "restricted"
   deviances_of <- function(noises) {
-    scan_deviances(noises, model$gaps, design, y, weights, "restricted", model$sticky)
+    scan_deviances(noises, model$gaps, design, y, weights, kind, model$sticky)
   }
   noises <- scan_grid(model$slowest)
   deviances <- deviances_of(noises)

@@ -2,16 +2,18 @@
 
 # The kept rows, and on them the standardised residuals r, the design, the noise's `model` and the
 # `feedback` (NULL if there is none). `echo_lags` are the lags at which the shocks may echo.
-scan_prepare <- function(y, X, steps, periods, wandering, times, lags) {
+scan_prepare <- function(y, X, unweighted, steps, periods, wandering, times, lags, discrete,
+                         slow_level) {
+  w <- unweighted$w
   basis <- scan_basis(X)
   r <- drop(scan_residuals(y, basis))
   r <- r / scan_sd(r)
 
-  coarse <- scan_coarse(y, r, X)
+  coarse <- if (!discrete) scan_coarse(unweighted$y, r / w, unweighted$U)
   is_coarse <- !is.null(coarse)
   real <- if (is_coarse) coarse$rows else seq_along(y)
   n0 <- length(real)
-  sticky <- !is_coarse && scan_sticky(y)
+  sticky <- !is_coarse && scan_sticky(unweighted$y)
   slowest <- if (sticky) max(0.99, 1 - 1 / n0) else max(0.84, 1 - 2 / sqrt(n0))
   design <- scan_span(basis[real, , drop = FALSE])
   clock <- scan_clock(times, real, design, r, slowest)
@@ -19,11 +21,12 @@ scan_prepare <- function(y, X, steps, periods, wandering, times, lags) {
                 largest_rho = Inf)
 
   if (is_coarse) periods <- periods[periods >= 2 * coarse$period]
-  seasonal <- scan_add_seasons(design, r[real], scan_season_options(steps[real], periods), model)
+  options <- lapply(scan_season_options(steps[real], periods), `*`, w[real])
+  seasonal <- scan_add_seasons(design, r[real], options, model)
   echoing <- !is_coarse & periods <= min(scan_settings$short_period, n0 / 4)
 
-  feedback <- if (!is_coarse) scan_find_feedback(X, r, lags)
-  lone <- scan_outliers(seasonal$design, r[real])
+  feedback <- if (!is_coarse) scan_find_feedback(unweighted$U, r / w, lags)
+  lone <- if (discrete) logical(n0) else scan_outliers(seasonal$design, r[real])
   if (!is.null(feedback)) {
     others <- cbind(X[, -feedback$columns, drop = FALSE], seasonal$columns)
     if (feedback$close) {
@@ -34,15 +37,36 @@ scan_prepare <- function(y, X, steps, periods, wandering, times, lags) {
       # Slow noise would compete with the lag for the same persistence.
       model$largest_rho <- scan_settings$close_rho
     }
-    feedback$V <- feedback$V[!lone, , drop = FALSE]
+    feedback$V <- (w * feedback$V)[!lone, , drop = FALSE]
     feedback$others <- scan_basis(others[!lone, , drop = FALSE])
   }
 
   kept <- real[!lone]
   model$gaps <- scan_gaps(clock[kept])
+  model$w <- w[kept]
+  if (!slow_level) model$slowest <- 0
   if (wandering) model$slowest <- max(0.99, 1 - 1 / length(kept))
   list(kept = kept, r = r[kept], design = scan_span(seasonal$design[!lone, , drop = FALSE]),
        model = model, feedback = feedback, echo_lags = floor(periods[echoing]))
+}
+
+# ---- Weights ----
+
+# The unweighted response y and design U, and w, on all rows.
+scan_unweighted <- function(y, X, root) {
+  if (is.null(root)) return(list(y = y, U = X, w = rep(1, length(y))))
+  root <- as.numeric(root)
+  U <- X / root
+  for (j in seq_len(ncol(U))) U[, j] <- scan_restore_ties(U[, j])
+  list(y = scan_restore_ties(y / root), U = U, w = root / sqrt(mean(root^2)))
+}
+
+# Weighting and unweighting leaves equal values a rounding error apart, which would hide a constant,
+# a dummy or a sticky series.
+scan_restore_ties <- function(x) {
+  sorted <- sort(x)
+  distinct <- sorted[c(TRUE, diff(sorted) > scan_settings$same_value * abs(sorted[-1]))]
+  distinct[findInterval(x, distinct)]
 }
 
 # ---- Coarse and sticky series ----

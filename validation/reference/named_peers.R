@@ -38,12 +38,12 @@ peer_nyblom <- function(X, y) {
 
 # The last `count` columns of X are the effects. nlme's search stops short of the optimum, so a
 # Newton step on nlme's own restricted likelihood finishes it.
-peer_gls <- function(X, y, errors, weights, count) {
-  rows <- data.frame(y, spread = 1 / weights)
+peer_gls <- function(X, y, errors, weights, count, time = seq_along(y)) {
+  rows <- data.frame(y, spread = 1 / weights, time = as.integer(time))
   rows$X <- X
   fit_at <- function(noise, fixed = TRUE) {
-    correlation <- if (errors == "ar1") nlme::corAR1(noise, fixed = fixed)
-                   else nlme::corARMA(noise, p = 1, q = 1, fixed = fixed)
+    correlation <- if (errors == "ar1") nlme::corAR1(noise, ~time, fixed = fixed)
+                   else nlme::corARMA(noise, ~time, p = 1, q = 1, fixed = fixed)
     nlme::gls(y ~ 0 + X, rows, correlation, nlme::varFixed(~spread), method = "REML",
               control = list(apVar = FALSE))
   }

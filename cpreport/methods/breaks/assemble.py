@@ -34,4 +34,6 @@ def as_breaks(
         warnings=(*sample.record.notices, *on_the_segments, *warnings),
         _sample=shown,
         _fitted=shown.response - measures.residuals,
+        _covariances=measures.covariances,
+        _has_seasons=measures.has_seasons,
     )

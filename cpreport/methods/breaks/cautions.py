@@ -17,7 +17,7 @@ def on_segments(
 ) -> Iterator[str]:
     """Warn of intervals that say nothing, and of segments that cannot be trusted."""
     for change in changes:
-        if not change.informative:
+        if change.informative is False:
             yield (
                 f"The interval of the break {change} reaches the edge of the dates searched, and "
                 "is uninformative."
@@ -30,8 +30,8 @@ def on_segments(
             )
         if changes and segment.stop - segment.start == shortest:
             yield (
-                f"The segment {segment} is as short as min_size allows, so that limit may have set "
-                "its dates. Try a smaller one."
+                f"The segment {segment} is as short as the search allows, so that limit may have "
+                "set its dates. To allow shorter ones, lower the option min_size."
             )
 
 

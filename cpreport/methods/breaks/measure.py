@@ -21,11 +21,17 @@ _LEAST_SQUARES = LeastSquares()
 
 @dataclass(frozen=True)
 class Measures:
-    """The coefficients in each segment, their shifts at each break, and what they leave."""
+    """The coefficients in each segment, their shifts at each break, and what they leave.
+
+    For each break, ``covariances`` has that of the p coefficients before it and the p after it.
+    ``has_seasons`` says that the fit holds seasonal cycles too, which are not among them.
+    """
 
     segments: tuple[Segment, ...]
     shifts: tuple[Shift, ...]
     residuals: Floats
+    covariances: tuple[Floats, ...] = ()
+    has_seasons: bool = False
 
 
 def measured(
@@ -92,10 +98,12 @@ def of_fits(
     """Measure the breaks from a separate fit to each segment."""
     values = np.array([np.where(fit.known, fit.coefficients, np.nan) for fit in fits])
     variances = np.abs([fit.variances for fit in fits])
+    apart = np.zeros_like(fits[0].covariance)
     return Measures(
         _segments(sample, breaks, values, variances),
         _shifts(sample, range(len(sample.names)), values, variances[:-1] + variances[1:]),
         residuals,
+        tuple(np.block([[a.covariance, apart], [apart, b.covariance]]) for a, b in pairwise(fits)),
     )
 
 
@@ -116,6 +124,8 @@ def of_one_fit(
         _segments(sample, breaks, values, np.where(unknown, np.nan, variances(maps))),
         _shifts(sample, moving, values, variances(np.diff(maps, axis=0))),
         residuals,
+        tuple(both @ matrix @ both.T for both in map(np.vstack, pairwise(maps))),
+        has_seasons=len(fit.coefficients) > width,
     )
 
 

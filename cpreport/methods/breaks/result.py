@@ -113,6 +113,8 @@ class Breaks:
     warnings: tuple[str, ...]
     _sample: Sample
     _fitted: Floats
+    _covariances: tuple[Floats, ...] = ()
+    _has_seasons: bool = False
 
     def _rows(self) -> list[tuple[str, str]]:
         share = f"{100 * self.settings['confidence'].value:g}%"

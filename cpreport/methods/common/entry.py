@@ -131,6 +131,7 @@ class Method:
 
     # These are for a named check.
     forms: tuple[Form, ...] = (Form(),)
+    subject: str = ""  # what it tests, if that is not the coefficients over the whole span
     on_request: bool = False  # a report has it only if the study names it
     #: Whether a report runs it unasked, from the numbers of rows and of coefficients.
     suits_a_report: Callable[[int, int], bool] | None = None

@@ -19,7 +19,6 @@ from cpreport.support.numbers import format_number, format_pvalue, format_settin
 
 K = TypeVar("K")
 V = TypeVar("V")
-_EFFECTS = {"level": "Change of level", "slope": "Change of slope", "at_end": "Effect at the end"}
 
 
 class Frozen(Mapping[K, V]):
@@ -138,6 +137,15 @@ class Change:
 
 
 @dataclass(frozen=True)
+class ShownEffect:
+    """An estimate's ``text`` is for the summary, and its ``figures`` are for the table."""
+
+    label: str
+    text: str
+    figures: Mapping[str, float]
+
+
+@dataclass(frozen=True)
 class Display:
     """How a result is shown. ``bounded`` says that the statistic is the peak of the process."""
 
@@ -148,8 +156,11 @@ class Display:
     pictures: Mapping[str, tuple[str, Callable[[Any], None]]] = field(default_factory=dict)
     rejects: str = "The test rejects if it crosses the dashed critical value."
     date_label: str = "Likeliest change"
+    #: A further sentence for the path's caption.
+    remark: str = ""
     #: Further lines of the summary, each with its label.
     rows: tuple[tuple[str, str], ...] = ()
+    effects: tuple[ShownEffect, ...] = ()
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -246,9 +257,7 @@ class Result:
             if dates := part._dates():
                 shown += f"; breaks after {dates}"
             rows.append((part.title, f"{format_number(part.statistic)}, p-value {shown}"))
-        for name, effect in self.estimates.get("effects", {}).items():
-            value, low, high = (format_number(effect[k]) for k in ("estimate", "lower", "upper"))
-            rows.append((_EFFECTS[name], f"{value} (interval {low} to {high})"))
+        rows += [(effect.label, effect.text) for effect in self._display.effects]
         return (
             rows + setting_rows(self.settings) + [("Warning", warning) for warning in self.warnings]
         )
@@ -276,6 +285,7 @@ class Result:
         path = f"The line is the {display.path_label} over time."
         if display.bounded:
             path += f" {display.rejects}"
+        path = f"{path} {display.remark}".rstrip()
         own = {kind: caption for kind, (caption, _) in display.pictures.items()}
         return {"path": path, **own} if display.path_label else own
 
@@ -317,8 +327,8 @@ class Result:
             row["last_before"] = part.change and part.change.last_before
             row["first_after"] = part.change and part.change.first_after
             rows.append(row | ({"dates": part._dates()} if "breaks" in part.estimates else {}))
-        for name, effect in self.estimates.get("effects", {}).items():
-            rows.append({"test": _EFFECTS[name], "pvalue_is_bound": False, **effect})
+        for effect in self._display.effects:
+            rows.append({"test": effect.label, "pvalue_is_bound": False, **effect.figures})
         return frame_of(rows)
 
     def to_dict(self, *, process: bool = True) -> dict[str, Any]:

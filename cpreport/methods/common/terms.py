@@ -31,7 +31,7 @@ class Terms:
         names = [fixed] if isinstance(fixed, str) else [] if fixed is None else fixed
         if not isinstance(names, list | tuple) or not all(isinstance(n, str) for n in names):
             raise InputError(f"fixed is {quoted(fixed)}. Give a list of the formula's terms.")
-        held = {j for name in names for j in _places(sample, "fixed", name)}
+        held = {j for name in names for j in places_of(sample, "fixed", name)}
         free = tuple(j for j in range(len(sample.names)) if j not in held)
         if not free:
             raise InputError("Every coefficient is fixed, so nothing can change. Free one.")
@@ -39,7 +39,7 @@ class Terms:
 
     def bending(self, sample: Sample, continuous: str) -> "Terms":
         """Return these terms with the named trend bending at each break."""
-        [place, *others] = _places(sample, "continuous", continuous)
+        [place, *others] = places_of(sample, "continuous", continuous)
         if others or not is_monotone(sample.regressors[:, place]):
             raise InputError(
                 f"continuous names {quoted(continuous)}, which is not a trend. "
@@ -77,7 +77,7 @@ def trend_of(sample: Sample, terms: Terms) -> int | None:
     return None
 
 
-def _places(sample: Sample, option: str, name: object) -> list[int]:
+def places_of(sample: Sample, option: str, name: object) -> list[int]:
     """Find a coefficient by its name, or all dummies of a factor, with or without its C()."""
 
     def bare(text: str) -> str:

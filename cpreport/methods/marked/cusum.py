@@ -228,7 +228,7 @@ def _checked(sample: Sample, names: Sequence[str], options: dict[str, Any]) -> t
     if not sample.varying:
         raise NotApplicable(
             "The marked CUSUM test needs a covariate, and the formula has none. Add one, such as "
-            "a lag of the response; for a lone series the mean-shift test serves."
+            "a lag of the response; for a lone series use the mean-shift test."
         )
     if inference == "asymptotic" and len(sample.varying) > 1:
         raise InputError("The limit laws hold for one covariate. Use inference='bootstrap'.")

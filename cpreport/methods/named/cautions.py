@@ -11,7 +11,7 @@ from cpreport.fit.long_run import ar1_coefficient
 from cpreport.methods.common import residual_checks as checks
 from cpreport.support.arrays import Floats
 
-_INSTEAD = "The break scan does not have this weakness."
+_INSTEAD = "The break scan allows for that."
 _ROBUST = "Its robust form (robust=True) allows for that."
 CLUSTERING = (
     "Large residuals come in clusters. A change of variance does that, and so does stable GARCH "
@@ -43,8 +43,9 @@ def cautions(sample: Sample, assumed: Collection[str]) -> tuple[str, ...]:
     if not checks.has_one_size(residuals):
         if residual_tests.breusch_pagan(residuals, checks.quarters(n))[1] < checks.OTHER_LEVEL:
             failed["one variance"] = (
-                "The variance of the residuals changes over time, and this check takes it as "
-                f"constant, so its error rate is not the stated one. {_INSTEAD}"
+                "The variance of the residuals changes over time, or large ones cluster, and "
+                "this check takes it as constant, so its error rate is not the stated one. "
+                f"{_INSTEAD}"
             )
         if residual_tests.jarque_bera(residuals)[1] < checks.OTHER_LEVEL:
             failed["normal"] = (

@@ -65,8 +65,12 @@ class Cointegration:
     pvalue: float
     lags: int
 
+    @property
+    def is_found(self) -> bool:
+        return self.pvalue <= _LEVEL
+
     def __str__(self) -> str:
-        found = "cointegration" if self.pvalue <= _LEVEL else "no cointegration"
+        found = "cointegration" if self.is_found else "no cointegration"
         return (
             f"The Engle–Granger test finds {found} between {self.response} and "
             f"{listed(self.regressors)} at 5% (statistic {self.statistic:.2f}, p-value "

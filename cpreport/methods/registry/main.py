@@ -54,9 +54,9 @@ GRADIENT_CUSUM = Method(
     "nonstationary time series M-estimation. Annals of Statistics 46, 1197–1224.",
     departures=(
         "The paper's statistic depends on the regressors' units; the standardized form does not.",
-        "Rows that a quantile fit passes through get their rank scores. With the printed scores, "
+        "Rows that a quantile fit passes through get their rank scores. With the paper's scores, "
         "rounding decides their sign.",
-        "The printed bandwidth criterion is the same for every bandwidth, because the gradients "
+        "The paper's bandwidth criterion is the same for every bandwidth, because the gradients "
         "sum to zero. It is taken at the bootstrap's last row instead.",
     ),
     random=True,
@@ -114,7 +114,7 @@ MEAN_SHIFT = Method(
     "Journal of Econometrics 148, 14–24.",
     departures=(
         "The trend divides by the sum of the kernel weights, as a remark in the paper allows. "
-        "The printed form changes with the level of the series.",
+        "The paper's form changes with the level of the series.",
     ),
     lone_series=True,
     assumes={"unit_root": {}, "variance_in_time": {}, "autocorrelation": {"variance": ("iid",)}},
@@ -253,9 +253,9 @@ GLOBAL_STABILITY = Method(
     reference="Barbe, P. and Bertail, P. (2004). Testing the global stability of a linear model. "
     "CREST working paper 2004-46.",
     departures=(
-        "The printed statistic lacks a square and a factor n. This form has the paper's limit.",
+        "The paper's statistic lacks a square and a factor n. This form has the paper's limit.",
         "The limit rejects too often in small samples, so the bootstrap is the default there.",
-        "The printed bands of the plot lack a square root.",
+        "The paper's bands of the plot lack a square root.",
     ),
     assumes={
         "unit_root": {},
@@ -311,7 +311,7 @@ QUANTILE_MONITOR = Method(
     reference="Ciuperca, G. (2017). Real time change-point detection in a nonlinear quantile "
     "model. Sequential Analysis 36, 87–110.",
     departures=(
-        "By default the variance follows the regressors of the new rows. The printed form, which "
+        "By default the variance follows the regressors of the new rows. The paper's form, which "
         "uses the history alone, raises false alarms where gradients are unbounded.",
         "Critical values solve a diffusion equation. The paper's simulated ones are a little "
         "lower.",
@@ -375,9 +375,9 @@ BREAK_SCAN = Method(
     symbols=r"Here $L_c$ and $L_0$ are the greatest likelihoods with the candidate change $c$ and "
     r"with none, each with its own ARMA(1, 1) noise. A family $f$ holds the candidates of one "
     r"kind, and has the weight $w_f$; $m_f$ and $q_f$ are its median and 90% point in the "
-    "bootstrap, which flips the signs of the shocks. It draws any lags of the response anew, and "
-    "has long memory if the data show it. A level that wanders slowly under quicker noise counts "
-    "as a level that moved.",
+    "bootstrap, which flips the signs of the shocks. Each series that it draws has its own lags "
+    "of the response, and long memory if the data show it. A level that wanders very slowly "
+    "beneath quicker noise is not taken as noise, but as a change.",
     origin="It is cpreport's own assembly of known parts, and its mean of likelihood ratios "
     "follows Andrews and Ploberger (1994).",
     reference="Andrews, D. W. K. and Ploberger, W. (1994). Optimal tests when a nuisance "

@@ -117,6 +117,7 @@ NAMED_CHECKS = (
         title="CUSUM of squares",
         function="named.variance:cusum_of_squares",
         detects="a change in the errors' variance",
+        subject="the errors' variance",
         options=(
             Option(
                 "robust",
@@ -166,7 +167,7 @@ NAMED_CHECKS = (
             ),
             *NOISE_OPTIONS,
         ),
-        forms=(Form(detects_by_default="a change in the last four times"),),
+        forms=(Form(detects_by_default="a change in the last four rows or periods"),),
         terms=(
             Term(
                 "End-of-sample test",
@@ -187,11 +188,32 @@ INTERVENTION = Method(
     name="intervention",
     title="Intervention",
     function="named.intervention:intervention",
-    detects="a change in level or slope at a known date",
+    detects="a change in level, slope or coefficients at known dates",
     options=(
-        Option("first_after", str, "The first time under the intervention."),
+        Option(
+            "first_after",
+            str,
+            "The first time under the intervention. Repeat it for several, in one fit.",
+            many=True,
+        ),
         Option("slope", bool, "Let the slope in time change too. Default: yes."),
+        Option("coefficients", str, "A term whose coefficient may change too.", many=True),
+        Option(
+            "until",
+            str,
+            "The last time of an effect that passes: one for each date, or none if it lasts.",
+            many=True,
+        ),
+        Option(
+            "transition",
+            int,
+            "Leave out this many times from the date on: one number, or one for each date.",
+            many=True,
+        ),
         Option("errors", str, "The noise: ar1 (the default), arma or iid."),
+        Option(
+            "robust", bool, "Allow for a changing spread and estimated noise, as a report does."
+        ),
         CONFIDENCE,
     ),
 )

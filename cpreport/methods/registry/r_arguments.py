@@ -36,6 +36,8 @@ def break_scan(sample: Sample, options: Mapping[str, Any], result: Result) -> di
         "steps": spacing.steps,
         "periods": list(periods_of(spacing)),
         "free": np.array(free) + 1,
+        "root": sample.root,
+        "discrete": sample.discrete,
         "times": uneven_times(sample),
         "lags": np.array([sample.lags.get(j, 0) for j in range(len(sample.names))]),
         "min_size": None if min_size is MIN_SIZE else min_size,

@@ -82,7 +82,7 @@ def break_scan(
 def scan_result(sample: Sample, series: list[Series], settings: dict[str, Setting]) -> Result:
     """Make the scans into one result. Of several series, the strongest stands for all."""
     best = strongest(series)
-    result = _result_of(sample, best, settings)
+    result = result_of(sample, best, settings)
     if len(series) == 1:
         return result
     ordered = np.append(np.sort(best.scan.draws), np.inf)
@@ -94,16 +94,16 @@ def scan_result(sample: Sample, series: list[Series], settings: dict[str, Settin
             level: float(ordered[len(ordered) - 1 - int(level * best.share * len(ordered) + 1e-9)])
             for level in LEVELS
         },
-        components=tuple(_result_of(sample, each, settings, named=True) for each in series),
+        components=tuple(result_of(sample, each, settings, named=True) for each in series),
     )
 
 
-def _result_of(
+def result_of(
     sample: Sample, series: Series, settings: dict[str, Setting], named: bool = False
 ) -> Result:
     scan, times = series.scan, series.sample.times
     prepared, noises = scan.prepared, scan.stable.noise.noises
-    dates, ratios = _profile(scan)
+    family, dates, ratios = _profile(scan)
     subject = f"coefficient of {series.sample.names[0]}" if series.is_slope else "level"
     noise = "has long memory" if scan.stable.memory else "is ARMA(1, 1)"
     peak = sample.times.get_loc(times[dates[first_maximum(ratios)]])
@@ -135,12 +135,17 @@ def _result_of(
             "seasons": list(prepared.seasons.names),
             "outliers": prepared.outlier_times(series.sample),
         },
-        _display=Display("likelihood ratio of the best single change", bounded=False),
+        _display=Display(
+            "2 log likelihood ratio",
+            bounded=False,
+            remark=f"It is for {FAMILIES[family].title.replace('level', subject)} at each date, "
+            "which is only one of the kinds that the test weighs.",
+        ),
     )
 
 
-def _profile(scan: Scan) -> tuple[Ints, Floats]:
-    """Give the dates in the sample's rows, and at each the ratio of the best single change."""
+def _profile(scan: Scan) -> tuple[str, Ints, Floats]:
+    """Give a family of single changes, its dates in the sample's rows, and its ratio at each."""
     candidates = scan.candidates
     single = [family for family in candidates.places if FAMILIES[family].n_dates == 1]
     best = scan.best_family() if scan.best_family() in single else single[0]
@@ -149,7 +154,7 @@ def _profile(scan: Scan) -> tuple[Ints, Floats]:
     for family in (family for family in shown if family in single):
         np.maximum.at(ratios, candidates.places[family][:, 0], scan.ratios[family])
     was_tried = np.isfinite(ratios)
-    return scan.prepared.rows[candidates.dates[was_tried]], ratios[was_tried]
+    return best, scan.prepared.rows[candidates.dates[was_tried]], ratios[was_tried]
 
 
 def _on_leads(sample: Sample) -> list[str]:

@@ -213,8 +213,9 @@ def _results(
     least_stable = int(np.argmax([significance["statistic"] for significance in significances[1:]]))
     coefficients = dict(zip(sample.names, (back @ measure.coefficients).tolist(), strict=True))
     caption = (
-        "Each window's coefficient minus the whole sample's, times the window's share of the "
-        "rows. Darker means more windows. Under stability about 95% lie within the inner band."
+        "One coefficient in each window minus the whole sample's, times the window's share of the "
+        "rows. Darker means more windows. Under stability and the published assumptions, about 95% "
+        "lie within the inner band."
     )
     results = []
     for place, name in enumerate([None, *sample.names]):

@@ -61,7 +61,7 @@ class NoiseSpace:
     slowest_rho
         The largest ρ at which a slow level under quicker noise, θ < 0, still counts as noise.
     largest_rho
-        The largest ρ that the best noise may have.
+        The largest ρ that the best noise may have. It is below one beside a lag of the response.
     is_sticky
         Whether the series mostly stands still, as a policy rate does. Its rows then weigh alike.
     """
@@ -70,6 +70,15 @@ class NoiseSpace:
     slowest_rho: float
     largest_rho: float = 1.0
     is_sticky: bool = False
+
+    @property
+    def is_restricted(self) -> bool:
+        """Say whether noises are compared by restricted likelihood.
+
+        Beside a lag it would reward a slow noise for shrinking that regressor, and so split one
+        slow root into two quick ones.
+        """
+        return self.largest_rho >= 1
 
     def grid(self) -> "Noises":
         pairs = [(rho, theta) for rho, theta in _GRID if theta >= 0 or rho <= self.slowest_rho]
@@ -203,11 +212,12 @@ def fit_noise(
     weigh_alike = space.is_sticky
     for is_last in (False, True):
         noises = space.grid()
-        fits = noises.deviances(columns, weights)
+        fits = noises.deviances(columns, weights, space.is_restricted)
         if is_last and refines:
-            finer = _refined(noises, fits, columns, weights, space.slowest_rho)
+            finer = _refined(noises, fits, columns, weights, space)
             noises = Noises.of(noises.pairs + finer, space.gaps, space.is_sticky)
-            fits = np.append(fits, noises[len(fits) :].deviances(columns, weights))
+            more = noises[len(fits) :].deviances(columns, weights, space.is_restricted)
+            fits = np.append(fits, more)
         order = np.lexsort([fits, noises.rho > space.largest_rho])
         whitened = noises[order[:1]].whitener().whiten(columns, weights)[0]
         innovations = innovations_of(whitened, weights)
@@ -248,7 +258,7 @@ def _are_skewed(innovations: Floats) -> bool:
 
 
 def _refined(
-    grid: Noises, fits: Floats, columns: Floats, weights: Floats, slowest_rho: float
+    grid: Noises, fits: Floats, columns: Floats, weights: Floats, space: NoiseSpace
 ) -> list[Pair]:
     """Descend from the grid's best noise for each sign of θ, in ever shorter steps.
 
@@ -262,10 +272,11 @@ def _refined(
         start = int(np.argmin(np.where(np.sign(grid.theta) == sign, fits, np.inf)))
         place, step = (float(grid.rho[start]), float(grid.theta[start])), 0.12
         for _ in range(60):
-            near = _neighbours(place, step, n, slowest_rho)
+            near = _neighbours(place, step, n, space.slowest_rho)
             if new := list(dict.fromkeys(pair for pair in near if pair not in known)):
                 tried = Noises.of(new, grid.gaps, grid.is_rounded)
-                known.update(zip(new, tried.deviances(columns, weights), strict=True))
+                values = tried.deviances(columns, weights, space.is_restricted)
+                known.update(zip(new, values, strict=True))
             best = int(np.argmin([known[pair] for pair in near]))
             if best > 0:
                 place = near[best]

@@ -51,7 +51,7 @@ def _prepared(sample: Sample, terms: Terms, min_size: float, as_given: bool) -> 
     root = np.ones(n) if sample.root is None else sample.root / root_size
 
     # Which rows count, and how far apart they lie.
-    observed = sample.response if sample.root is None else sample.response / sample.root
+    observed = _unweighted(sample)
     coarse = None if as_given or sample.discrete else _coarse(sample, observed, response / root)
     rows = coarse.rows if coarse else np.arange(n)
     is_sticky = not coarse and stands_still(observed)
@@ -132,6 +132,15 @@ def _prepared(sample: Sample, terms: Terms, min_size: float, as_given: bool) -> 
         min_rows=min_rows,
         fewest_rows=min(min_rows, FEWEST_IN_A_SHIFT) if min_size is MIN_SIZE else min_rows,
     )
+
+
+def _unweighted(sample: Sample) -> Floats:
+    """Give the response without its weights, rounded so that equal values are equal again."""
+    if sample.root is None:
+        return sample.response
+    values = sample.response / sample.root
+    unit = 2.0 ** np.ceil(np.log2(np.abs(values).max()) - 46)
+    return np.round(values / unit) * unit
 
 
 def _coarse(sample: Sample, response: Floats, residuals: Floats) -> Coarse | None:

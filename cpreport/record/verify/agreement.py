@@ -13,15 +13,24 @@ from cpreport.support.errors import quoted
 _HEADLINE = re.compile(
     r"nochangewasfoundinthe|nobreakstandsoutinthe|noconclusioncanbedrawn|theevidenceofachangeinthe"
     r"|(changed|bent)mostlikely|changedandagradualdrift|isunsteadynobreak|changedasitisstated"
+    r"|(changed|bent)(justafter|atanuncertaindate)"
 )
+#: These words of the sign-off precede its copy of the headline.
+_SIGNED = Passage("Verdict of this report:").key
 
 
 def omitted(required: Sequence[Required], stored: Sequence[Passage]) -> list[str]:
-    """List the ``required`` texts that the document holds in none of their forms."""
+    """List the ``required`` texts that the document holds in none of their forms.
+
+    The sign-off's copy of the headline does not stand in for the first page's.
+    """
     whole = joined(stored)
-    return [
-        forms[-1] for forms in required if not any(Passage(form).key in whole for form in forms)
-    ]
+
+    def is_stated(text: str) -> bool:
+        key = Passage(text).key
+        return whole.count(key) > whole.count(_SIGNED + key)
+
+    return [forms[-1] for forms in required if not any(map(is_stated, forms))]
 
 
 def other_headline(
@@ -34,7 +43,8 @@ def other_headline(
     """
     rest = joined(again)
     for headline in now:
-        rest = rest.replace(Passage(headline).key, " ", 1)
+        key = Passage(headline).key
+        rest = rest.replace(_SIGNED + key, " ").replace(key, " ", 1)
     allowed = " ".join([rest, *(Passage(headline).key for headline in then)])
     return any(match[0] not in allowed for match in _HEADLINE.finditer(joined(stored)))
 

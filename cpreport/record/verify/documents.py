@@ -8,14 +8,16 @@ from cpreport.record.corrections import Correction
 from cpreport.record.verify import agreement
 from cpreport.record.verify.differences import first_different_line
 from cpreport.record.verify.excuses import Excuses
-from cpreport.record.verify.passages import Passage, joined, passages
+from cpreport.record.verify.passages import Passage, drawing, joined, passages
 from cpreport.record.verify.required import Required, conclusion_of, headlines_in, rows_of_tests
 from cpreport.record.verify.verification import Verification
+from cpreport.report.bibliography import BIBLIOGRAPHY
 from cpreport.report.render import FORMATS, Engine, find_engine, render
 from cpreport.support.errors import InputError, listed, quoted
 
 _OWN_TEMPLATES = "it has templates of its own, and their templates are never run"
 _CONCLUDING = ("templates/report.qmd.j2", "templates/conclusion.qmd.j2")
+_POINT_SLACK = 1e-3  # of a coordinate in a figure
 
 
 @dataclass(frozen=True)
@@ -155,7 +157,7 @@ def _check_source(
             found.unless_other_versions(f"{name} is not in the manifest", "the set of files")
             unequal.append(name)
             continue
-        line = first_different_line(files[name], ours, 1e-3 if name.endswith(".svg") else 0)
+        line = first_different_line(files[name], ours, _POINT_SLACK if name.endswith(".svg") else 0)
         if not line:
             source[name] = files[name]
             continue
@@ -166,15 +168,26 @@ def _check_source(
                 passages(name, files[name]), passages(name, ours), excuses
             )
             found.differences += (f"{name} has other figures: {text}" for text in others)
-        if styled and name in ("report.qmd", "report.css"):
+        if styled and name in ("report.qmd", "report.css", BIBLIOGRAPHY):
             found.unchecked[f"the layout and other words of {name}"] = _OWN_TEMPLATES
         elif name.endswith(".png"):  # its pixels depend on the machine's fonts
             found.unchecked["the PNG figures"] = "they are drawn a little differently here"
+        elif name.endswith(".pdf") and _draws_the_same(files[name], ours):
+            found.unchecked["the PDF figures"] = "they are drawn a little differently here"
         else:
             found.unless_other_versions(difference, "the wording and drawing of tables and figures")
     if not unequal:
         found.checked.append("the source, tables and figures, against ones written anew")
     return unequal
+
+
+def _draws_the_same(stored: bytes, ours: bytes) -> bool:
+    """Tell whether two PDF figures have the same lines and labels, but for rounding."""
+    try:
+        theirs = drawing(stored)
+    except Exception:  # the reader has many errors for a damaged file
+        return False
+    return not first_different_line(theirs, drawing(ours), _POINT_SLACK)
 
 
 def _read(name: str, content: bytes, found: Verification) -> list[Passage]:

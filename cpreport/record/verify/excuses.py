@@ -12,6 +12,8 @@ from cpreport.record.verify.passages import Passage, passages
 
 #: Tables with figures that ``results.json`` does not hold, and the results that they come from.
 _DERIVED_TABLES = {"diagnostics": "diagnostics.checks", "ratios": "breaks.found.segments"}
+#: This table holds no result of the study, and each release has its own figures in it.
+_MEASURED_RATES = "tables/measured-rates.csv"
 #: The table of coefficients has a row for each of these, and its caption may count them.
 _COEFFICIENTS = "breaks.found.segments[*].coefficients.*"
 _LEAST_PVALUE = 1e-300  # a smaller one is printed as this bound
@@ -39,16 +41,18 @@ class PrintedValues:
 
 @dataclass(frozen=True)
 class Excuses:
-    """What the corrections of one folder excuse. Without any, nothing is excused.
+    """What the corrections of one folder excuse. Without any, no result is excused.
 
     ``touched`` are the stored values that a correction touches. ``beside`` are the other values
     of the same entries, such as the statistic of a test whose p-value is touched.
-    ``derived_tables`` gives the names of tables by their headers.
+    ``derived_tables`` gives the names of tables by their headers, and ``of_the_release`` the
+    headers of tables that are always excused.
     """
 
     touched: PrintedValues
     beside: PrintedValues
     derived_tables: Mapping[str, str]
+    of_the_release: tuple[str, ...] = ()
 
     @classmethod
     def of(
@@ -72,7 +76,10 @@ class Excuses:
             name = f"tables/{key}.csv"
             if name in source and touched_among(origin):
                 tables[passages(name, source[name])[0].key] = name
-        return cls(PrintedValues(values), PrintedValues([*values, *beside]), tables)
+        headers = [
+            passages(name, source[name])[0].key for name in source.keys() & {_MEASURED_RATES}
+        ]
+        return cls(PrintedValues(values), PrintedValues([*values, *beside]), tables, tuple(headers))
 
     def cover(self, passage: Passage, differing: Sequence[str]) -> bool:
         """Tell whether a stored passage may have these figures where the new run has others.
@@ -80,7 +87,7 @@ class Excuses:
         A touched value can change the words around it. The passage is then compared with its like
         for another test, and so its untouched figures differ too.
         """
-        if passage.frame[0] in self.derived_tables:
+        if passage.frame[0] in (*self.derived_tables, *self.of_the_release):
             return True
         return any(map(self.touched.has, differing)) and all(map(self.beside.has, differing))
 

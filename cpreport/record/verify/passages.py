@@ -14,6 +14,11 @@ _NUMBER = re.compile(r"(?:(?<![\w.])-)?\d[\d,]*(?:\.\d+)?(?:e[-+]?\d+)?")
 _REFERENCE = re.compile(r"\b(table|figure|section)\s*\d+(\.\d+)?")
 #: A source's lines of layout, whose sizes and margins are no figures.
 _LAYOUT = re.compile(r"^(#(set|show|block)\b| +(fontsize|margin|toc-depth):).*", re.MULTILINE)
+#: The same in a LaTeX table: its font, and the boxes in which its cells wrap.
+_TEX_LAYOUT = re.compile(
+    r"^\\(fontsize|setlength).*|\\parbox\[.\]\{[\d.]+pt\}\{\\ragged\w+|\\strut|\\allowbreak\{\}",
+    re.MULTILINE,
+)
 _WORD = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
 _MOST_BYTES = 200_000_000
 
@@ -66,6 +71,8 @@ def passages(name: str, content: bytes) -> list[Passage]:
         return page.found
     if name.endswith(".qmd"):
         text = _LAYOUT.sub("", text)
+    if name.endswith(".tex"):
+        text = _TEX_LAYOUT.sub("", text)
     return list(_of_lines(name, text.splitlines()))
 
 
@@ -84,6 +91,15 @@ def _of_pdf(content: bytes) -> Iterator[Passage]:
     logging.getLogger("pypdf").setLevel(logging.ERROR)
     for page in pypdf.PdfReader(io.BytesIO(content)).pages:
         yield Passage(re.sub(r"\d+( / \d+)?\s*$", "", page.extract_text()))  # its number
+
+
+def drawing(pdf: bytes) -> bytes:
+    """Give the instructions that draw the pages of a PDF."""
+    import pypdf
+
+    logging.getLogger("pypdf").setLevel(logging.ERROR)
+    contents = (page.get_contents() for page in pypdf.PdfReader(io.BytesIO(pdf)).pages)
+    return b"\n".join(content.get_data() for content in contents if content is not None)
 
 
 def _of_word(content: bytes) -> Iterator[Passage]:

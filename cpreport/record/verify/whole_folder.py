@@ -13,16 +13,23 @@ from cpreport.record.corrections import Facts, corrections_since
 from cpreport.record.folder import finish_interrupted
 from cpreport.record.manifest import as_written, fingerprint, hash_of, kind_of, read_manifest
 from cpreport.record.migrations import migrated
+from cpreport.record.ownership import under_usual_names
 from cpreport.record.verify.corrected import check_corrected, supersede_by_refusal
 from cpreport.record.verify.differences import first_edit
 from cpreport.record.verify.documents import check_documents, formats_of
+from cpreport.record.verify.excerpts import check_excerpts
 from cpreport.record.verify.stored_results import check_results, claims_r
 from cpreport.record.verify.verification import Verification
+from cpreport.report.excerpts import excerpts
 from cpreport.report.render import FORMATS
 from cpreport.support.errors import DoubtfulReading, InputError, counted, quoted
 from cpreport.support.files import read_versioned
 
 _REQUIRED = ("results.json", "study.toml", "report.qmd")
+#: Folders have excerpts, and the files that match, from this version of the results on. In an older
+#: folder a file of such a name is the user's own.
+_WITH_EXCERPTS = 5
+_WITH_THEM = re.compile(r"references\.bib|reference\.docx|quarto/.*|tables/_.*|figures/.*\.pdf")
 
 
 @dataclass(frozen=True)
@@ -95,7 +102,7 @@ def verify_folder(
             "a batch are under reports/, and those of a portfolio under reviews/."
         )
     checker = review if kind_of(manifest) == "review" else report
-    files = _listed_files(folder, manifest, checker.required, found)
+    files = under_usual_names(_listed_files(folder, manifest, checker.required, found))
     if not all(name in files for name in checker.required):
         return found
     try:
@@ -182,10 +189,19 @@ def _compare(
 
     source = again.source(stored, formats_of(files))
     source["results.schema.json"] = results.schema_text().encode()
-    known = {*source, *again.inputs, *_REQUIRED, *(f"report.{form}" for form in FORMATS)}
+    has_excerpts = version >= _WITH_EXCERPTS
+    for_papers = excerpts(stored) if has_excerpts else {}
+    known = {
+        *source,
+        *for_papers,
+        *again.inputs,
+        *_REQUIRED,
+        *(f"report.{form}" for form in FORMATS),
+    }
     for name in sorted(files.keys() - known):
         found.unless_other_versions(f"{name} is no file of this study", "the set of files")
-    for name in source.keys() - files.keys():
-        if (folder / name).exists():
+    for name in sorted({*source, *for_papers} - files.keys()):
+        if (folder / name).exists() and (has_excerpts or not _WITH_THEM.fullmatch(name)):
             found.differences.append(f"{name} is there, and not in the manifest")
+    check_excerpts(files, for_papers, stored, found)
     check_documents(files, source, stored, again.results, corrections, manifest["engine"], found)

@@ -6,7 +6,7 @@ found <- audit(lm(Nile ~ 1), out = folder, notes = "`r stop()`")
 test_that("the audit of a fit writes its report, in the years of the series", {
   expect_equal(found$change$first_after, 1899)
   expect_equal(found$verdict$pvalue, verdict(Nile)$pvalue)
-  page <- readLines(found$path)
+  page <- readLines(found$path, warn = FALSE)
   expect_true(any(grepl("<title>Stability of Nile ~ 1", page, fixed = TRUE)))
   expect_true(any(grepl("`r stop()`", page, fixed = TRUE)))
   expect_gt(nrow(as.data.frame(found)), 0)

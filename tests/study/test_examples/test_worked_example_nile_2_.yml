@@ -9,7 +9,8 @@ breaks:
   - 1896
   - 1899
   last_before: 1898
-headline: The level of volume changed, most likely between 1898 and 1899.
+headline: The level of volume changed, most likely just after 1898 (95% interval 1896
+  to 1899).
 roles:
   break_scan: counted
   global_stability: counted

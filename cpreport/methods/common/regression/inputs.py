@@ -101,9 +101,9 @@ def tau_of_fit(fit: Any, tau: float) -> float:
 
 def _not_for(test: str, regression: Regression, served: str) -> NotApplicable:
     return NotApplicable(
-        f"{test} serves {served}, and not this model ({regression.description}). The verdict, the "
-        "break scan and the gradient CUSUM serve it.",
-        cause=f"{test} serves {served}.",
+        f"{test} is for {served}, and not for this model ({regression.description}). The verdict, "
+        "the break scan and the gradient CUSUM can be run on it.",
+        cause=f"{test} is for {served}.",
     )
 
 

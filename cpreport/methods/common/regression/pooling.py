@@ -85,7 +85,7 @@ def by_period(regression: Regression) -> Working:
     counts, p = np.diff(regression.starts), len(sample.names)
     if len(counts) < _FEWEST_PERIODS:
         raise NotApplicable(
-            f"Pooled rows need at least {_FEWEST_PERIODS} times, and there are {len(counts)}. "
+            f"Pooled rows need at least {_FEWEST_PERIODS} periods, and there are {len(counts)}. "
             "Give a longer span, or a finer time."
         )
     sums = PeriodSums.of(regression)

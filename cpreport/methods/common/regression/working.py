@@ -129,13 +129,16 @@ def row_by_row(regression: Regression) -> Working:
     expected = fit.means * glm.weights
     if glm.family == "binomial":
         expected = np.minimum(expected, glm.weights - expected)
+    are_rare = glm.family in ("binomial", "poisson") and bool(np.median(expected) < 10)
+    # Weights hide the ties of mostly-zero data, whose other values would all pass for outliers.
+    is_mostly_one_value = bool(np.mean(glm.response == np.median(glm.response)) > 0.5)
     return Working(
         **vars_of(sample)
         | {
             "response": root * (sample.design @ fit.coefficients + fit.residuals),
             "design": root[:, None] * sample.design,
             "root": root,
-            "discrete": glm.family in ("binomial", "poisson") and bool(np.median(expected) < 10),
+            "discrete": are_rare or is_mostly_one_value,
         },
         regression=regression,
     )

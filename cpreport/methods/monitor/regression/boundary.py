@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cpreport.methods.monitor.regression.filter import FREEDOM, UNIT, advance
+from cpreport.methods.monitor.regression.filter import FREEDOM, UNIT, Filter, advance
 from cpreport.methods.monitor.regression.history import History
 from cpreport.support.arrays import Floats
 
@@ -18,6 +18,8 @@ from cpreport.support.arrays import Floats
 LONGEST_DRAWN = 250
 #: There are so many futures over the level, within these bounds.
 _PASSING, _FUTURES = 10, (200, 3_000)
+#: A round of futures has at most so many rows. Fewer futures keep the level, which rests on a rank.
+_ROWS_OF_A_ROUND = 26_600
 #: The share of an innovation's variance that is normal, so that a short history has tails.
 _SMOOTHING = 0.1
 #: The boundary aims at this share of the level. The rest is a margin for what the futures lack,
@@ -84,9 +86,9 @@ def boundary(
     """Give the evidence that a stable future passes with a chance of at most ``level``."""
     length, rng = min(horizon, LONGEST_DRAWN), np.random.default_rng([seed, 0])
     rounds = math.ceil(np.clip(_PASSING / level, *_FUTURES) / _FUTURES[0])
-    peaks = []
+    count, peaks = min(_FUTURES[0], _ROWS_OF_A_ROUND // length), []
     for _ in range(rounds):
-        paths = [_paths(each, futures(each, length, _FUTURES[0], rng)) for each in histories]
+        paths = [_paths(each, futures(each, length, count, rng)) for each in histories]
         peaks += np.tensordot(shares, paths, 1).max(axis=1).tolist()
     rank = min(math.ceil((1 - _AIM * level) * (len(peaks) + 1)), len(peaks))
     drawn = float(sorted(peaks)[rank - 1])
@@ -111,15 +113,20 @@ def likely_catch(history: History, needed: float, horizon: int, seed: int) -> Ca
     for _ in range(_HALVINGS):
         middle, later = (low + high) / 2, stable[:, length // 2 :].copy()
         later[:, :, p] += math.exp(middle) * later[:, :, p + 1]
-        paths = [
-            advance(state.copy(), rows, until=needed)[0]
-            for state, rows in zip(halfway, later, strict=True)
-        ]
-        passes = np.array(paths) >= needed
-        caught = passes.any(axis=1)
-        if caught.mean() >= _POWER:
-            delay = np.median(passes[caught].argmax(axis=1)) + 1
-            high, found = middle, Catch(math.exp(middle), math.ceil(delay))
+        if delays := _delays(halfway, later, needed):
+            high, found = middle, Catch(math.exp(middle), math.ceil(np.median(delays)))
         else:
             low = middle
     return found
+
+
+def _delays(states: Sequence[Filter], drawn: Floats, needed: float) -> list[int]:
+    """Give the delay in each future that is caught, or none at all once too many are missed."""
+    delays: list[int] = []
+    for tried, (state, rows) in enumerate(zip(states, drawn, strict=True), 1):
+        passes = advance(state.copy(), rows, until=needed)[0] >= needed
+        if passes.any():
+            delays.append(int(passes.argmax()) + 1)
+        elif len(states) - (tried - len(delays)) < _POWER * len(states):
+            return []
+    return delays

@@ -74,7 +74,7 @@ class Pooling:
         (varies, kept), (shock, dispersion) = sums.regressors(), sums.variances()
         varying = np.flatnonzero(varies)
         return cls(
-            kept=np.intersect1d(kept, regression.sample.varying),
+            kept=kept[np.isin(kept, regression.sample.varying)],
             shock=shock,
             dispersion=dispersion,
             varying=varying,

@@ -1,0 +1,66 @@
+"""Why a diagnostic and another table of the same report may seem to disagree."""
+
+from collections.abc import Iterator
+
+from cpreport.findings.findings import Findings
+from cpreport.support.errors import listed
+
+
+def notes_on_diagnostics(findings: Findings) -> Iterator[str]:
+    yield from _on_wandering(findings)
+    yield from _on_drift(findings)
+    yield from _on_the_variance(findings)
+
+
+def _on_wandering(findings: Findings) -> Iterator[str]:
+    found, wanders = findings.stationarity, "unit_root" in findings.diagnostics.flags()
+    if found is None or not found.variables:
+        return
+    if found.cointegration:
+        test, says_so = "The Engle–Granger test", not found.cointegration.is_found
+    elif len(findings.model.variables) == 1:
+        test, says_so = "The ADF test", found.variables[0].adf_pvalue > 0.05
+    else:
+        return
+    if says_so and not wanders:
+        yield (
+            f"{test} does not rule out wandering, and the check here does not flag it. That test "
+            "takes one fit to all rows, and this check the errors after any established breaks "
+            "and seasons."
+        )
+    elif wanders and not says_so:
+        yield (
+            f"{test} rules out wandering, and the check here flags it. This check asks for more "
+            "evidence, since it allows for a break that was sought."
+        )
+
+
+def _on_drift(findings: Findings) -> Iterator[str]:
+    regressors = findings.stationarity.variables[1:] if findings.stationarity else ()
+    names = [each.name for each in regressors if each.reading == "not stationary"]
+    if names and "drift" not in findings.diagnostics.flags():
+        yield (
+            f"The table of stationarity calls {listed(names)} not stationary. The check for "
+            "drifting regressors flags only those that also change slowly from row to row."
+        )
+
+
+def _on_the_variance(findings: Findings) -> Iterator[str]:
+    spread = findings.verdict.spread if findings.verdict else None
+    if spread is None:
+        return
+    changed, is_flagged = (
+        spread.estimates["breaks"],
+        "variance_in_time" in findings.diagnostics.flags(),
+    )
+    if is_flagged and not changed:
+        yield (
+            "The check of the variance over time is flagged, yet the test of the spread in the "
+            "appendix finds no change (p-value {pvalue_of(spread)}). Clusters of large errors "
+            "flag this check, and that test allows for them."
+        )
+    elif changed and not is_flagged:
+        yield (
+            "The conclusion reports a change of spread, yet the check of the variance over time is "
+            "not flagged. It only compares the four quarters of the span, and asks for p < 0.01."
+        )

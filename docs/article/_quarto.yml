@@ -1,0 +1,3 @@
+# Quarto reads _variables.yml only in a project.
+project:
+  render: [article.qmd]
