@@ -6,14 +6,17 @@ SYSTEM_PACKAGES := r-base-dev libtirpc-dev r-cran-quantreg r-cran-strucchange r-
 	r-cran-expm r-cran-mass r-cran-goftest r-cran-nlme r-cran-reticulate r-cran-testthat \
 	r-cran-generics r-cran-zoo r-cran-xts chromium
 
-.PHONY: demo test lint docs lowest validate benchmark system
+.PHONY: demo test test-validation lint docs lowest validate benchmark system
 
 demo: .venv/.runtime
 	@$(BIN)/cpreport report reports/nile.toml --out out/nile
 
 # Many tests start a new Python, which is quicker if it may keep what it compiles.
 test: .venv/.development system
-	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n auto
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n auto --dist worksteal -m "not whole_validation"
+
+test-validation: .venv/.development system
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -m whole_validation tests/validation
 
 # The lowest version of each dependency that pyproject.toml allows.
 # pip compiles nothing there, which is quicker, so Python must keep what it compiles.

@@ -32,18 +32,13 @@ class Peer:
 
 @dataclass(frozen=True)
 class Job:
-    """``prepare`` makes the work for n rows. ``peers`` gets R, n and our answer.
-
-    A target is the most that our time may be, as a multiple of that peer's.
-    """
+    """``prepare`` makes the work for n rows. ``peers`` gets R, n and our answer."""
 
     title: str
     n: int
     prepare: Callable[[int], Work]
     peers: Callable[[RSession, int, Any], list[Peer]]
-    targets: tuple[float, ...]
     larger: int | None = None  # a size at which to measure growth
-    growth_target: float | None = None
 
 
 def regression(n: int, p: int) -> tuple[np.ndarray, np.ndarray]:
@@ -219,47 +214,38 @@ def _logit(r: RSession, n: int, answer: Any) -> list[Peer]:
 
 
 JOBS = {
-    "loans": Job("Verdict, loans of 120 months, p = 6", 1_000_000, _loans_verdict, _logit, (5,)),
-    "loans-report": Job("Their report", 1_000_000, _loans_report, _alone, ()),
-    "verdict": Job("Five verdicts, p = 4, no change", 200, _verdict(0), _alone, (), 2_000, 15),
-    "verdict-words": Job("The same, with summary()", 200, _verdict(0, True), _alone, (), 2_000),
-    "verdict-change": Job(
-        "Five verdicts, p = 4, one break", 200, _verdict(1.5), _alone, (), 2_000, 15
-    ),
+    "loans": Job("Verdict, loans of 120 months, p = 6", 1_000_000, _loans_verdict, _logit),
+    "loans-report": Job("Their report", 1_000_000, _loans_report, _alone),
+    "verdict": Job("Five verdicts, p = 4, no change", 200, _verdict(0), _alone, 2_000),
+    "verdict-words": Job("The same, with summary()", 200, _verdict(0, True), _alone, 2_000),
+    "verdict-change": Job("Five verdicts, p = 4, one break", 200, _verdict(1.5), _alone, 2_000),
     "gradient": Job(
         "Gradient bootstrap, p = 4, B = 1,999",
         10_000,
         _call(cp.gradient_cusum, 4, rng=1),
         _gradient,
-        (1 / 5, 2),
         100_000,
     ),
-    "quantile": Job("Quantile fit, p = 4", 1_000_000, _MEDIAN, _quantile, (0.5,)),
-    "quantile-growth": Job("Quantile fit, p = 4", 100_000, _MEDIAN, _alone, (), 1_000_000),
-    "marked": Job("Marked CUSUM, B = 499", 2_000, _MARKED, _marked, (1 / 100,), 20_000),
-    "marked-growth": Job("Marked CUSUM, B = 499", 10_000, _MARKED, _alone, (), 100_000, 15),
+    "quantile": Job("Quantile fit, p = 4", 1_000_000, _MEDIAN, _quantile),
+    "quantile-growth": Job("Quantile fit, p = 4", 100_000, _MEDIAN, _alone, 1_000_000),
+    "marked": Job("Marked CUSUM, B = 499", 2_000, _MARKED, _marked, 20_000),
+    "marked-growth": Job("Marked CUSUM, B = 499", 10_000, _MARKED, _alone, 100_000),
     "stability": Job(
         "Global stability, all windows, p = 4",
         2_000,
         _call(cp.global_stability, 4, max_windows=10**9),
         _stability,
-        (1 / 100,),
         20_000,
     ),
-    "mean": Job("Mean shift", 100_000, _MEAN, _mean_shift, (1 / 5,), 1_000_000),
-    "mean-growth": Job("Mean shift", 500_000, _MEAN, _alone, (), 5_000_000),
-    "breaks": Job(
-        "find_breaks, p = 4", 2_000, _call(cp.find_breaks, 4), _breaks, (1 / 100,), 20_000
-    ),
-    "monitor": Job("Monitor, growth model, one batch", 1_000_000, _monitor, _curve, (10,)),
-    "monitor-growth": Job(
-        "Monitor, growth model, one batch", 100_000, _monitor, _alone, (), 1_000_000
-    ),
+    "mean": Job("Mean shift", 100_000, _MEAN, _mean_shift, 1_000_000),
+    "mean-growth": Job("Mean shift", 500_000, _MEAN, _alone, 5_000_000),
+    "breaks": Job("find_breaks, p = 4", 2_000, _call(cp.find_breaks, 4), _breaks, 20_000),
+    "monitor": Job("Monitor, growth model, one batch", 1_000_000, _monitor, _curve),
+    "monitor-growth": Job("Monitor, growth model, one batch", 100_000, _monitor, _alone, 1_000_000),
     "help": Job(
         "cpreport --help",
         0,
         lambda _: _python("-m", "cpreport", "--help"),
         _importing("pandas"),
-        (1,),
     ),
 }

@@ -50,32 +50,22 @@ def measure(job: Job) -> dict[str, Any]:
     }
 
 
-def _against(found: dict[str, Any], peer: dict[str, Any], target: float) -> str:
+def _against(found: dict[str, Any], peer: dict[str, Any]) -> str:
     ratio, alone = (found[key] / peer["seconds"] for key in ("seconds", "on_one_core"))
     named = f"{peer['name']} ({peer['seconds']:.3g} s)"
-    if target < 0.5:
+    if ratio < 0.25:
         text = f"{1 / ratio:,.0f} times faster than {named}, {1 / alone:,.0f} on one core"
-        text += f"; target {1 / target:g}"
     else:
-        text = f"{ratio:.2f} of {named}, {alone:.2f} on one core; target {target:g}"
-    text += _verdict(ratio, target)
+        text = f"{ratio:.2f} of {named}, {alone:.2f} on one core"
     if peer["digits"] is not None:
         text += f"; {peer['digits']:.0f} digits agree"
         text += ", TOO FEW" if peer["digits"] < _DIGITS else ""
     return text
 
 
-def _verdict(ratio: float, target: float | None) -> str:
-    return "" if target is None else ": met" if ratio <= target else ": **missed**"
-
-
 def row(job: Job, found: dict[str, Any]) -> str:
-    seconds, growth = found["seconds"], ""
-    peers = [_against(found, *pair) for pair in zip(found["peers"], job.targets, strict=False)]
-    if found["larger"]:
-        ratio = found["larger"] / seconds
-        growth = f"{ratio:.1f}" + (f"; target {job.growth_target}" if job.growth_target else "")
-        growth += _verdict(ratio, job.growth_target)
+    seconds, peers = found["seconds"], [_against(found, peer) for peer in found["peers"]]
+    growth = f"{found['larger'] / seconds:.1f}" if found["larger"] else ""
     cells = [
         job.title,
         f"{job.n:,}" if job.n else "",

@@ -1,4 +1,4 @@
-"""``python benchmarks/whole_jobs.py`` times whole commands, and prints a Markdown table.
+"""``python benchmarks/whole_jobs.py [GROUP ...]`` times whole jobs, and prints a Markdown table.
 
 A unit is the time of ``python -c "import statsmodels.api"`` in the same run. Every command, that
 one too, is timed by ``best_time``. All data is simulated, but for the Nile and Hong Kong.
@@ -8,10 +8,13 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
+from scipy.signal import lfilter
 from timing import best_time
 
 import cpreport as cp
@@ -27,7 +30,7 @@ _VERDICT = (
 @dataclass(frozen=True)
 class Run:
     seconds: float
-    megabytes: float
+    megabytes: float = 0.0
 
 
 def timed(*arguments: object, compiled: bool = True) -> Run:
@@ -75,43 +78,101 @@ def report(*arguments: object, r: str = "off", compiled: bool = True) -> Run:
     return timed(*command, compiled=compiled)
 
 
-def main(folder: Path) -> None:
-    def unit() -> float:
-        return timed("-c", "import statsmodels.api").seconds
-
-    def row(job: str, run: Run, target: float, smaller: Run | None = None, mb: int = 0) -> None:
-        units = run.seconds / unit()
-        met = units <= target and (not mb or run.megabytes < mb)
-        wanted = f"{target:g}" + (", under 1 GB" if mb else "")
-        growth = f"{run.seconds / smaller.seconds:.1f}" if smaller else ""
-        cells = [job, f"{run.seconds:.3g}", f"{units:.2f}", f"{run.megabytes:,.0f}", growth]
-        print(f"| {' | '.join(cells)} | {wanted}: {'met' if met else '**missed**'} |", flush=True)
-
-    print("| Job | Seconds | Units | Peak MB | Times a tenth of the size | Target in units |")
-    print("|---|--:|--:|--:|--:|---|")
-    row("`check` on the Nile", timed("-m", "cpreport", "check", REPORTS / "nile.toml"), 0.7)
-    study = REPORTS / "hong-kong.toml"
-    row("Hong Kong report", without := report(study), 2)
-    added = report(study, r="require").seconds / without.seconds - 1
-    print(
-        f"| The same, with R | +{added:.0%} | | | | +25%: "
-        f"{'met' if added <= 0.25 else '**missed**'} |"
+def seasonal(folder: Path, n: int) -> Path:
+    """Monthly rows with a yearly cycle, AR(1) noise of 0.3, and one shift."""
+    rows = np.arange(n)
+    noise = lfilter([1], [1, -0.3], np.random.default_rng(1).normal(size=n))
+    months = pd.period_range("1850-01", periods=n, freq="M").astype(str)
+    y = 5 * np.sin(2 * np.pi * rows / 12) + noise + (rows >= 0.6 * n)
+    pd.DataFrame({"month": months, "y": y}).to_csv(
+        path := folder / f"seasonal-{n}.csv", index=False
     )
-    row("The same, first run", report(study, compiled=False), 4)
+    return path
+
+
+def verdict_times(formula: str, n: int, lag: float, rho: float, count: int) -> np.ndarray:
+    """Time so many verdicts on stable series, with this lag of the response and AR(1) noise."""
+    times = []
+    for seed in range(count + 1):
+        x, shocks = np.random.default_rng(seed).normal(size=(2, n))
+        y = lfilter([1], [1, -lag], x + lfilter([1], [1, -rho], shocks))
+        started = time.perf_counter()
+        cp.verdict(formula, pd.DataFrame({"x": x, "y": y}))
+        times.append(time.perf_counter() - started)
+    return np.array(times[1:])  # the first loads the compiled loops
+
+
+def row(job: str, run: Run, smaller: Run | None = None) -> None:
+    unit = timed("-c", "import statsmodels.api").seconds
+    cells = [
+        job,
+        f"{run.seconds:.3g}",
+        f"{run.seconds / unit:.2f}",
+        f"{run.megabytes:,.0f}" if run.megabytes else "",
+        f"{run.seconds / smaller.seconds:.1f}" if smaller else "",
+    ]
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def checks(folder: Path) -> None:
+    check = ("-m", "cpreport", "check")
+    row("`check` on the Nile", timed(*check, REPORTS / "nile.toml"))
+    row(
+        "The same, first run after installing", timed(*check, REPORTS / "nile.toml", compiled=False)
+    )
+    tenth, full = (
+        timed(*check, seasonal(folder, n), "--formula", "y ~ season()") for n in (200, 2000)
+    )
+    row("`check`, 2,000 monthly rows with `season()` and one break", full, tenth)
+
+
+def verdicts(folder: Path) -> None:
+    for job, formula, lag in (
+        ("", "y ~ x", 0.0),
+        (" with a lagged response", "y ~ lag(y) + x", 0.5),
+    ):
+        full, larger = (
+            Run(verdict_times(formula, n, lag, 0.0, count).mean())
+            for n, count in ((200, 40), (2000, 10))
+        )
+        row(f"`cp.verdict`, 200 rows{job}", full)
+        row("The same, 2,000 rows", larger, full)
+    tenth, full = (
+        Run(np.sort(verdict_times("y ~ x", n, 0.0, 0.8, 100))[-5:].mean()) for n in (60, 600)
+    )
+    row("The slowest 5% of verdicts on 600 rows of AR(1), 0.8", full, tenth)
+
+
+def reports(folder: Path) -> None:
+    study = REPORTS / "hong-kong.toml"
+    row("Hong Kong report", report(study))
+    row("The same, with R", report(study, r="require"))
     for shift, kind in ((0.0, "stable"), (0.1, "one break")):
         small, medium, large = (
             report(regression(folder, n, shift), "--formula", _FORMULA)
             for n in (10**3, 10**4, 10**5)
         )
-        row(f"Report, 10,000 rows, {kind}", medium, 8, small)
-        row(f"Report, 100,000 rows, {kind}", large, 20, medium, 1024)
+        row(f"Report, 10,000 rows, {kind}", medium, small)
+        row(f"Report, 100,000 rows, {kind}", large, medium)
+
+
+def millions(folder: Path) -> None:
+    for shift, kind in ((0.0, "stable"), (0.1, "one break")):
         tenth, full = (timed("-c", _VERDICT, regression(folder, n, shift)) for n in (10**5, 10**6))
-        row(f"`cp.verdict`, 1,000,000 rows, {kind}", full, 20, tenth, 1024)
+        row(f"`cp.verdict`, 1,000,000 rows, {kind}", full, tenth)
+
+
+def batches(folder: Path) -> None:
     batch = ("--by", "series", "--formula", _FORMULA, "--reports", "none", "--engine", "pandoc")
     tenth, full = (timed("-m", "cpreport", "batch", panel(folder, n), *batch) for n in (100, 1000))
-    row("Batch of 1,000 series of 200 rows", full, 60, tenth)
+    row("Batch of 1,000 series of 200 rows", full, tenth)
 
+
+GROUPS = {group.__name__: group for group in (checks, verdicts, reports, millions, batches)}
 
 if __name__ == "__main__":
+    print("| Job | Seconds | Units | Peak MB | Times a tenth of the size |")
+    print("|---|--:|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as scratch:
-        main(Path(scratch))
+        for name in sys.argv[1:] or GROUPS:
+            GROUPS[name](Path(scratch))

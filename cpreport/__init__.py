@@ -6,7 +6,7 @@ The names in ``__all__`` are the public interface. Every other module is private
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.2.2"
+__version__ = "0.3.0"
 
 # Names are imported on first use, so that the command line starts without NumPy or pandas.
 _HOMES = {

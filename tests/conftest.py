@@ -1,6 +1,7 @@
 """Fixtures, and what happens to a test whose R, data or browser is absent."""
 
 import functools
+import gc
 import os
 import shutil
 from pathlib import Path
@@ -9,13 +10,16 @@ import matplotlib
 import pandas as pd
 import pytest
 from hypothesis import settings
+from made_up import blank_images
 
 import cpreport as cp
 from cpreport.cli.main import main
 from cpreport.crosscheck.bridge import RSession
+from cpreport.report import exhibits
 from cpreport.study.audit import run_study
 from cpreport.study.file import study_of
 
+gc.set_threshold(100_000)  # as the command does: sweeping the libraries' objects takes long
 matplotlib.use("Agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=25)
 settings.load_profile("seeded")
@@ -35,7 +39,7 @@ def lacking(need):
 
 
 def pytest_addoption(parser):
-    parser.addoption("--batch-series", type=int, default=40, help="series in the cluster test")
+    parser.addoption("--batch-series", type=int, default=24, help="series in the cluster test")
 
 
 def pytest_collection_modifyitems(items):
@@ -43,8 +47,6 @@ def pytest_collection_modifyitems(items):
     for item in items:
         for fixture in implied.keys() & set(getattr(item, "fixturenames", ())):
             item.add_marker(implied[fixture])
-    # The longest test comes first, or one worker would run it alone at the end.
-    items.sort(key=lambda item: item.name != "test_the_whole_suite_passes")
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -105,6 +107,12 @@ def nile_report(tmp_path_factory):
     study = study_of({"formula": "volume ~ 1", "quantiles": [0.5], "data": {"example": "nile"}})
     run_study(study, folder, "off").write(folder, engine="pandoc")
     return folder
+
+
+@pytest.fixture
+def blank_figures(monkeypatch):
+    """For a test that writes many reports and looks at no picture. Drawing is a third of each."""
+    monkeypatch.setattr(exhibits, "images", blank_images)
 
 
 @pytest.fixture

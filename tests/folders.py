@@ -6,11 +6,12 @@ import json
 from dataclasses import replace
 
 import cpreport as cp
+from cpreport.record.verify import documents
 from cpreport.report.render import find_engine, render
 from cpreport.study import rerun
 
 _RUN_AGAIN = rerun.run_again
-_RUNS = {}
+_RUNS, _RENDERED = {}, {}
 
 
 def mend(folder, name):
@@ -58,7 +59,7 @@ def claim_other_versions(folder):
 
 
 def share_reruns(monkeypatch, change_results=None, rewrite=None):
-    """Make ``verify`` run each study once for all tests, without R.
+    """Make ``verify`` run each study, without R, and render each source once for all tests.
 
     To stand for a later release, ``change_results`` edits the new run's results in place, and
     ``rewrite`` gives other texts for its source and tables.
@@ -84,3 +85,11 @@ def share_reruns(monkeypatch, change_results=None, rewrite=None):
         return replace(run, results=results, source=source)
 
     monkeypatch.setattr(rerun, "run_again", run_again)
+    monkeypatch.setattr(documents, "render", _rendered_once)
+
+
+def _rendered_once(files, formats, engine):
+    key = (*sorted(files.items()), *formats, engine)
+    if key not in _RENDERED:
+        _RENDERED[key] = render(files, formats, engine)
+    return dict(_RENDERED[key])

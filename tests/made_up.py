@@ -47,3 +47,9 @@ def loans(slope=0.5, shock=0.08):
     return pd.DataFrame(
         {"month": month, "score": score, "bad": 1 * (rng.logistic(size=8000) < odds)}
     )
+
+
+def blank_images(draw, forms, panels, columns, height, width):
+    """Stand in for drawing. An SVG has the figure's true height."""
+    size = f'width="7in" height="{-(-panels // columns) * height}in"'
+    return dict.fromkeys(forms, f'<svg xmlns="http://www.w3.org/2000/svg" {size}/>'.encode())

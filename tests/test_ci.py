@@ -13,7 +13,9 @@ def ci_run(tmp_path):
     """This runs a copy of the script, beside a Makefile that only prints the data folder."""
     checkout = tmp_path / "checkout"
     shutil.copytree(ROOT / ".ci", checkout / ".ci")
-    (checkout / "Makefile").write_text("lint docs lowest system test:\n\t@echo $(CPREPORT_DATA)\n")
+    (checkout / "Makefile").write_text(
+        "lint docs lowest test-validation test:\n\t@echo $(CPREPORT_DATA)\n"
+    )
 
     def run(**variables):
         environment = {"PATH": os.environ["PATH"], **variables}

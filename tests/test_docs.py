@@ -6,6 +6,7 @@ import inspect
 import os
 import re
 import runpy
+import shlex
 import shutil
 import subprocess
 import sys
@@ -26,6 +27,22 @@ MACRODATA_SHA256 = "d93c0d3a7a77ef83c3af14e46032bb1d02ae3a512b22ab94159a8ca226fc
 REFERENCE = runpy.run_path(str(ROOT / "docs/site/reference_pages.py"))
 
 
+#: The other pages' plain commands run in this process, which spares each its imports.
+IN_A_SHELL = ("README.md", "tutorial.md")
+
+
+def plain_commands(code):
+    """Each command's arguments and exit codes, or nothing if the block needs a shell."""
+    commands = []
+    for line in filter(None, code.replace("\\\n", " ").splitlines()):
+        command, may_alarm, _ = line.partition(" || test $? = 3")
+        unquoted = re.sub(r'"[^"$`]*"', "", command)
+        if not command.startswith("cpreport ") or re.search(r"[|&;<>$`*#']", unquoted):
+            return []
+        commands.append((shlex.split(command)[1:], (0, 3) if may_alarm else (0,)))
+    return commands
+
+
 def macrodata():
     content = (resources.files("statsmodels") / "datasets/macrodata/macrodata.csv").read_bytes()
     return content.replace(b"\r\n", b"\n")
@@ -34,7 +51,7 @@ def macrodata():
 @pytest.mark.parametrize(
     "page_path", [p for p in PAGES if BLOCK.search(p.read_text())], ids=lambda p: p.name
 )
-def test_examples_run(page_path, tmp_path, monkeypatch):
+def test_examples_run(page_path, tmp_path, monkeypatch, cli):
     import matplotlib.pyplot as plt
 
     monkeypatch.chdir(tmp_path)
@@ -54,6 +71,13 @@ def test_examples_run(page_path, tmp_path, monkeypatch):
         if language == "toml":
             Path("study.toml").write_text(code)
             code = "cpreport report study.toml --r off --out out/study"
+        commands = plain_commands(code)
+        if commands and page_path.name not in IN_A_SHELL:
+            runs = [cli(*arguments) for arguments, _ in commands]
+            for (status, _, err), (_, allowed) in zip(runs, commands, strict=True):
+                assert status in allowed, err
+            printed = [line for _, out, err in runs for line in (err + out).splitlines()]
+            continue
         done = subprocess.run(["bash", "-ec", code], capture_output=True, text=True, check=False)
         assert done.returncode == 0, done.stderr
         printed = [*done.stderr.splitlines(), *done.stdout.splitlines()]

@@ -59,8 +59,11 @@ def _screen_all(
 
     lines = {s.key: Line(s.key, None, problem=s.problem, unfinished=s.unfinished) for s in series}
     lines |= screened([each for each in series if not each.problem], 0, "Testing")
-    if floored := [each for each in series if lines[each.key].at_floor]:
-        lines |= screened(floored, draws_needed(len(series), len(floored), level), "Refining")
+    # More draws cannot change the list of flagged series through one that is on it already.
+    floored = [line for line in _adjusted(list(lines.values()), level) if line.at_floor]
+    if unflagged := {line.key for line in floored if not line.flagged}:
+        draws = draws_needed(len(series), len(floored), level)
+        lines |= screened([each for each in series if each.key in unflagged], draws, "Refining")
     return [replace(lines[each.key], origin=each.origin) for each in series]
 
 

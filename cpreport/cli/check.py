@@ -5,14 +5,14 @@ from typing import Annotated, Any
 import typer
 
 from cpreport.cli.options import DATA_OPTIONS, Json, with_options
-from cpreport.cli.report import RULE_OPTIONS, study_from
+from cpreport.cli.report import RULE_OPTIONS, Source, study_from
 from cpreport.cli.terminal import ALARM, say_how_read, show_result
 from cpreport.support import checks
 
 
 @with_options(entries=RULE_OPTIONS, reading=DATA_OPTIONS)
 def check(
-    source: Annotated[str, typer.Argument(help="A table, or a study file ending in .toml.")],
+    source: Source,
     entries: dict[str, Any],
     reading: dict[str, Any],
     json: Json = False,

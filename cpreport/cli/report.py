@@ -67,6 +67,13 @@ def with_absolute_paths(entries: dict[str, Any]) -> dict[str, Any]:
     return entries | paths
 
 
+_EXAMPLE = "example:"
+Source = Annotated[
+    str,
+    typer.Argument(help=f"A table, a study file ending in .toml, or {_EXAMPLE}nile and the like."),
+]
+
+
 def study_from(
     source: str, entries: dict[str, Any], reading: dict[str, Any]
 ) -> tuple["Study", Path]:
@@ -78,12 +85,14 @@ def study_from(
         return read_study(Path(source)).changed(reading, **entries), Path(source).parent
     if "formula" not in entries:
         raise InputError("A table needs a formula. Add --formula 'y ~ x', or give a study file.")
-    return study_of({**entries, "data": {"path": source, **reading}}), Path()
+    is_bundled = source.startswith(_EXAMPLE) and not Path(source).exists()
+    origin = {"example": source.removeprefix(_EXAMPLE)} if is_bundled else {"path": source}
+    return study_of({**entries, "data": {**origin, **reading}}), Path()
 
 
 @with_options(entries=STUDY_OPTIONS, reading=DATA_OPTIONS)
 def report(
-    source: Annotated[str, typer.Argument(help="A table, or a study file ending in .toml.")],
+    source: Source,
     entries: dict[str, Any],
     reading: dict[str, Any],
     out: Out = Path("out"),

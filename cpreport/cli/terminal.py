@@ -10,13 +10,14 @@ from pathlib import PurePath
 from typing import TYPE_CHECKING, Any
 
 from cpreport.support.files import json_text
-from cpreport.support.progress import listening, tracking
+from cpreport.support.progress import listening, on_compiling, tracking
 
 if TYPE_CHECKING:
     from cpreport.data.sample import Sample
 
 CHECK_FAILED, BAD_INPUT, ALARM = 1, 2, 3
 _BAR_DELAY = 1.0  # seconds before a bar appears
+_COMPILING = "Compiling for this machine. That takes some seconds, and is kept for later runs..."
 _one_bar = threading.Lock()
 
 
@@ -85,7 +86,11 @@ def terminal() -> Iterator[None]:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
-    with warnings.catch_warnings(), tracking(_with_bar if sys.stderr.isatty() else None):
+    with (
+        warnings.catch_warnings(),
+        tracking(_with_bar if sys.stderr.isatty() else None),
+        on_compiling(lambda: say(_COMPILING)),
+    ):
         warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
         yield
 

@@ -55,7 +55,7 @@ def calibrate(
         stable, again = next(samples), []
         for outcome in tested:
             method = METHODS[outcome.method]
-            options = plan.options(method)
+            options = plan.options_for(method, sample)
             if method.random or options.get("noise") == FITTED:
                 options["n_resamples"] = _DRAWS
             with suppress(InputError):

@@ -11,6 +11,7 @@ from cpreport.findings.expected import in_segments
 from cpreport.findings.findings import Findings
 from cpreport.findings.model_summary import summarize
 from cpreport.findings.named_checks import run_named_checks
+from cpreport.findings.other_results import gradient_needs_the_noise
 from cpreport.findings.published import beside_published
 from cpreport.findings.quantiles import in_full
 from cpreport.findings.requested import backtest, with_periods_back
@@ -55,8 +56,9 @@ def examine(
     )
     variants += sensitivity.of_quantiles(sample, plan, quantiles)
     decisive = [(each.method, each.setting) for each in variants if each.flips_conclusion]
+    needs_noise = gradient_needs_the_noise(judged.outcomes)
     conclusion = judged.conclusion(
-        on_quantiles=list(on_quantiles(quantiles, changed, plan.level)),
+        on_quantiles=list(on_quantiles(quantiles, changed, plan.level, needs_noise)),
         on_fragility=list(on_fragility(decisive)),
     )
     classical = classical_tests(sample, plan)

@@ -8,7 +8,6 @@ from cpreport.methods.common.outcome import CONTEXT, SET_ASIDE, Outcome, Quantil
 from cpreport.methods.common.result import Result
 from cpreport.methods.fitted_noise.pvalues import as_published, was_drawn
 from cpreport.methods.registry import GRADIENT_CUSUM, METHODS
-from cpreport.support.errors import counted
 from cpreport.wording.contrary import OtherResult
 from cpreport.wording.names import name_of
 from cpreport.wording.periods import count_of_times
@@ -25,7 +24,14 @@ def other_results(findings: Findings) -> Iterator[OtherResult]:
         sound = fitted.get(result.title, result)
         yield OtherResult(result.title, sound, is_sound=is_sound or was_drawn(sound))
     if findings.quantiles:
-        yield from _of_quantiles(findings.quantiles, level, bool(findings.conclusion.changed))
+        needs_noise = gradient_needs_the_noise(findings.tests)
+        changed = bool(findings.conclusion.changed)
+        yield from _of_quantiles(findings.quantiles, level, changed, needs_noise)
+
+
+def gradient_needs_the_noise(outcomes: Sequence[Outcome]) -> bool:
+    """Say whether the noise is too slow for the gradient CUSUM's published p-value."""
+    return any(each.fitted for each in outcomes if each.method == GRADIENT_CUSUM.name)
 
 
 def flipping_tests(findings: Findings) -> list[str]:
@@ -67,7 +73,7 @@ def _other_forms(
     if strongest.title.startswith(title):
         name = f"another form of {title}" if strongest.title == main.title else strongest.title
     if len(rejecting) > 1:
-        name += f" with {counted(len(rejecting) - 1, 'more form')} of it"
+        name = f"further statistics of {title}"
     is_sound = was_drawn(strongest) or not was_drawn(main)
     yield OtherResult(name, strongest, is_sound=is_sound, is_a_group=len(rejecting) > 1)
 
@@ -92,7 +98,9 @@ def _of_named_checks(findings: Findings) -> Iterator[OtherResult]:
             yield from _other_forms(check.method.title, sound, sound.components, level)
 
 
-def _of_quantiles(found: QuantileOutcome, level: float, changed: bool) -> Iterator[OtherResult]:
+def _of_quantiles(
+    found: QuantileOutcome, level: float, changed: bool, needs_noise: bool
+) -> Iterator[OtherResult]:
     taus = [sq.settings["tau"].value for sq in found.sq]
 
     def singles(title: str, results: Sequence[Result], is_sound: bool) -> list[OtherResult]:
@@ -119,11 +127,12 @@ def _of_quantiles(found: QuantileOutcome, level: float, changed: bool) -> Iterat
     finds = joint.pvalue <= level
     are_split = len({form.pvalue <= level for form in forms}) > 1
     title = f"Gradient CUSUM across quantiles{' in one of its two forms' if are_split else ''}"
-    yield OtherResult(title, joint, is_named_already=finds)
+    is_sound = found.fitted is not None or not needs_noise
+    yield OtherResult(title, joint, is_sound=is_sound, is_named_already=finds)
     if finds == changed:
-        yield from [r for f in forms for r in singles("Gradient CUSUM", f.components, True)][:1]
-    yield from singles("SQ test", found.sq, found.sq_fitted is None)
+        yield from [r for f in forms for r in singles("Gradient CUSUM", f.components, is_sound)][:1]
     drawn = found.sq_fitted
-    if drawn and (drawn.pvalue <= level) != changed:
+    yield from singles("SQ test as published" if drawn else "SQ test", found.sq, drawn is None)
+    if drawn:
         tau = drawn.settings["tau"].value
         yield OtherResult(f"SQ test at the {tau:g} quantile", drawn)

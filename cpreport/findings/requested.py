@@ -10,7 +10,7 @@ from cpreport.data.sample import Sample
 from cpreport.data.time.spacing import time_at
 from cpreport.findings.expected import Tally, in_a_backtest
 from cpreport.findings.model_summary import Coefficient, coefficients_of, predicted
-from cpreport.methods.common.regression.working import observed, whole
+from cpreport.methods.common.regression.working import observed, regression_of, whole
 from cpreport.methods.common.result import Result
 from cpreport.methods.named.end_of_sample import end_of_sample
 from cpreport.support import checks
@@ -124,6 +124,7 @@ def held_out_facts(sample: Sample, held: Backtest | None) -> HeldOut | None:
         if earlier.auc is not None and later.auc is not None:
             ranking = Ranking(auc=later.auc, earlier=earlier.auc, fell=held.auc_fell)
     warnings = set(held.test.warnings) if held.test else set()
+    regression = regression_of(sample)
     return HeldOut(
         first=held.held_out.first,
         length=count_of_times(sample.times, held.held_out.count),
@@ -132,6 +133,7 @@ def held_out_facts(sample: Sample, held: Backtest | None) -> HeldOut | None:
         earlier_error=held.fitted.root_mean_square,
         test=held.test,
         assumptions_fail=bool(warnings - set(sample.record.notices)),
+        tests_the_level_alone=bool(regression and regression.pooled),
         count=count,
         ranking=ranking,
     )

@@ -89,7 +89,7 @@ def of_main_tests(
             continue
         others = [other for other in outcomes if other is not outcome]
         for name, value, factor, result in _variants(
-            method, sample, plan.options(method), base, _FACTORS, plan.seed
+            method, sample, plan.options_for(method, sample), base, _FACTORS, plan.seed
         ):
             # A setting can change what the test assumes, and so whether it counts.
             judged = with_assumptions(Outcome(method.name, COUNTED, result=result), diagnostics)

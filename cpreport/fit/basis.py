@@ -73,17 +73,23 @@ def orthonormal(columns: Floats) -> Floats:
     """
     if columns.shape[-2] <= _TALL:
         return np.linalg.qr(columns)[0]
+    basis = columns.copy()
     try:
         for _ in range(2):
-            lower = np.linalg.cholesky(columns.swapaxes(-1, -2) @ columns)
-            columns = columns @ np.linalg.inv(lower).swapaxes(-1, -2)
+            lower = np.linalg.cholesky(basis.swapaxes(-1, -2) @ basis)
+            inverse = np.linalg.inv(lower).swapaxes(-1, -2)
+            for first in range(0, basis.shape[-2], _TALL):
+                part = basis[..., first : first + _TALL, :]
+                part[...] = part @ inverse
     except np.linalg.LinAlgError:
         return np.linalg.qr(columns)[0]
-    return columns
+    return basis
 
 
 def span(columns: Floats) -> Floats:
     """Orthonormal columns with the same span, however many of these are redundant."""
+    if len(columns) > _TALL and columns.size and _by_moments(columns) is not None:
+        return orthonormal(columns)
     lengths = np.linalg.norm(columns, axis=0)
     left, values, _ = np.linalg.svd(
         columns / np.where(lengths > 0, lengths, 1), full_matrices=False

@@ -11,6 +11,9 @@ import numpy as np
 
 from cpreport.support.arrays import Floats
 
+#: So many numbers are transformed at a time, which bounds the memory that a long sample takes.
+_CELLS = 2_000_000
+
 
 @dataclass(frozen=True)
 class Fractional:
@@ -57,4 +60,9 @@ def _differenced(columns: Floats, d: float) -> Floats:
     lags = np.arange(1.0, n)
     size = fft.next_fast_len(2 * n, real=True)
     transfer = fft.rfft(np.append(1, np.cumprod((lags - 1 - d) / lags)), size)
-    return fft.irfft(transfer[:, None] * fft.rfft(columns, size, axis=0), size, axis=0)[:n]
+    differenced, step = np.empty(columns.shape), max(_CELLS // size, 1)
+    for first in range(0, columns.shape[1], step):
+        part = slice(first, first + step)
+        spectra = transfer[:, None] * fft.rfft(columns[:, part], size, axis=0)
+        differenced[:, part] = fft.irfft(spectra, size, axis=0)[:n]
+    return differenced

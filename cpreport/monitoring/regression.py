@@ -265,7 +265,7 @@ class Monitor(BaseMonitor):
         known = set(self.wild_rows)
         step = super()._update(table, reading)
         wild = tuple(time_label(time) for time in self.wild_rows if time not in known)
-        return RegressionStep(**vars(step), wild=wild)
+        return RegressionStep(**vars(step), wild=wild, _is_pooled=bool(self._feed.pool))
 
     def _advance(self, rows: Rows, notices: list[str]) -> tuple[Floats, pd.Index]:
         state, detector = self._state, self._state.detector

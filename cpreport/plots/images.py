@@ -68,6 +68,7 @@ def _arrange(axes: list[Any], columns: int, height: float, whole_width: float) -
         x, y = column * width + left, (rows - 1 - row) * height + bottom
         size = ((width - left - 0.15) / whole_width, (height - bottom - top) / (rows * height))
         ax.set_position((x / whole_width, y / (rows * height), *size))
+        ax.yaxis.get_offset_text().set_horizontalalignment("right")  # a legend starts at the axis
         if ax.get_legend() and whole_width < SIZE[0]:  # it needs the margin too
             ax.get_legend().set_bbox_to_anchor((-0.9 * left / (size[0] * whole_width), 1))
 

@@ -91,6 +91,20 @@ _RESTING_ON_THE_SCAN = (
     "crosscheck.comparisons[method=break_scan]",
 )
 
+_UNDER_THE_FITTED_NOISE = (
+    "tests[*].fitted",
+    "named_checks[*].fitted",
+    "breaks.classical_fitted",
+    "quantiles.fitted",
+    "quantiles.sq_fitted",
+    "tests[*].result.estimates.assumed_pvalue_is_bound",
+    "tests[*].result.estimates.assumed_critical_values",
+    *(
+        f"named_checks[title={title}]"
+        for title in ("Pettitt", "SNHT", "Buishand range", "Buishand U", "Mann–Kendall")
+    ),
+)
+
 _RESTING_ON_THE_ROWS = (
     *(f"data.{name}" for name in ("time", "first", "last", "spacing", "gap_count", "gaps")),
     *(f"data.{name}" for name in ("rows_read", "rows_used", "rows_outside", "rows_dropped")),
@@ -227,6 +241,21 @@ CORRECTIONS: tuple[Correction, ...] = (
         "outliers.",
         run_again="Run the study again before you quote a size from its first page, or a narrow "
         "finding of a change in such a model.",
+    ),
+    Correction(
+        release="0.3.0",
+        title="Slopes named by chance, and tests that lost power or time",
+        touches=(*_RESTING_ON_THE_SCAN, *_UNDER_THE_FITTED_NOISE, "tests[method=global_stability]"),
+        applies=lambda facts: facts.study_format == 2,
+        models="Studies of format 2.",
+        wrong="Among many slopes, one that moved by chance could be named on the first page. A "
+        "drift's date was given an interval, and a date that the data chose was offered for "
+        "--event. Beside a change that the scan found, a faint sign of "
+        "autocorrelation cost the other tests much of their power. Bootstraps drew on after their "
+        "answer was clear, and global stability took minutes on a wide model, so some p-values "
+        "now differ by their Monte Carlo error.",
+        run_again="Run the study again before you quote a slope from its first page, or a test "
+        "that found no change under the fitted noise.",
     ),
 )
 

@@ -134,6 +134,25 @@ STEPS: tuple[Step, ...] = (
             "The {subject} bent, most likely {count} times, at uncertain dates.": True,
         },
     ),
+    Step(
+        version=6,
+        wordings=(
+            Wording("small p-value, but not small enough", "rejects alone, but not at its weight"),
+            Wording(
+                "the variance changes over time",
+                "the errors are larger in some stretches than in others",
+            ),
+            Wording(
+                "a change in part of the distribution (quantiles {taus}; joint p-value {pvalue}).",
+                "a change in the distribution (joint p-value {pvalue}). Its smallest p-values are "
+                "at the quantiles {taus}, but others may have moved as much.",
+            ),
+            Wording(
+                "fits changed, it was most likely after",
+                "fits changed, it was most likely just after",
+            ),
+        ),
+    ),
 )
 
 

@@ -426,7 +426,7 @@ class Results(_Part):
     """
 
     format: Literal["cpreport-results"]
-    format_version: Literal[1, 2, 3, 4, 5]
+    format_version: Literal[1, 2, 3, 4, 5, 6]
     title: str
     formula: str
     seed: int

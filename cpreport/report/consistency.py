@@ -2,8 +2,11 @@
 
 from collections.abc import Iterator
 
+from cpreport.findings.advice import no_cointegration
 from cpreport.findings.findings import Findings
 from cpreport.support.errors import listed
+from cpreport.verdicts.diagnostics import NOT_FLAGGED
+from cpreport.wording.names import pvalue_of
 
 
 def notes_on_diagnostics(findings: Findings) -> Iterator[str]:
@@ -25,14 +28,26 @@ def _on_wandering(findings: Findings) -> Iterator[str]:
     if says_so and not wanders:
         yield (
             f"{test} does not rule out wandering, and the check here does not flag it. That test "
-            "takes one fit to all rows, and this check the errors after any established breaks "
-            "and seasons."
+            "takes one fit to all rows, and this check the errors after any seasons, and any "
+            "breaks or steps that were fitted."
         )
-    elif wanders and not says_so:
+    elif not says_so and (wanders or _is_not_ruled_out(findings)):
         yield (
-            f"{test} rules out wandering, and the check here flags it. This check asks for more "
-            "evidence, since it allows for a break that was sought."
+            f"{test} rules out wandering, and the check here does not. This check asks for more "
+            "evidence, since it allows for a break that was sought, and chooses its lags otherwise."
         )
+
+
+def may_wander_unflagged(findings: Findings) -> bool:
+    """Say whether slow variables lack cointegration, though the diagnostics flag no wandering."""
+    return (
+        no_cointegration(findings) is not None and "unit_root" not in findings.diagnostics.flags()
+    )
+
+
+def _is_not_ruled_out(findings: Findings) -> bool:
+    [check] = [check for check in findings.diagnostics.checks if check.key == "unit_root"]
+    return check.otherwise != NOT_FLAGGED
 
 
 def _on_drift(findings: Findings) -> Iterator[str]:
@@ -56,8 +71,9 @@ def _on_the_variance(findings: Findings) -> Iterator[str]:
     if is_flagged and not changed:
         yield (
             "The check of the variance over time is flagged, yet the test of the spread in the "
-            "appendix finds no change (p-value {pvalue_of(spread)}). Clusters of large errors "
-            "flag this check, and that test allows for them."
+            f"appendix finds no change (p-value {pvalue_of(spread)}). The two cannot tell a "
+            "change of variance from passing clusters of large errors. Either flags this check, "
+            "and that test misses many real changes because it allows for clusters."
         )
     elif changed and not is_flagged:
         yield (

@@ -36,8 +36,9 @@ def dating_exhibits(findings: Findings) -> Iterator[Table | Figure]:
     if ratio:
         yield _ratios(found, ratio, on_seasons)
     if found.changes:
-        yield from _of_changes(found, dating.established)
-        yield _coefficients(found, dating.established, on_seasons)
+        are_findings = dating.established and not findings.leads.is_gradual
+        yield from _of_changes(found, are_findings)
+        yield _coefficients(found, are_findings, on_seasons)
 
 
 def _spans_of(found: Breaks, name: str) -> list[tuple[str, Segment]]:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import jinja2
+from jinja2.bccache import Bucket
 from jinja2.sandbox import SandboxedEnvironment
 
 from cpreport.report import placing
@@ -60,12 +61,29 @@ def table_fragments(exhibits: Iterable[Table | Figure]) -> dict[str, bytes]:
     return {f"tables/_{table.key}.qmd": f"{table.markdown()}\n".encode() for table in tables}
 
 
+class _CompiledTemplates(jinja2.BytecodeCache):
+    """It spares each later report of a process the compiling. Jinja checks that the source fits."""
+
+    def __init__(self) -> None:
+        self._kept: dict[str, bytes] = {}
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        bucket.bytecode_from_string(self._kept.get(bucket.key, b""))
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        self._kept[bucket.key] = bucket.bytecode_to_string()
+
+
+_COMPILED = _CompiledTemplates()
+
+
 def _environment(overrides: Mapping[str, str], places: placing.Placing) -> jinja2.Environment:
     def load(name: str) -> str | None:
         return overrides.get(name) or (built_in(name) if is_built_in(name) else None)
 
     environment = SandboxedEnvironment(
         loader=jinja2.FunctionLoader(load),
+        bytecode_cache=_COMPILED,
         undefined=jinja2.StrictUndefined,
         finalize=markdown,
         trim_blocks=True,

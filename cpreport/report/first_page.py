@@ -14,6 +14,7 @@ from cpreport.methods.common.regression.working import observed, regression_of, 
 from cpreport.plots.segments import draw_regime_values, draw_segments, in_bins
 from cpreport.report.exhibits import Figure
 from cpreport.support.arrays import Floats
+from cpreport.wording.moves import moved_slopes
 
 _ALT = "The response over time with its fit, and a band around the date of each break."
 
@@ -22,12 +23,13 @@ def verdict_figure(findings: Findings) -> Figure:
     """A regression gets a second panel, since its regressors hide a change in the first."""
     is_unsteady = findings.conclusion.outcome == "unsteady"
     found = findings.breaks.found if findings.conclusion.changed or is_unsteady else None
-    found = found if found and found.changes else None
+    is_a_drift = findings.conclusion.changed and findings.leads.is_gradual  # it has no dates
+    found = found if found and found.changes and not is_a_drift else None
     caption = "The data, with one fit to all rows."
     if found and is_unsteady:
         caption = (
-            "The data, with a fit between candidate breaks (dotted lines). Slow wandering would "
-            "explain the data too, so no date is a finding."
+            "The data, with a fit between candidate breaks (dotted lines). Slow swings of the "
+            "noise would explain the data too, so no date is a finding."
         )
     elif found:
         caption = (
@@ -60,10 +62,9 @@ def _is_binary(findings: Findings) -> bool:
 
 def _moved_slope(findings: Findings, found: Breaks) -> str | None:
     """The slope that moved most clearly, unless the change is mostly one of level."""
-    rows = whole(findings.sample)
-    slopes = [s for s in found.shifts if rows.names.index(s.coefficient) in rows.varying]
+    slopes = [s for k in range(len(found.changes)) for s in moved_slopes(findings.sample, found, k)]
     clearest = min(slopes, key=lambda shift: shift.pvalue, default=None)
-    if clearest is None or clearest.pvalue > 0.05:
+    if clearest is None:
         return None
     effect = effect_of(findings.sample, found, clearest.change)
     if effect and not effect.shift.is_clear:

@@ -7,14 +7,14 @@ from cpreport.report.exhibits import Table, rounded
 
 #: Per cent of false alarms, and of shifts in the middle that are found: moderate ones, and huge.
 RATES = {
-    "White noise": (2.7, 72, 100),
-    "AR(1), 0.5": (1.7, 63, 100),
-    "AR(1), 0.9": (4.7, 63, 100),
-    "Persistent regressors, AR 0.5": (3.0, 58, 100),
-    "Cointegration, AR 0.5": (3.0, 22, 98),
-    "Trend, AR 0.6": (1.3, 5, 98),
-    "GARCH regressor and noise": (1.7, 70, 97),
-    "A lagged response and a regressor": (7.7, 72, 100),
+    "White noise": (4.0, 85, 100),
+    "AR(1), 0.5": (7.3, 77, 100),
+    "AR(1), 0.9": (5.3, 73, 100),
+    "Persistent regressors, AR 0.5": (4.3, 52, 100),
+    "Cointegration, AR 0.5": (3.7, 20, 98),
+    "Trend, AR 0.6": (4.0, 18, 95),
+    "GARCH regressor and noise": (3.0, 80, 98),
+    "A lagged response and a regressor": (5.3, 72, 100),
 }
 
 

@@ -8,7 +8,9 @@ from typing import Any
 from cpreport.data.time.spacing import plottable
 from cpreport.findings.findings import Findings
 from cpreport.findings.model_summary import ModelSummary, Variable
-from cpreport.methods.common.regression.working import regression_of
+from cpreport.fit.long_run import ar1_coefficient
+from cpreport.methods.common.regression.working import observed, regression_of
+from cpreport.methods.common.residual_checks import WANDERING_RHO
 from cpreport.methods.named.stationarity import Stationarity
 from cpreport.plots.style import as_panel, draw_line
 from cpreport.report.exhibits import Figure, Shown, Table, p_cell, rounded, sized
@@ -16,6 +18,17 @@ from cpreport.wording.periods import count_of_times, word_for_times
 from cpreport.wording.sizes import LARGEST_LOG, link_of, ratio_of
 
 _MOST_PANELS = 6
+
+
+def _swings_slowly(findings: Findings) -> bool:
+    """Say whether the errors of one fit to all rows do, from slow noise or from a change."""
+    errors = observed(findings.sample).response - findings.model.fitted
+    return (
+        findings.leads.is_unsteady
+        or findings.leads.has_long_memory
+        or "unit_root" in findings.diagnostics.flags()
+        or ar1_coefficient(errors - errors.mean()) > WANDERING_RHO
+    )
 
 
 def model_exhibits(findings: Findings) -> Iterator[Table | Figure]:
@@ -33,9 +46,14 @@ def model_exhibits(findings: Findings) -> Iterator[Table | Figure]:
     scale = "" if link == "identity" else f", on the {link} scale"
     caption = (
         f"The coefficients of one fit of {findings.sample.formula} to all rows{scale}. The "
-        "standard errors are robust: they allow for autocorrelation and a changing variance "
-        "(Andrews 1991). Each p-value tests a value of zero."
+        "standard errors allow for a changing variance, and for autocorrelation that soon dies "
+        "away (Andrews 1991). Each p-value tests a value of zero."
     )
+    if _swings_slowly(findings):
+        caption += (
+            " Here the errors swing slowly, so the intervals may be far too narrow, and the "
+            "p-values too small."
+        )
     header = ["Coefficient", "Estimate", "Standard error", "95% from", "95% to", "p-value"]
     if ratio := ratio_of(findings.sample):
         header.insert(-1, f"{ratio.capitalize()} ratio")

@@ -136,8 +136,9 @@ def _one_test(outcome: Outcome, result: Result, level: float) -> Iterator[Table 
             for name, ratio in ratios.items()
         ]
         caption = (
-            f"{title}: twice the log likelihood ratio of the best change of each kind. A kind with "
-            "more dates or coefficients has larger ratios by chance alone."
+            f"{title}: twice the log likelihood ratio of the best change that was tried of each "
+            "kind. Several shifts are placed one at a time. A kind with more dates or coefficients "
+            "tends to have larger ratios by chance alone."
         )
         yield Table(f"{key}-ratios", caption, ["Kind of change", "Ratio"], rows)
     for kind, caption in result.pictures().items():

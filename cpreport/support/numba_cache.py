@@ -11,7 +11,10 @@ from collections.abc import Callable
 from typing import Any
 
 from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
+
+from cpreport.support.progress import note_compiling
 
 
 class CheckedCache(FunctionCache):
@@ -22,6 +25,15 @@ class CheckedCache(FunctionCache):
             f"{self._impl.filename_base}.checked",
             self._impl.locator.get_source_stamp(),
         )
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """Load a loop with Numba's runtime alone. Numba would import its whole compiler first."""
+        rtsys.initialize(context)
+        with contextlib.suppress(OSError):
+            if loaded := self._load_overload(signature, context):
+                return loaded
+        note_compiling()
+        return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         with contextlib.suppress(OSError):  # a full disk costs only the next run's time

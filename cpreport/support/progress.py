@@ -11,6 +11,9 @@ Tracker = Callable[[Iterable[Any], int, str], Iterable[Any]]
 
 _tracker: ContextVar[Tracker | None] = ContextVar("tracker", default=None)
 _listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
+_on_compiling: list[
+    Callable[[], None]
+] = []  # loops compile in any thread, so this is no ContextVar
 
 
 class CostWarning(UserWarning):
@@ -46,6 +49,21 @@ def listening(listener: Callable[[str], None] | None) -> Iterator[None]:
         yield
     finally:
         _listener.reset(token)
+
+
+@contextmanager
+def on_compiling(notify: Callable[[], None]) -> Iterator[None]:
+    """Call ``notify`` before the first loop that must be compiled inside the block."""
+    _on_compiling[:] = [notify]
+    try:
+        yield
+    finally:
+        _on_compiling.clear()
+
+
+def note_compiling() -> None:
+    while _on_compiling:
+        _on_compiling.pop()()
 
 
 def announce_cost(seconds: float, work: str, cheaper: str) -> None:

@@ -37,7 +37,9 @@ def compiled(loop: F, **options: Any) -> F:
         nonlocal native
         with _compiling:
             if native is None:
-                native = _jit(loop, nogil=True, error_model="numpy", **options)
+                native = _jit(
+                    loop, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
+                )
         return native(*arguments, **keywords)
 
     return cast(F, call)
@@ -67,7 +69,8 @@ def _jit(loop: Callable[..., Any], **options: Any) -> Any:
     from cpreport.support.numba_cache import CheckedCache
 
     while _inner_loops:
-        register_jitable(fastmath=_LOOSELY, error_model="numpy")(_inner_loops.pop())
+        options_of_inner = {"fastmath": _LOOSELY, "error_model": "numpy", "no_cfunc_wrapper": True}
+        register_jitable(**options_of_inner)(_inner_loops.pop())
     native = numba.njit(**options)(loop)
     with suppress(RuntimeError):  # no folder can be written: compile again in each process
         native._cache = CheckedCache(loop)

@@ -55,7 +55,8 @@ def run_outcome(
             remedy=f"To run it all the same, add [tests.{method.name}] to the study file.",
         )
     try:
-        result = run_test(method, tested, plan.options(method) | dict(changes or {}), plan)
+        options = plan.options_for(method, tested) | dict(changes or {})
+        result = run_test(method, tested, options, plan)
     except NotApplicable as refusal:
         return Outcome(method.name, NOT_RUN, reason=str(refusal), cause=refusal.cause)
     outcome = replace(outcome, result=result)

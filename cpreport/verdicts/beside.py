@@ -5,7 +5,12 @@ from dataclasses import replace
 from cpreport.data.sample import Sample
 from cpreport.methods.common.outcome import REPORTED, SET_ASIDE, Outcome
 from cpreport.methods.common.result import Result, Setting
-from cpreport.methods.fitted_noise.pvalues import needs_draws, rough_seconds, under_fitted_noise
+from cpreport.methods.fitted_noise.pvalues import (
+    needs_draws,
+    rough_seconds,
+    under_fitted_noise,
+    was_drawn,
+)
 from cpreport.support.errors import NotApplicable
 from cpreport.verdicts.budget import Budget
 from cpreport.verdicts.diagnostics import Diagnostics
@@ -36,6 +41,8 @@ def beside_published(result: Result, sample: Sample, plan: Plan) -> tuple[Result
         fitted = under_fitted_noise(result, count, plan.seed)
     except NotApplicable as refusal:
         return None, refusal.cause
+    if not was_drawn(fitted):
+        return None, ""
     chosen = {name: fitted.settings[name].value for name in ("noise", "n_resamples")}
     labels = {name: Setting(value, "default", "in reports") for name, value in chosen.items()}
     return replace(fitted, settings={**fitted.settings, **labels}), ""

@@ -47,7 +47,9 @@ def breaks_of(sample: Sample, plan: Plan, decision: Decision) -> Breaks:
             "default" if plan.min_size is None else "given",
             "periods" if is_pooled else "rows",
         ),
-        "covariance": Setting(covariance, "data", "by the diagnostics"),
+        "covariance": Setting(
+            covariance, "data", "as rows are pooled" if is_pooled else "by the diagnostics"
+        ),
         "confidence": Setting(_CONFIDENCE, "default"),
     }
     if not (peak or unsteady):

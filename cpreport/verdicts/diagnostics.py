@@ -35,6 +35,7 @@ _ALSO_ASSUMED: dict[str, tuple[str, ...]] = dict.fromkeys(MAIN, ("seasons",)) | 
 #: The gradient CUSUM keeps its small share of the level beside a cycle that fits so many times. It
 #: was measured to fail where the cycle fits twice.
 _SHORT_CYCLES = 8
+NOT_FLAGGED = "not flagged"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,7 +54,7 @@ class Diagnostic:
     flagged: bool
     problem: str
     measured: str
-    otherwise: str = "not flagged"
+    otherwise: str = NOT_FLAGGED
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,7 +86,7 @@ class Diagnostics:
 
     def without_blaming_the_noise(self) -> "Diagnostics":
         """Reword the checks that breaks, which are not established, would clear."""
-        problem = "one fit stays wrong for long stretches"
+        problem = "the errors swing slowly, from breaks or from slow noise"
         reworded = [
             replace(check, problem=problem)
             if check.key in ("autocorrelation", "unit_root")
@@ -224,7 +225,7 @@ def _autocorrelation(n: int, acf: Floats) -> Diagnostic:
         rule="p < 0.05, and the largest reaches 0.1 or their sum 0.05, in size",
         flagged=checks.is_autocorrelated(acf[:lags], n),
         problem="the residuals are autocorrelated",
-        otherwise="significant, but small" if pvalue < checks.SERIAL_LEVEL else "not flagged",
+        otherwise="significant, but small" if pvalue < checks.SERIAL_LEVEL else NOT_FLAGGED,
         measured=f"p {format_pvalue(pvalue)}; largest autocorrelation "
         f"{acf[np.abs(acf[:lags]).argmax()]:.2f}; sum of all {acf[:lags].sum():.2f}",
     )
@@ -241,10 +242,8 @@ def _unit_root(residuals: Floats, point: float) -> Diagnostic:
         f"{checks.WANDERING_RHO}",
         flagged=statistic > point and rho > checks.WANDERING_RHO,
         problem="the residuals wander as a random walk does",
-        otherwise="not ruled out, but autocorrelation is low"
-        if statistic > point
-        else "not flagged",
-        measured=f"statistic {statistic:.2f}; lag-1 autocorrelation {rho:.2f}",
+        otherwise="not ruled out, but autocorrelation is low" if statistic > point else NOT_FLAGGED,
+        measured=f"statistic {statistic:.2f}; autocorrelation by regression on lag 1, {rho:.2f}",
     )
 
 
@@ -279,9 +278,8 @@ def _breusch_pagan(
 def _variance_in_time(residuals: Floats) -> Diagnostic:
     quarters = checks.quarters(len(residuals))
     check = "Variance over time (Breusch–Pagan)"
-    return _breusch_pagan(
-        "variance_in_time", check, "the variance changes over time", residuals, quarters
-    )
+    problem = "the errors are larger in some stretches than in others"
+    return _breusch_pagan("variance_in_time", check, problem, residuals, quarters)
 
 
 def _normality(residuals: Floats) -> Diagnostic:
@@ -303,7 +301,7 @@ def _ties(sample: Sample) -> Diagnostic:
     zeros = int((Quantile(0.5).fit(sample.design, sample.response).residuals == 0).sum())
     share = max(zeros - len(sample.names), 0) / sample.nobs
     check, problem = "Repeated values", "many values are tied"
-    measured = f"{share:.1%} of rows lie exactly on the median's fit"
+    measured = f"{share:.1%} of rows lie exactly on the median's fit, besides those that fix it"
     return Diagnostic(
         key="ties",
         check=check,

@@ -7,7 +7,7 @@ from cpreport.data.sample import Sample
 from cpreport.methods.common.entry import Method
 from cpreport.methods.common.outcome import COUNTED, SET_ASIDE, Outcome
 from cpreport.methods.common.result import Setting
-from cpreport.methods.common.settling import FEWEST_DRAWS, draw_counts, is_near
+from cpreport.methods.common.settling import FEWEST_DRAWS, GLANCE, draw_counts, is_near
 from cpreport.methods.fitted_noise.pvalues import FITTED
 from cpreport.methods.registry import GRADIENT_CUSUM, MAIN, METHODS
 from cpreport.verdicts.assumptions import with_assumptions
@@ -29,8 +29,8 @@ _SHARES = {
 _OWN_LOSS_SHARE = 0.3
 #: The scan keeps more than this, even if all five count and one has a loss of its own.
 _LEAST_SCAN_SHARE = 0.5
-#: A first look makes so many draws, one batch. The distance in p is over four of their errors.
-_GLANCE, _FAR = 63, 0.25
+#: This distance in p is over four errors of a first look.
+_FAR = 0.25
 #: The least p-value that a paper's bootstrap gives with its usual draws.
 _LEAST_PVALUE = 1 / 2000
 MORE_DRAWS = "more if the call is close"
@@ -76,7 +76,7 @@ def run_if_it_can_count(
         return run_outcome(method, sample, plan)
 
     share = share_of(method.name, plan)
-    outcome = run_outcome(method, sample, plan, changes={"n_resamples": _GLANCE})
+    outcome = run_outcome(method, sample, plan, changes={"n_resamples": GLANCE})
     if not outcome.result or outcome.result.pvalue > share + _FAR:
         return outcome
     # Above its share, a p-value is adjusted to 1. Five errors above, more draws leave it there.
@@ -99,7 +99,8 @@ def settled(outcome: Outcome, sample: Sample, plan: Plan) -> Outcome:
     for count in draw_counts(sample.nobs, len(result.draws))[1:]:
         if not is_near(result.pvalue, result.settings["n_resamples"].value, threshold):
             break
-        result = run_test(method, sample, plan.options(method) | {"n_resamples": count}, plan)
+        options = plan.options_for(method, sample) | {"n_resamples": count}
+        result = run_test(method, sample, options, plan)
         more = {"n_resamples": Setting(count, "data", MORE_DRAWS)}
         result = replace(result, settings={**result.settings, **more})
     return replace(outcome, result=result)

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from cpreport.data.sample import Sample
 from cpreport.methods.common.entry import Method
 from cpreport.methods.registry import (
     BREAK_OPTIONS,
@@ -124,6 +125,12 @@ class Plan:
         if method.name in self.decide_by and method.has_option("noise"):
             options["noise"] = "fitted"
         return options | self.given(method)
+
+    def options_for(self, method: Method, sample: Sample) -> dict[str, Any]:
+        """Add the options that keep the test quick on this sample, unless the study sets any."""
+        if self.exhaustive or self.given(method):
+            return self.options(method)
+        return method.economical_options(sample) | self.options(method)
 
 
 def names_of_tests(given: str | Sequence[str] | None) -> tuple[str, ...]:

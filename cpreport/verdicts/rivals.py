@@ -16,6 +16,9 @@ from cpreport.methods.stable.prepared import Prepared
 from cpreport.support.arrays import Floats
 from cpreport.wording.verdict import Curve
 
+#: From this correlation with time on, a regressor's low and high values share few periods.
+_WITH_TIME = 0.9
+
 
 def sharp_pvalue(series: Series, level: float) -> float:
     """Give the larger of the scan's p-values under a wandering level and under long memory."""
@@ -23,9 +26,8 @@ def sharp_pvalue(series: Series, level: float) -> float:
     wandering = StableModel.of(scan.prepared.allowing_wandering())
     long_memory = wandering if wandering.memory else wandering.with_long_memory()
     rivals = [wandering.with_short_memory(), long_memory]
-    pvalues = [
-        Scan(each, scan.nobs, scan.seed).settle(level * series.share).pvalue for each in rivals
-    ]
+    threshold = level * series.share
+    pvalues = [Scan(each, scan.nobs, scan.seed).until_clear(threshold).pvalue for each in rivals]
     return min(max(pvalues) / series.share, 1.0)
 
 
@@ -39,31 +41,45 @@ def find_curve(series: Series, level: float) -> Curve | None:
     regression = regression_of(sample)
     if series.is_slope or (regression and regression.pooled):  # a period has no one value of x
         return None
-    unchanged = _criterion(scan, scan.prepared)
-    curves = [
-        (name, terms, scan.prepared.with_columns(columns[scan.prepared.rows]))
-        for name, terms, columns in _curves(sample)
-    ]
-    if not curves:
+    least = _criterion(scan, scan.prepared)
+    best = None
+    for name, terms, columns in _curves(sample):
+        curved = scan.prepared.with_columns(columns[scan.prepared.rows])
+        if (criterion := _criterion(scan, curved)) < least:
+            least, best = criterion, (name, terms, curved)
+    if best is None:
         return None
-    criteria = [_criterion(scan, curved) for _, _, curved in curves]
-    name, terms, curved = curves[int(np.argmin(criteria))]
-    if min(criteria) >= unchanged:
-        return None
+    name, terms, curved = best
     again = Scan(StableModel.of(curved), scan.nobs, scan.seed).settle(level)
     if again.pvalue <= level:
         return None
     return Curve(name, f"{sample.formula} + {terms}", again.pvalue)
 
 
+def moving_with_time(sample: Sample) -> list[str]:
+    """Name the regressors that follow time so closely that a curve in one looks like a change."""
+    rows, lags = np.arange(sample.nobs), sample.lags
+    return [
+        sample.names[j]
+        for j in sample.varying
+        if j not in lags
+        and np.ptp(x := sample.regressors[:, j]) > 0
+        and abs(np.corrcoef(x, rows)[0, 1]) > _WITH_TIME
+        and _may_curve(sample, j)
+    ]
+
+
+def _may_curve(sample: Sample, j: int) -> bool:
+    """A product or a few classes have no curve, and one in time is itself a change."""
+    values = np.unique(sample.regressors[:, j].astype(np.float32))
+    return ":" not in sample.names[j] and len(values) >= 5 and trend_of(sample, Terms((j,))) is None
+
+
 def _curves(sample: Sample) -> Iterator[tuple[str, str, Floats]]:
     """List each regressor's square, its cubic and its logarithm: its name, terms and columns."""
-    regressors = sample.regressors
     for j in sample.varying:
-        name, x = sample.names[j], regressors[:, j]
-        if ":" in name or len(np.unique(x.astype(np.float32))) < 5:  # a product, or a few classes
-            continue
-        if trend_of(sample, Terms((j,))) is not None:  # a curve in time is itself a change
+        name, x = sample.names[j], sample.regressors[:, j]
+        if not _may_curve(sample, j):
             continue
         z = (x - x.mean()) / x.std()
         yield name, f"I({name}**2)", np.column_stack([z**2])

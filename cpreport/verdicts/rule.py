@@ -48,13 +48,13 @@ class Dates:
 
 @dataclass(frozen=True)
 class Screened:
-    """One series of a batch: its tests with adjusted p-values, its dates, and remarks on it."""
+    """One series of a batch: its tests with adjusted p-values, its dates, moves and remarks."""
 
     outcomes: Sequence[Outcome]
     changes: Sequence[Change]
     notes: Sequence[str]
     outcome: str = ""
-    breaks: Breaks | None = None
+    moved: Sequence[str] = ()
 
 
 class Judgement(Protocol):

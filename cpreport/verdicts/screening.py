@@ -16,7 +16,6 @@ from cpreport.plots.sketch import sketch_of
 from cpreport.support.threads import serial_blas
 from cpreport.verdicts.plan import Plan
 from cpreport.verdicts.rule import Rule
-from cpreport.wording.moves import on_each_break
 
 _MOST_DRAWS = 200_000
 
@@ -55,7 +54,7 @@ def screen(sample: Sample, plan: Plan, rule: Rule, draws: int = 0) -> dict[str, 
         "outcome": screened.outcome,
         "test": METHODS[counted[0].method].title if counted else "",
         "last_before": ", ".join(str(time_label(date.last_before)) for date in dates),
-        "moved": " ".join(on_each_break(sample, screened.breaks)) if screened.breaks else "",
+        "moved": " ".join(screened.moved),
         "sketch": sketch_of(observed(sample).response, [date.index for date in dates]),
         "note": " ".join([*sample.record.notices, *notes]),
     }
@@ -68,7 +67,7 @@ def _refined(outcomes: list[Outcome], sample: Sample, plan: Plan, draws: int) ->
     if draws <= floored.result.settings["n_resamples"].value:
         return outcomes
     method = METHODS[floored.method]
-    finer = method.run(sample, plan.options(method) | {"n_resamples": draws}, plan.seed)
+    finer = method.run(sample, plan.options_for(method, sample) | {"n_resamples": draws}, plan.seed)
     return [replace(o, result=finer) if o is floored else o for o in outcomes]
 
 

@@ -52,7 +52,8 @@ class SharedLevel:
         decision = verdict._decision
         outcomes = adjusted(refine(decision.scan_first()), decision.shares)
         notes = list(sentences.brief_notes(verdict._facts))
-        return Screened(outcomes, verdict.breaks.changes, notes, verdict.outcome, verdict.breaks)
+        moved = list(sentences.what_moved(verdict._facts))
+        return Screened(outcomes, verdict.breaks.changes, notes, verdict.outcome, moved)
 
     def claims_a_change(self, plan: Plan, outcomes: Sequence[Outcome]) -> bool:
         return bool(rejecting(adjusted(outcomes, shares_of(outcomes, plan)), plan.level))
@@ -84,6 +85,7 @@ class Judged:
             agreeing=on_reported_tests(self.outcomes[:-1], verdict.changed, verdict.level).agreeing,
             borderline=verdict.borderline,
             is_unsteady=bool(facts.unsteady),
+            has_long_memory=facts.has_long_memory,
             breaks_would_explain=bool(facts.unsteady and facts.unsteady.removes_autocorrelation),
             curved_formula=facts.curve.formula if facts.curve else "",
             is_gradual=facts.is_gradual,
@@ -99,8 +101,9 @@ class Judged:
     def words(self) -> RuleWords:
         level, unsteady = self.verdict.level, self.verdict._facts.unsteady
         of_the_level = [each for each in self.verdict._decision.dated if not each.series.is_slope]
+        kind = "steps" if self.verdict._facts.is_gradual else "breaks"
         found = {
-            "breaks": any(each.fit.breaks for each in of_the_level),
+            kind: any(each.fit.breaks for each in of_the_level),
             "seasons": self.verdict._facts.seasons,
         }
         return of_shared_level(

@@ -25,9 +25,10 @@ from cpreport.support.threads import serial_blas
 from cpreport.verdicts.dating import breaks_of
 from cpreport.verdicts.decision import Decision, decide
 from cpreport.verdicts.plan import Plan, names_of_tests
-from cpreport.verdicts.rivals import find_curve, sharp_pvalue
+from cpreport.verdicts.rivals import find_curve, moving_with_time, sharp_pvalue
 from cpreport.verdicts.spread import spread_of
 from cpreport.wording import verdict as sentences
+from cpreport.wording.noise import on_slower_noise
 from cpreport.wording.verdict import Curve, Stretches, VerdictFacts
 
 #: The share of the rows before each shift whose detectable size is stated.
@@ -130,6 +131,7 @@ class Verdict:
         times, fit = unsteady.dated.series.sample.times, unsteady.dated.fit
         return Stretches(
             are_bends=fit.prepared.bends,
+            leaves_out_outliers=len(fit.prepared.outliers) > 0,
             changes=[Change.at(index, times) for index in fit.sample_breaks],
             explained=unsteady.explained,
             removes_autocorrelation=unsteady.removes_autocorrelation,
@@ -144,6 +146,7 @@ class Verdict:
         warnings = dict.fromkeys([*self.warnings, *result.warnings])
         draws = len(result.draws) if result.draws is not None and result.pvalue_error else 0
         threshold = decision.shares[strongest.method] * self.level
+        scanned = decision.dated[0].series.sample
         return VerdictFacts(
             sample=self._sample,
             level=self.level,
@@ -155,7 +158,7 @@ class Verdict:
             wanders="unit_root" in decision.diagnostics.flags(),
             unsteady=self._stretches,
             curve=self._curve,
-            drift_bends=decision.dated[0].fit.prepared.bends,
+            moves_with_time=moving_with_time(scanned) if self.changed else (),
             is_gradual=decision.is_gradual,
             bends=decision.dated[0].trend is not None,
             is_of_shape=decision.is_of_shape,
@@ -164,6 +167,7 @@ class Verdict:
             overruled_scan=_overruled_scan(decision),
             seasons=decision.scan.prepared.seasons.names,
             has_long_memory=decision.scan.stable.memory is not None,
+            on_slower_noise=on_slower_noise(decision.scan.stable),
             cautions=[warning for warning in warnings if warning not in notices],
             undecided_after=draws if draws and is_near(result.pvalue, draws, threshold) else None,
         )

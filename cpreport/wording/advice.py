@@ -47,6 +47,7 @@ class Leads:
     agreeing: Sequence[str] = ()
     borderline: bool = False
     is_unsteady: bool = False
+    has_long_memory: bool = False
     breaks_would_explain: bool = False
     curved_formula: str = ""
     is_gradual: bool = False
@@ -153,7 +154,7 @@ def _effect(effect: Effect) -> str:
         f"{time_label(effect.segment.first)} would give {format_size(effect.before, effect.now)}."
     )
     if effect.is_curved:
-        text += " Such averages can move otherwise than the fit at typical values."
+        text += " That average can move one way, and the fit at typical values the other."
     if effect.typical_gap > 2 * abs(effect.now - effect.before):  # the averages hide most of it
         text += (
             f" In a typical period the two differ by {format_size(effect.typical_gap, digits=2)}."
@@ -184,7 +185,7 @@ def _events_and_backtest(facts: AdviceFacts, contrary: bool) -> Iterator[str]:
         changes = facts.breaks.changes if facts.breaks and facts.changed else ()
         if held.fails(level) and any(change.first_after < held.first for change in changes):
             text += " The earlier rows span a break, so this may be the same change again."
-        said.append((text, held.fails(level)))
+        said.insert(0 if held.fails(level) else len(said), (text, held.fails(level)))
     return (text for text, finds in said if (finds and not facts.changed) == contrary)
 
 
@@ -287,8 +288,8 @@ def _if_unsteady(facts: AdviceFacts, wanders: bool) -> Iterator[str]:
         yield "Do not take one fit to all rows as a description of any one period."
     if dates := _first_times_after(facts.breaks):
         yield (
-            f"Ask whether anything is known to have happened around {dates}. Only a date that is "
-            "known from other sources can be tested with --event."
+            f"Ask whether anything is known to have happened around {dates}. Do not test such a "
+            "date with --event: the data chose it, so its p-value would be too small."
         )
 
 

@@ -55,14 +55,20 @@ def for_a_change(results: Sequence[OtherResult], level: float) -> Iterator[str]:
         )
     if unsound := [str(each) for each in rejecting if not each.is_sound]:
         yield (
-            "These further checks point to a change, but their assumptions fail on this data: "
+            "These further checks point to a change, but their assumptions are in doubt here: "
             f"{_all_of(unsound)}."
         )
+    yield from _short_under_the_fitted_noise(results, level)
+
+
+def _short_under_the_fitted_noise(results: Sequence[OtherResult], level: float) -> Iterator[str]:
     cleared = [r for r in results if as_published(r.result).pvalue <= level < r.result.pvalue]
     if cleared:
-        narrowly = ", some only just" if min(r.result.pvalue for r in cleared) <= 2 * level else ""
+        narrowly = (
+            ", at least one only just" if min(r.result.pvalue for r in cleared) <= 2 * level else ""
+        )
         yield (
-            "These point to a change as published, but fall short under this data's own "
+            "These point to a change as published, but fall short under the fitted "
             f"noise{narrowly}: {_all_of([each.name for each in cleared])}."
         )
 
@@ -70,18 +76,20 @@ def for_a_change(results: Sequence[OtherResult], level: float) -> Iterator[str]:
 def against_a_change(results: Sequence[OtherResult], level: float) -> Iterator[str]:
     """Name what finds nothing, in a report that claims a change."""
     asked = [each for each in results if not (each.subject or each.is_named_already)]
-    if quiet := [each.name for each in asked if each.result.pvalue > level]:
+    quiet = [each for each in asked if each.result.pvalue > level]
+    if always := [each.name for each in quiet if as_published(each.result).pvalue > level]:
         yield (
             "Of the further checks that ask the same question, these find no change: "
-            f"{_all_of(quiet)}."
+            f"{_all_of(always)}."
         )
+    yield from _short_under_the_fitted_noise(quiet, level)
 
 
 def with_other_settings(tests: Sequence[str], changed: bool) -> Iterator[str]:
     if tests:
         yield (
-            f"With a neighbouring setting, {_all_of(tests)} would find {'no' if changed else 'a'} "
-            "change if taken alone."
+            f"Under at least one other setting that was tried, {_all_of(tests)} would find "
+            f"{'no' if changed else 'a'} change if taken alone."
         )
 
 
@@ -89,8 +97,8 @@ def on_a_spurious_regression(found: Cointegration, breaks_would_hide_it: bool) -
     variables = listed([found.response, *found.regressors])
     text = (
         f"The regression may be spurious: {variables} trend or wander, and the Engle–Granger test "
-        f"finds no cointegration (p-value {format_pvalue(found.pvalue)}). If so, its coefficients "
-        "and their intervals mean little."
+        f"finds no cointegration (p-value {format_pvalue(found.pvalue)}). If so, there is no "
+        "relationship that could change or hold, and this verdict and the coefficients mean little."
     )
     return (
         f"{text} But a real change can also hide cointegration." if breaks_would_hide_it else text

@@ -66,8 +66,13 @@ def on_tests_set_aside(
         yield text
 
 
-def on_quantiles(quantiles: QuantileOutcome | None, changed: bool, level: float) -> Iterator[str]:
-    """Say so if the quantiles point to a change that the conclusion does not claim."""
+def on_quantiles(
+    quantiles: QuantileOutcome | None, changed: bool, level: float, needs_noise: bool
+) -> Iterator[str]:
+    """Say so if the quantiles point to a change that the conclusion does not claim.
+
+    ``needs_noise`` says that the noise is too slow for the test as it is published.
+    """
     if quantiles is None or changed:
         return
     forms = [form for form in (quantiles.unscaled, quantiles.standardized) if form]
@@ -82,11 +87,14 @@ def on_quantiles(quantiles: QuantileOutcome | None, changed: bool, level: float)
     when = ""
     if quantiles.dates:
         after = last_times_before(quantiles.dates)
-        when = f" If the quantiles' fits changed, it was most likely after {after}."
+        when = f" If the quantiles' fits changed, it was most likely just after {after}."
+    if needs_noise and not quantiles.fitted:
+        when += " These p-values are as published, and may be too small under such slow noise."
     yield (
-        f"A supporting test does point to a change in part of the distribution (quantiles "
-        f"{listed(taus)}; joint p-value {shown}). It is not among the tests that decide, so it is "
-        f"a lead to follow up and not a finding.{when}"
+        f"A supporting test does point to a change in the distribution (joint p-value {shown}). "
+        f"Its smallest p-values are at the quantiles {listed(taus)}, but others may have moved as "
+        "much. It is not among the tests that decide, so it is a lead to follow up and not a "
+        f"finding.{when}"
     )
 
 

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from cpreport.data.sample import Sample
 from cpreport.data.time.spacing import time_label
 from cpreport.methods.breaks.effects import BreakEffect, Estimate, effect_of
-from cpreport.methods.breaks.result import Breaks
+from cpreport.methods.breaks.result import Breaks, Shift
 from cpreport.methods.common.regression.working import observed, regression_of, whole
 from cpreport.methods.common.terms import is_monotone
 from cpreport.support.errors import listed
@@ -17,13 +18,17 @@ from cpreport.wording.names import MOST_DATES, capitalized
 from cpreport.wording.sizes import LARGEST_LOG, MOVED, link_of, ratio_of
 
 
-def on_each_break(sample: Sample, breaks: Breaks) -> Iterator[str]:
-    """Say when each break came, and what it comes to."""
+def on_each_break(sample: Sample, breaks: Breaks, is_a_drift: bool = False) -> Iterator[str]:
+    """Say when each break came, and what it comes to. The steps of a drift get no interval."""
     confidence = f"{100 * breaks.settings['confidence'].value:g}%"
     for k, change in enumerate(breaks.changes[:MOST_DATES]):
+        after = f"After {time_label(change.last_before)}"
+        if is_a_drift:
+            yield f"{after}, {_rough_move(sample, breaks, k)}."
+            continue
         is_a_range = change.interval and change.interval[0] < change.interval[1]
         interval = f" ({confidence} interval {change.span()})" if is_a_range else ""
-        yield f"After {time_label(change.last_before)}{interval}, {_what_moved(sample, breaks, k)}"
+        yield f"{after}{interval}, {_what_moved(sample, breaks, k)}"
 
 
 def largest_break(breaks: Breaks) -> int:
@@ -48,6 +53,13 @@ def _what_moved(sample: Sample, breaks: Breaks, k: int) -> str:
     elif slopes:
         sentences.append(f"That may be no change, but {slopes}.")
     return " ".join(sentences)
+
+
+def _rough_move(sample: Sample, breaks: Breaks, k: int) -> str:
+    effect = effect_of(sample, breaks, k)
+    if effect is None or not whole(sample).varying or link_of(sample) != "identity":
+        return _averages(sample, breaks, k)
+    return _at_typical_values(sample, replace(effect, shift=Estimate(effect.shift.value, 0.0)))
 
 
 def _no_events(sample: Sample, breaks: Breaks, k: int) -> str:
@@ -136,23 +148,30 @@ def _as_a_ratio(shift: Estimate) -> str:
     return f"{value} (95% interval {low} to {high})"
 
 
-def _slopes(sample: Sample, breaks: Breaks, k: int) -> str:
-    """List those that clearly moved. The intercept is the fit at zero, where no data may be."""
-    rows, ratio = whole(sample), ratio_of(sample)
+def moved_slopes(sample: Sample, breaks: Breaks, k: int) -> Iterator[Shift]:
+    """List the slopes that clearly moved at break k, by Holm's steps, as there may be many.
+
+    The intercept is the fit at zero, where no data may be.
+    """
+    rows = whole(sample)
     varying = [rows.names[j] for j in rows.varying]
     shifts = [s for s in breaks.shifts if s.change == k and s.coefficient in varying]
-    moves = []
-    for shift in sorted(shifts, key=lambda shift: shift.pvalue):
-        if shift.pvalue > MOVED:
-            break
+    for place, shift in enumerate(sorted(shifts, key=lambda shift: shift.pvalue)):
+        if not shift.pvalue * (len(shifts) - place) <= MOVED:
+            return
+        yield shift
+
+
+def _slopes(sample: Sample, breaks: Breaks, k: int) -> str:
+    ratio, moves = ratio_of(sample), []
+    for shift in moved_slopes(sample, breaks, k):
         name, subject = shift.coefficient, f"coefficient of {shift.coefficient}"
         before, after = (segment.coefficients[name] for segment in breaks.segments[k : k + 2])
         share = ""
         if ratio and max(abs(before), abs(after)) < LARGEST_LOG:
             if before * after > 0:  # ratios near one hide how far that is
-                share = (
-                    f", so that its effect is {format_size(after / before, 1, 2)} times as large"
-                )
+                times = format_size(after / before, 1, 2)
+                share = f", so that its coefficient is {times} times as large"
             subject = f"{ratio} ratio for one more unit of {name}"
             before, after = math.exp(before), math.exp(after)
         sizes = f"{format_size(before, after)} to {format_size(after, before)}"

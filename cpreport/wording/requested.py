@@ -46,6 +46,7 @@ class HeldOut:
     earlier_error: float
     test: Result | None
     assumptions_fail: bool = False
+    tests_the_level_alone: bool = False
     count: EventCount | None = None
     ranking: Ranking | None = None
 
@@ -140,6 +141,7 @@ def on_a_backtest(held: HeldOut, level: float) -> str:
     if held.test:
         sign = "a sign" if held.test.pvalue <= level else "no sign"
         outcome = f"of the last {held.length} finds {sign} of a change"
+        outcome += " in the level" if held.tests_the_level_alone else ""
         outcome += f" (p-value {pvalue_of(held.test)})"
         if held.assumptions_fail and held.test.pvalue <= level:
             outcome += ", but its assumptions fail here"

@@ -84,34 +84,45 @@ def of_shared_level(
     """Explain today's rule. The two lists name tests.
 
     ``clearing`` are any breaks that are not established, and would remove the autocorrelation.
-    ``removed`` names what the diagnostics' residuals are free of: breaks, seasons or both.
+    ``removed`` names what the diagnostics' residuals are free of: breaks, the steps that stand
+    for a drift, or seasons.
     """
     caveat, after = "", f"after the {listed(removed)}"
     if clearing:
         caveat = (
-            f"Breaks after {last_times_before(clearing)}, which are not established, would remove "
-            "the autocorrelation. So it may come from those, and not from the noise."
+            f"Breaks after {last_times_before(clearing)}, which are not established, would leave "
+            "no autocorrelation that this check detects. So it may come from those, and not from "
+            "the noise."
         )
-    near_misses = dict.fromkeys(outvoted, "small p-value, but not small enough")
+    if "steps" in removed:
+        which_residuals = (
+            f"the residuals left {after} that were fitted. The steps only approximate the drift, "
+            "and may hide some autocorrelation or wandering."
+        )
+    elif removed:
+        which_residuals = f"the residuals left {after} that the break scan found."
+    else:
+        which_residuals = "those same residuals."
+    near_misses = dict.fromkeys(outvoted, "rejects alone, but not at its weight")
     words = RuleWords(
         small_print=f"{_LIMIT} {_who_decides(shares)}",
-        introduction="The break scan looks for shifts, bends and drift at every date, and allows "
-        "for autocorrelation. The other five tests come from published papers. Trying several "
+        introduction="The break scan looks for shifts, bends and drift at about 50 dates across "
+        "the span, and allows for autocorrelation. The other five tests come from papers. Trying "
+        "several "
         f"would raise false alarms, so each has a weight, and together they raise about "
         f"{100 * level:g}%. One whose assumptions fail has no weight, and is read alone, under the "
         "fitted noise.",
         no_doubts="No test in this report that asks the same question points the other way.",
         why_residuals=RuleWords.why_residuals
-        if "breaks" in removed
+        if {"breaks", "steps"} & set(removed)
         else "No break in their level is established, so",
-        which_residuals=f"the residuals left {after} that the break scan found."
-        if removed
-        else "those same residuals.",
+        which_residuals=which_residuals,
         autocorrelation_caveat=caveat,
         residuals_label=after if removed else "",
         caption="The tests. Each one that counts has a weight, by a rule that was fixed in "
         "advance. Its adjusted "
-        "p-value is its published one divided by that weight, and the smallest of these decides.",
+        "p-value is its own one divided by that weight, and the smallest of these decides. "
+        "The break scan is unpublished, and has one p-value alone.",
         calibration="Stable series were simulated with one set of coefficients and the noise that "
         "was fitted to this data, after any breaks. The break scan's bootstrap uses the same model "
         "of the noise, so the true rates may be higher if that model is wrong.",

@@ -48,6 +48,7 @@ class Stretches:
 
     changes: Sequence[Change]
     are_bends: bool
+    leaves_out_outliers: bool
     explained: float
     removes_autocorrelation: bool
 
@@ -64,8 +65,8 @@ class VerdictFacts:
         Whether the residuals wander, a drift fits better than breaks, and a trend bends.
     unsteady, curve
         The long stretches on which one fit is wrong; and a stable curve that explains a change.
-    drift_bends
-        Whether the dates are those at which a gradual drift changes its pace.
+    moves_with_time
+        The regressors in which a curve would look like the change, if there is one.
     is_of_shape
         Whether the evidence is the marked CUSUM's alone.
     outvoted
@@ -90,13 +91,14 @@ class VerdictFacts:
     bends: bool
     unsteady: Stretches | None
     curve: Curve | None
-    drift_bends: bool
+    moves_with_time: Sequence[str]
     is_of_shape: bool
     outvoted: Sequence[Outcome]
     chosen: Sequence[str]
     overruled_scan: Outcome | None
     seasons: Sequence[str]
     has_long_memory: bool
+    on_slower_noise: str
     cautions: Sequence[str]
     undecided_after: int | None
 
@@ -182,9 +184,10 @@ def brief_notes(facts: VerdictFacts) -> Iterator[str]:
 
 
 def what_moved(facts: VerdictFacts) -> Iterator[str]:
-    for text in on_each_break(facts.sample, facts.breaks):
+    for text in on_each_break(facts.sample, facts.breaks, is_a_drift=facts.is_gradual):
         yield (
-            f"Taken as a step, which fits less well: {uncapitalized(text)}"
+            "Taken as a step, which fits less well and whose date is no finding: "
+            f"{uncapitalized(text)}"
             if facts.is_gradual
             else text
         )
@@ -210,6 +213,13 @@ def contrary(facts: VerdictFacts) -> Iterator[str]:
             f"{capitalized(with_pvalues([scan]))}, on which the usual rule rests, finds "
             f"{'no' if facts.changed else 'a'} change."
         )
+    if facts.moves_with_time and not facts.curve:
+        yield (
+            f"Time and {listed(facts.moves_with_time)} move together, so a stable but curved "
+            "relationship could look like this change. Try logarithms, or a squared term."
+        )
+    if facts.on_slower_noise and not facts.changed:
+        yield facts.on_slower_noise
     if facts.outvoted:
         yield (
             f"Taken alone, {with_pvalues(facts.outvoted)} would find a change. The verdict asks "
@@ -227,9 +237,10 @@ def _evidence(facts: VerdictFacts) -> str:
             "No change is claimed; test again when there are more rows."
         )
     if facts.unsteady:
+        of_slopes = " It does not say that a slope changed." if whole(facts.sample).varying else ""
         return (
             f"No test that counts establishes a break {how_sure}. The word unsteady describes the "
-            "errors' long swings, and rests on no test."
+            f"errors' long swings, and rests on no test.{of_slopes}"
         )
     if not facts.changed:
         return f"No test that counts finds a change {how_sure}."
@@ -250,13 +261,16 @@ def _who_chose(facts: VerdictFacts) -> Iterator[str]:
 
 
 def _stretches(unsteady: Stretches, seasons: Sequence[str]) -> Iterator[str]:
-    yield "The data cannot tell breaks from slow wandering."
+    yield "These tests cannot tell breaks from slow swings of the noise."
     if unsteady.changes:
         after = last_times_before(unsteady.changes)
         kind = "bend" if unsteady.are_bends else "break"
         breaks = f"{kind.capitalize()}s" if len(unsteady.changes) > 1 else f"A {kind}"
         beyond = f" beyond the {listed(seasons)} cycle" if seasons else ""
-        leaves = ", and leave no autocorrelation" if unsteady.removes_autocorrelation else ""
+        beyond += ", outliers aside" if unsteady.leaves_out_outliers else ""
+        leaves = ""
+        if unsteady.removes_autocorrelation:
+            leaves = ", and leave no autocorrelation that its check detects"
         yield (
             f"{breaks} after {after} would explain {unsteady.explained:.0%} of the errors' "
             f"variance{beyond}{leaves}. That is no finding, and other searches can give other "
@@ -281,15 +295,10 @@ def _sharpness(facts: VerdictFacts, pvalue: float | None) -> Iterator[str]:
             f"break scan's p-value is {format_pvalue(curve.pvalue)}. Try the formula "
             f"{curve.formula}."
         )
-    elif facts.is_gradual and facts.drift_bends:
-        yield (
-            "A date here is where the drift most likely changes its pace, if it does so at all. To "
-            "measure the drift, add a trend to the formula."
-        )
     elif facts.is_gradual:
         yield (
-            "The dates only cut that drift into steps. To test whether the drift itself is steady, "
-            "add a trend to the formula."
+            "The dates only cut that drift into steps. To measure the drift, and to test whether "
+            "it bends, add a trend to the formula."
         )
     elif pvalue <= facts.level:
         kind = "a real bend" if facts.bends else "a sharp change"
@@ -332,6 +341,8 @@ def _limits(facts: VerdictFacts, detectable: Mapping[str, float | None]) -> Iter
         caution = "A small change is hard to establish."
     if detectable:
         caution += f" {sizes.on_what_could_be_found(facts.sample, detectable)}"
+    if any(detectable.values()) and (facts.unsteady or facts.wanders):
+        caution += " Under such noise, those sizes may be understated."
     yield caution
 
 

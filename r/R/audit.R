@@ -17,7 +17,7 @@ audit <- function(formula, data = NULL, ..., out = "out", formats = "html", engi
   if (!is.null(out)) out <- as_path(out, "out")
   model <- as_model(formula, data, list(...), substitute(formula))
   options <- with_periods(model$options, times_of_model(model))
-  options <- with_paths(options, c("logo", "templates"))
+  options <- with_paths(options, c("logo", "templates", "narrative"))
   if (is.null(options[["title"]])) options$title <- paste("Stability of", model$label)
   if (length(options[["quantiles"]]) == 1) options$quantiles <- as.list(options$quantiles)
   found <- call_python("audit", options, model)

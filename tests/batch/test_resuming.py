@@ -13,6 +13,8 @@ from cpreport.data.rows import Rows
 from cpreport.findings import with_r
 from cpreport.study.run import StudyRun
 
+pytestmark = pytest.mark.usefixtures("blank_figures")
+
 
 @pytest.fixture
 def out(tmp_path):

@@ -39,6 +39,16 @@ def test_nile_report(cli, tmp_path):
         assert (tmp_path / name).exists()
 
 
+def test_bundled_data_need_no_file(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    code, out, _ = cli("check", "example:nile", "--formula", "volume ~ 1")
+    assert code == 3
+    assert "just after 1898" in out
+    code, _, err = cli("check", "example:thames", "--formula", "volume ~ 1")
+    assert code == 2
+    assert "nile" in err
+
+
 @pytest.mark.r
 def test_hong_kong_report(cli, shared_data, tmp_path):
     code, _, err = cli(

@@ -104,7 +104,7 @@ PUT_BACK = PutBack(periods=["2020"], changed=True, pvalue=0.01)
         ({"changed": True, "leads": Leads(quiet_tests=QUIET[:1])}, ["0.400) finds no change"]),
         ({"changed": True, "leads": Leads(quiet_tests=QUIET)}, ["0.400) find no change"]),
         ({"leads": Leads(quiet_tests=QUIET)}, []),
-        (CHECKS, ["OLS-MOSUM (p-value 0.020)", "fail on this data: Chow (p-value 0.030)."]),
+        (CHECKS, ["OLS-MOSUM (p-value 0.020)", "are in doubt here: Chow (p-value 0.030)."]),
         ({"changed": True, **CHECKS}, ["these find no change: Nyblom."]),
         ({"put_back": PUT_BACK}, ["With those rows, a change is found"]),
         ({"changed": True, "put_back": PUT_BACK}, []),

@@ -102,3 +102,10 @@ def test_weights_do_not_turn_mostly_zero_values_into_outliers():
     rng = np.random.default_rng(7)
     frame = monthly(y=rng.gamma(2, 1, 240) * (rng.random(240) < 0.15), w=rng.uniform(0.3, 3, 240))
     assert cp.break_scan("y ~ 1", frame, weights="w", n_resamples=19).estimates["outliers"] == []
+
+
+def test_among_many_slopes_none_is_named_by_chance():
+    found = cp.verdict("y ~ season()", monthly(y=noise(0) + 2 * LATER))
+    slopes = [shift for shift in found.breaks.shifts if shift.coefficient != "Intercept"]
+    assert 0.05 / len(slopes) < min(shift.pvalue for shift in slopes) < 0.05
+    assert "coefficient of" not in found.summary()

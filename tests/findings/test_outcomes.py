@@ -31,7 +31,7 @@ def test_the_us_real_interest_rate_is_unsteady(us):
     found = cp.verdict("realint ~ 1", us)
     assert (found.outcome, found.changed, found.changes) == ("unsteady", False, ())
     assert "is unsteady" in found.headline
-    assert "cannot tell breaks from slow wandering" in found.summary()
+    assert "cannot tell breaks from slow swings of the noise" in found.summary()
     assert re.search(r"Breaks after .*1980Q3.* That is no finding", found.summary())
 
 
@@ -62,7 +62,7 @@ def test_autocorrelation_that_the_breaks_would_remove_is_not_blamed(tmp_path):
     # A named check judges its own residuals, so the report adds what else would explain them.
     assert "are autocorrelated" not in json.dumps(audit.to_dict() | {"named_checks": None})
     audit.write(tmp_path / "r", formats=[])
-    assert "would remove the autocorrelation" in (tmp_path / "r/report.qmd").read_text()
+    assert "would leave no autocorrelation" in (tmp_path / "r/report.qmd").read_text()
 
 
 @pytest.mark.parametrize(

@@ -95,8 +95,9 @@ def test_the_draws_make_a_lag_of_their_own_response():
     assert np.corrcoef(designs[0, :, 1], designs[1, :, 1])[0, 1] < 0.9
 
 
-def test_the_first_draws_are_the_same_however_many_follow(nile):
-    few, many = (cp.pettitt("volume ~ 1", nile, n_resamples=n, rng=1) for n in (70, 200))
+def test_the_first_draws_are_the_same_however_many_follow():
+    series = autoregression(1, 100, 0.8)
+    few, many = (cp.pettitt(series, n_resamples=n, rng=1) for n in (70, 200))
     assert few.draws.tolist() == many.draws[:70].tolist()
 
 
@@ -137,3 +138,12 @@ def test_a_series_too_short_for_the_noise_is_refused_with_a_remedy_that_works():
     with pytest.raises(cp.InputError, match="noise='assumed'"):
         cp.ols_cusum(y, noise="fitted")
     assert cp.ols_cusum(y, noise="assumed").nobs == 8
+
+
+def test_beside_a_change_that_the_scan_finds_a_faint_sign_turns_no_decision():
+    series = np.random.default_rng(31).normal(size=100) + (np.arange(100) >= 50)
+    result = cp.mosum(series, noise="fitted", n_resamples=99, rng=1)
+    assert "faint" in result.settings["noise"].how
+    assert result.estimates["assumed_pvalue"] == cp.mosum(series).pvalue
+    assert result.estimates["assumed_pvalue"] < result.pvalue <= 0.05  # it is the scan's
+    assert result.pvalue_is_bound

@@ -74,6 +74,7 @@ def test_a_plain_sum_is_expanded_as_formulaic_does(first, names):
     assert parse._expanded(source, side) == parse._by_formulaic(source, side)
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_a_long_report_says_what_it_left_out():
     frame = cp.simulate_data("linear", n=21_000, regressors=2, delta=0.3, rng=1)
     found = cp.audit(frame.attrs["formula"], frame, r="off", quantiles=[0.5])

@@ -11,6 +11,7 @@ from statsmodels.tsa.arima_process import arma_acovf
 
 import cpreport as cp
 from cpreport.data.inputs import as_sample
+from cpreport.methods.common.settling import is_clear
 from cpreport.methods.scan.series import series_of
 
 QUICK = {"n_resamples": 199, "rng": 1}
@@ -180,3 +181,11 @@ def test_a_quantile_that_is_one_tied_value_throughout_is_named(test):
     result = test(y)
     assert (result.pvalue < 0.01, "not the quantile" in result.warnings[0]) == (True, True)
     assert not test(y + 2 * (np.arange(400) >= 200)).warnings
+
+
+@pytest.mark.parametrize(
+    ("larger", "draws", "expected"),
+    [(0, 63, False), (0, 199, True), (4, 199, False), (6, 63, False), (12, 63, True)],
+)
+def test_draws_stop_only_when_the_side_of_the_level_is_clear(larger, draws, expected):
+    assert is_clear((larger + 1) / (draws + 1), draws, 0.05) is expected

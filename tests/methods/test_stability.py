@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -8,6 +9,11 @@ from pytest import approx
 import cpreport as cp
 from cpreport.fit.long_run import lag_weights
 from cpreport.methods.common.multipliers import Multipliers
+from cpreport.methods.common.regression.inputs import as_model
+from cpreport.methods.registry import GLOBAL_STABILITY
+from cpreport.methods.stability.cost import fewer_windows
+from cpreport.verdicts.battery import run_outcome
+from cpreport.verdicts.plan import Plan
 
 
 def literal(y, x, covariance="robust", bandwidth=None):
@@ -102,3 +108,35 @@ def test_a_dummy_for_one_row_is_refused():
     x[:, 1] = np.arange(40) == 7
     with pytest.raises(cp.InputError, match="single row"):
         cp.global_stability(y, x)
+
+
+def monthly(n, delta=0.0, seed=0):
+    rows, rng = np.arange(n), np.random.default_rng(seed)
+    months = pd.period_range("1850-01", periods=n, freq="M")
+    return pd.DataFrame({"month": months, "y": rng.normal(size=n) + delta * (rows >= n / 2)})
+
+
+def test_a_verdict_takes_few_windows_of_a_wide_model_and_they_find_a_shift():
+    sample = as_model("y ~ season()", monthly(2000, delta=0.4), "month", {})
+    outcome = run_outcome(GLOBAL_STABILITY, sample, Plan(), changes={"n_resamples": 199})
+    assert outcome.result.settings["windows"].value == 1000
+    assert outcome.result.pvalue == 1 / 200
+    assert "estimated from 1,000 windows" in outcome.result.warnings[0]
+
+
+@pytest.mark.parametrize(("formula", "n"), [("y ~ 1", 2000), ("y ~ season()", 200)])
+def test_all_windows_are_kept_where_they_are_cheap(formula, n):
+    assert fewer_windows(as_model(formula, monthly(n), "month", {})) == {}
+
+
+def test_singular_windows_of_a_long_sample_lead_to_the_bootstrap_on_few():
+    days = pd.DataFrame({"day": pd.date_range("2000-01-01", periods=3000)})
+    days["y"], days["m"] = np.random.default_rng(0).normal(size=3000), days["day"].dt.month
+    options = fewer_windows(as_model("y ~ C(m)", days, "day", {}))
+    assert options == {"inference": "bootstrap", "max_windows": 1000}
+
+
+def test_a_studys_own_options_keep_the_usual_windows():
+    sample = as_model("y ~ season()", monthly(2000), "month", {})
+    plan = Plan(tests={"global_stability": {"covariance": "hac"}})
+    assert plan.options_for(GLOBAL_STABILITY, sample) == {"covariance": "hac"}

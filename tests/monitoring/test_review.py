@@ -81,8 +81,9 @@ def test_pooled_events_are_counted_against_the_expected(tmp_path):
     frame = loans(1)
     options = {"family": "binomial", "same_time": "pool", "horizon": 24}
     monitor = cp.Monitor.fit("bad ~ score", frame[frame["month"] < "2003-01"], **options)
-    monitor.update(frame)
+    assert "New periods" in monitor.update(frame).summary()
     monitor.write(tmp_path, engine="pandoc")
+    assert f"on {frame['month'].nunique()} periods from" in (tmp_path / "report.qmd").read_text()
     table = pd.read_csv(tmp_path / "tables/periods.csv").set_index("Span")
     assert table["Observed events"]["All since"] == frame["bad"][frame["month"] >= "2003-01"].sum()
     assert table["Ratio"]["The history"] == pytest.approx(1)
@@ -188,3 +189,11 @@ def test_the_stored_monitor_and_review_open(tmp_path):
     assert monitor.update(months(1, shift=6)).alarm.since == pd.Period("2006-09")
     assert monitor.write(tmp_path / "out", engine="pandoc").exists()
     assert cp.verify(stored / "review")
+
+
+def test_a_stored_portfolio_goes_on(cli, tmp_path):
+    states = shutil.copytree(ROOT / "tests/fixtures/portfolio-1", tmp_path / "states")
+    months(1, shift=6).assign(unit="moved").to_csv(tmp_path / "data.csv", index=False)
+    code, out, _ = cli("monitor", tmp_path / "data.csv", "--by", "unit", "--state", states)
+    assert code == 3
+    assert "calm" in out  # the folder remembers a series that has left the table

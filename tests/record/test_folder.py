@@ -27,6 +27,7 @@ def contents(folder):
     return {str(p.relative_to(folder)): p.read_bytes() for p in folder.rglob("*") if p.is_file()}
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_inputs_that_were_there_before_are_never_ours(cli, nile, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name in ("data", "templates", "other"):
@@ -46,6 +47,7 @@ def test_inputs_that_were_there_before_are_never_ours(cli, nile, tmp_path, monke
     assert "--data" in cli("verify", ".")[2]
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_a_hand_edit_and_a_report_under_a_batch_are_refused(cli, nile_csv, tmp_path):
     out = shutil.copytree(ROOT / "reports/nile", tmp_path / "out")
     with (out / "report.qmd").open("a") as source:
@@ -59,6 +61,7 @@ def test_a_hand_edit_and_a_report_under_a_batch_are_refused(cli, nile_csv, tmp_p
     assert cli("report", nile_csv, *QUICK, "--out", out)[0] == 0
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_no_copy_removes_our_copy_but_never_the_source(cli, nile_csv, tmp_path):
     out = tmp_path / "out"
     for source, stays in [(nile_csv, False), (out / "data/nile.csv", True)]:

@@ -38,7 +38,8 @@ def test_an_honest_folder_is_verified_in_full(cli, original):
     assert "report.pdf, against one rendered anew" in out
 
 
-def test_the_fingerprint_covers_the_manifest_too(cli, original, forged):
+def test_the_fingerprint_covers_the_manifest_too(cli, original, forged, monkeypatch):
+    share_reruns(monkeypatch)
     edit_json(forged, "manifest.json", lambda data: data.update(created="2001-01-01T00:00:00"))
     code, out, _ = cli("verify", forged, "--expect", original[1])
     assert (code, "the fingerprint is not the one expected" in out) == (1, True)
@@ -112,7 +113,8 @@ def test_an_older_folder_may_hold_the_users_own_bibliography(tmp_path, monkeypat
     assert cp.verify(folder, r="off").differences == []
 
 
-def test_the_headline_cannot_be_reversed_everywhere(cli, forged):
+def test_the_headline_cannot_be_reversed_everywhere(cli, forged, monkeypatch):
+    share_reruns(monkeypatch)
     for name in ("results.json", "report.qmd", "report.html"):
         (forged / name).write_text((forged / name).read_text().replace(HEADLINE, REVERSED))
         mend(forged, name)
@@ -121,7 +123,9 @@ def test_the_headline_cannot_be_reversed_everywhere(cli, forged):
     assert (code, "conclusion.headline is" in out) == (1, True)
 
 
-def test_deleted_results_are_missed(cli, forged):
+def test_deleted_results_are_missed(cli, forged, monkeypatch):
+    share_reruns(monkeypatch)
+
     def strip(data):
         for key in set(data) - {"format", "format_version", "provenance", "crosscheck"}:
             del data[key]
@@ -134,7 +138,9 @@ def test_deleted_results_are_missed(cli, forged):
 
 
 @pytest.mark.parametrize("rows_too", [False, True])
-def test_passes_against_r_need_a_run_of_r(cli, forged, rows_too):
+def test_passes_against_r_need_a_run_of_r(cli, forged, rows_too, monkeypatch):
+    share_reruns(monkeypatch)
+
     def claim(data):
         rows = data["crosscheck"]["comparisons"]
         data["crosscheck"]["counts"] = {"pass": len(rows), "fail": 0, "not run": 0}

@@ -20,7 +20,7 @@ EVIDENCE = Wording(
     "gives p = {p}, a change at the {level} level.",
 )
 HEADLINE = Wording("changed, most likely", "moved, probably")
-READING = Wording("small p-value, but not small enough", "too weak")
+READING = Wording("rejects alone, but not at its weight", "too weak")
 
 
 def reworded(text):

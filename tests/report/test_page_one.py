@@ -6,11 +6,12 @@ import re
 import pypdf
 import pytest
 import statsmodels.formula.api as smf
-from made_up import ROOT
+from made_up import ROOT, blank_images
 
 import cpreport as cp
 from cpreport.report import exhibits, measured
 from cpreport.report.audit_report import audit_source
+from cpreport.report.consistency import notes_on_diagnostics
 from cpreport.report.glossary import is_used_in, prose
 from cpreport.report.render import find_engine, render
 
@@ -32,13 +33,8 @@ def audits():
 @pytest.fixture(scope="module")
 def sources(audits):
     """The figures are blank, and have their true height."""
-
-    def blank(draw, forms, panels, columns, height, width):
-        size = f'width="7in" height="{-(-panels // columns) * height}in"'
-        return dict.fromkeys(forms, f'<svg xmlns="http://www.w3.org/2000/svg" {size}/>'.encode())
-
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(exhibits, "images", blank)
+        patch.setattr(exhibits, "images", blank_images)
         return {n: audit_source(a._findings, a._run.cover, ["pdf"]) for n, a in audits.items()}
 
 
@@ -125,3 +121,37 @@ def test_a_count_model_states_its_overdispersion(hong_kong):
     fit = smf.poisson("admissions ~ so2", hong_kong[:150]).fit(disp=False)
     pearson = (fit.resid_pearson**2).sum() / fit.df_resid
     assert found._findings.model.dispersion == pytest.approx(pearson)
+
+
+def test_a_drift_gets_no_interval_of_a_date(audits, first_pages):
+    assert "gradual drift" in audits["levels"].verdict.headline
+    assert says(first_pages["levels"], "whose date is no finding: after 1982Q3, realcons")
+    assert not says(first_pages["levels"], "green band")
+
+
+def test_a_regressor_that_moves_with_time_may_hide_a_curve(first_pages):
+    assert says(first_pages["levels"], "Time and realdpi move together")
+    assert not says(first_pages["okun"], "move together")
+
+
+def test_noise_that_is_slower_than_the_residuals_is_a_doubt(first_pages):
+    assert says(first_pages["okun"], "The fitted noise is slower than the errors of one plain fit")
+
+
+def test_beside_a_spurious_regression_the_gradient_cusum_is_in_doubt(sources):
+    warning = b"It assumes that the errors do not wander"
+    assert warning in sources["levels"]["report.qmd"]
+    assert warning not in sources["okun"]["report.qmd"]
+
+
+def test_slow_errors_are_said_to_narrow_the_models_intervals(sources):
+    warning = b"the intervals may be far too narrow"
+    assert warning in sources["levels"]["report.qmd"]
+    assert warning not in sources["okun"]["report.qmd"]
+
+
+def test_no_blank_of_a_sentence_is_left_unfilled():
+    """The spread's note needs a flagged variance, and no change of spread."""
+    found = cp.audit("realint ~ 1", cp.load_example("us-macro")[1:], r="off", quantiles=[])
+    notes = " ".join(notes_on_diagnostics(found._findings))
+    assert re.search(r"finds no change \(p-value [01]\.\d+\)", notes)

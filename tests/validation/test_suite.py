@@ -27,6 +27,7 @@ from cpreport.methods.stable.model import StableModel
 SLIP = 1 + 1e-5
 
 
+@pytest.mark.whole_validation
 @pytest.mark.r
 @pytest.mark.data
 def test_the_whole_suite_passes(cli, tmp_path, page):

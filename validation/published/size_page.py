@@ -35,22 +35,19 @@ LEGEND = (
 #: What was found on looking into each paper's misses.
 REMARKS = {
     "wu-zhou": "Wu and Zhou's bootstrap is run with 499 draws. The miss for least squares on model "
-    "I looks like chance: 2,000 fresh runs with 1,999 draws gave 4.8%. The misses of SQ are all on "
-    "model IV, whose printed error scale is often undefined. Squaring the regressors, as here, and "
-    "taking the absolute value (4.3% in 1,000 runs) both stay far below the published size.",
+    "I looks like chance. The misses of SQ are all on model IV, whose printed error scale is often "
+    "undefined; here its regressors are squared.",
     "mohr-neumeyer": "Mohr and Neumeyer's bootstrap is run with 199 draws. On model 3 the size is "
     "6 to 10%, a little above the paper's. The power of t1 and t2 is higher than published, on "
-    "model 4 by far more than size explains. The paper's cross-validation is not bounded, but "
-    "bandwidths two and four times our upper bound did not bring the power down to its figures "
-    "(t1, n = 300, 300 runs: 71 and 84% on model 3; 91 and 99% on model 4). No cause is known.",
+    "model 4 by far more than size explains. No cause is known: it is not the bound on "
+    "our bandwidths.",
     "juhl-xiao": "Juhl and Xiao's smoothed tests reject too often under strong autocorrelation, "
     "here as in the paper.",
     "ciuperca": "Rows with a published figure use Ciuperca's printed detector and critical values; "
     "rows marked default use cpreport's. The one miss on the linear model is against a figure "
     "printed as 1. No cell of the growth model is reproduced. With the stated normal regressor its "
     "gradient is unbounded, against the paper's assumption A3, and the printed detector raises too "
-    "many false alarms. Other regressors did not give the published tables either (γ = 0.45, 200 "
-    "runs: size 3% and power 23% for a uniform one; 18% and 56% for N(1, 1)).",
+    "many false alarms.",
 }
 
 

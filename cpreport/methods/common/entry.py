@@ -144,6 +144,7 @@ class Method:
     lone_series: bool = False
     iterative: bool = False  # its default fit has no closed form
     cost: str = ""  # like ``function``: rough seconds from a Sample and a number of draws
+    economy: str = ""  # like ``function``: from a Sample, the options that keep a report quick
     #: Options of the statistic that a report declares, and changes to them that it also shows.
     declared: Mapping[str, Any] = field(default_factory=dict)
     companions: tuple[Mapping[str, Any], ...] = ()
@@ -199,6 +200,9 @@ class Method:
         self.check_keys(options)
         seeded = {"rng": seed} if self.takes_a_seed else {}
         return _resolved(self.function)(sample, **options, **seeded)
+
+    def economical_options(self, sample: "Sample") -> dict[str, Any]:
+        return _resolved(self.economy)(sample) if self.economy else {}
 
     def seconds(self, sample: "Sample") -> float:
         """The rough cost with default options, for a test whose cost grows faster than n."""

@@ -66,7 +66,7 @@ def _scan_if_it_rejects(fit: BreakFit, nobs: int, level: float, seed: int) -> Sc
         return None
     if is_long(nobs) and scan.draw(_GLANCE).pvalue > 5 * level:
         return None
-    return scan if scan.settle(level).pvalue <= level else None
+    return scan if scan.until_clear(level).pvalue <= level else None
 
 
 def _without_redundant(fit: BreakFit) -> BreakFit:

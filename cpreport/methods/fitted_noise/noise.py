@@ -33,6 +33,8 @@ _SCAN_LEVEL = 0.1
 #: at 5% would miss half of all noise with ρ = 0.2 in 100 rows, which triples false alarms.
 #: Below the least autocorrelation no test is harmed, however many the rows.
 _ERRORS, _LEAST_RHO = 1.0, 0.02
+#: From so many standard errors on, that sign is clear.
+_CLEAR_ERRORS = 2.0
 
 
 @dataclass(frozen=True)
@@ -66,13 +68,21 @@ class FittedNoise:
     @cached_property
     def traits(self) -> frozenset[Trait]:
         """List the traits of which the residuals give any sign, once the breaks are taken out."""
+        return self._traits(_ERRORS)
+
+    @cached_property
+    def clear_traits(self) -> frozenset[Trait]:
+        """List the same, but for a faint autocorrelation."""
+        return self._traits(_CLEAR_ERRORS)
+
+    def _traits(self, errors: float) -> frozenset[Trait]:
         stable = self.after_breaks
         prepared, n = stable.prepared, stable.prepared.n
         residuals = left_by(stable.design, prepared.response)
         residuals /= max(residuals.std(), 1e-200)
         acf = checks.autocorrelations(residuals, max(min(checks.LAGS, n // 4), 1))
         is_slow = bool(stable.memory or prepared.coarse)
-        is_positive = acf[0] > max(_ERRORS / math.sqrt(n), _LEAST_RHO)
+        is_positive = acf[0] > max(errors / math.sqrt(n), _LEAST_RHO)
         is_autocorrelated = is_slow or is_positive or checks.is_autocorrelated(acf, n)
         signs = {
             Trait.AUTOCORRELATED: is_autocorrelated,

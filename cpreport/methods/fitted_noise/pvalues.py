@@ -22,6 +22,7 @@ ASSUMED, FITTED = "assumed", "fitted"
 _USUAL_DRAWS = 999
 _LEVEL = 0.05
 _KEPT = "no sign against the published p-value, so that is kept"
+_FAINT = "the break scan finds a change too, so a faint autocorrelation does not turn the decision"
 _DRAWN = "stable samples were drawn"
 _SCAN_FINDS_MORE = (
     "The break scan finds a change that this test does not. The two look for different kinds."
@@ -115,11 +116,7 @@ def under_fitted_noise(published: Result, count: int, seed: int) -> Result:
     """Replace the p-values and critical values, if any sign speaks against the published ones."""
     recipe = _recipe_of(published)
     if not needs_draws(published, seed):
-        return replace(
-            published,
-            settings={**published.settings, "noise": Setting(FITTED, "given", _KEPT)},
-            estimates={**published.estimates, "assumed_pvalue": published.pvalue},
-        )
+        return _kept(published, _KEPT)
     announce_cost(rough_seconds(published, count), "The fitted noise", "Lower n_resamples.")
     noise = FittedNoise.of(recipe.sample, seed)
     main, *of_components = _statistics(recipe, count, seed).T
@@ -134,11 +131,35 @@ def under_fitted_noise(published: Result, count: int, seed: int) -> Result:
     )
     result = _held_against(main, published, settings)
     result = replace(result, components=components, warnings=_lasting(published))
+    if _is_turned_by_a_faint_sign(published, result, noise):
+        kept = _kept(published, _FAINT)
+        if noise.scan_pvalue <= kept.pvalue:
+            return kept
+        estimates = {**kept.estimates, "assumed_pvalue_is_bound": published.pvalue_is_bound}
+        return replace(kept, pvalue=noise.scan_pvalue, pvalue_is_bound=True, estimates=estimates)
     result = recipe.finish(result) if recipe.finish else result
     if recipe.shuffle is None and noise.scan_pvalue <= _LEVEL < result.pvalue:
         rows = (*result._display.rows, ("Note", _SCAN_FINDS_MORE))
         result = replace(result, _display=replace(result._display, rows=rows))
     return result
+
+
+def _kept(published: Result, reason: str) -> Result:
+    return replace(
+        published,
+        settings={**published.settings, "noise": Setting(FITTED, "given", reason)},
+        estimates={**published.estimates, "assumed_pvalue": published.pvalue},
+    )
+
+
+def _is_turned_by_a_faint_sign(published: Result, drawn: Result, noise: FittedNoise) -> bool:
+    """Say whether the draws turn the decision on a faint sign alone, beside a change that the scan
+    finds. Stable samples get there so seldom that the published decision adds few false alarms."""
+    voided_by = _recipe_of(published).voided_by
+    if voided_by is None or _lasting(published) != published.warnings:
+        return False
+    is_turned = (published.pvalue <= _LEVEL) != (drawn.pvalue <= _LEVEL)
+    return is_turned and noise.scan_pvalue <= _LEVEL and noise.clear_traits.isdisjoint(voided_by)
 
 
 def _recipe_of(result: Result) -> Recipe:

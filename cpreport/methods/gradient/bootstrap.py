@@ -6,10 +6,11 @@ from cpreport.support.arrays import Floats
 from cpreport.support.threads import compiled
 
 
-def block_sums(partial_sums: Floats, block: int) -> Floats:
+def block_sums(partial_sums: Floats, block: int, part: slice = slice(None)) -> Floats:
     """The terms of eq. (24) before their multipliers, from the gradients' prefix sums."""
     n = len(partial_sums) - 1
-    centred = partial_sums[block:] - partial_sums[:-block] - partial_sums[-1] * (block / n)
+    centred = partial_sums[block:][part] - partial_sums[:-block][part]
+    centred -= partial_sums[-1] * (block / n)
     return centred / np.sqrt(block * (n - block + 1))
 
 

@@ -1,7 +1,6 @@
 """Block length and bandwidth by minimum volatility: Wu and Zhou (2018), section 3.3."""
 
 import math
-from collections import deque
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from cpreport.support.threads import in_threads
 
 _NEIGHBOURS = 3
 _MOST_BLOCKS = 25
+_SLICE = 4096
 
 
 def block_grid(n: int) -> range:
@@ -29,13 +29,15 @@ def choose_block(partial_sums: Floats) -> int:
     n = len(partial_sums) - 1
     grid = block_grid(n)
     rows = n - grid[-1] + 1
-    curves: deque[Floats] = deque(maxlen=2 * _NEIGHBOURS + 1)
-    volatility = []
-    for block in grid:
-        terms = block_sums(partial_sums, block)[:rows]
-        curves.append(np.cumsum(np.einsum("ij,ij->i", terms, terms)))
-        if len(curves) == curves.maxlen:
-            volatility.append(np.std(curves, axis=0, ddof=1).max())
+    reached, volatility = np.zeros((len(grid), 1)), np.zeros(len(grid) - 2 * _NEIGHBOURS)
+    for first in range(0, rows, _SLICE):  # so many rows of all curves stay in the cache
+        part = slice(first, min(first + _SLICE, rows))
+        terms = (block_sums(partial_sums, block, part) for block in grid)
+        curves = reached + np.cumsum([np.einsum("ij,ij->i", each, each) for each in terms], axis=1)
+        reached = curves[:, -1:]
+        for k in range(len(volatility)):
+            deviations = curves[k : k + 2 * _NEIGHBOURS + 1].std(axis=0, ddof=1)
+            volatility[k] = max(volatility[k], deviations.max())
     return grid[_NEIGHBOURS + int(np.argmin(volatility))]
 
 

@@ -74,9 +74,9 @@ class Step:
         """The alarm, the counts of rows and the latest detector as text."""
         rows = [
             ("Alarm", str(self.alarm or "none")),
-            ("New rows", f"{len(self.detector):,}"),
+            (f"New {self._unit()}s", f"{len(self.detector):,}"),
             ("Rows seen before", f"{self.n_seen_before:,}"),
-            ("Rows monitored in all", f"{self.n_monitored:,}"),
+            (f"{self._unit().capitalize()}s monitored in all", f"{self.n_monitored:,}"),
             ("Critical value", format_number(self.critical_value)),
         ]
         if len(self.detector):
@@ -84,6 +84,9 @@ class Step:
         return text_table(
             self._TITLE, rows + self._further_rows() + [("Warning", text) for text in self.warnings]
         )
+
+    def _unit(self) -> str:
+        return "row"
 
     def _further_rows(self) -> list[tuple[str, str]]:
         return []

@@ -264,6 +264,7 @@ GLOBAL_STABILITY = Method(
         "drift": _IN_THE_LIMIT,
     },
     alternatives={"covariance": ("robust", "hac")},
+    economy="stability.cost:fewer_windows",
     random=True,
     terms=(
         Term(
@@ -373,7 +374,8 @@ BREAK_SCAN = Method(
     definition=r"E_f = 2 \log \frac{1}{|f|} \sum_{c \in f} \frac{L_c}{L_0}, \qquad "
     r"S = \frac{1}{2} \log \sum_f w_f \exp \left( 2\, \frac{E_f - m_f}{\max(q_f - m_f, 1)} \right)",
     symbols=r"Here $L_c$ and $L_0$ are the greatest likelihoods with the candidate change $c$ and "
-    r"with none, each with its own ARMA(1, 1) noise. A family $f$ holds the candidates of one "
+    r"with none, each with its own ARMA(1, 1) noise. That is chosen from a grid, so rho and theta "
+    r"often take the same round values. A family $f$ holds the candidates of one "
     r"kind, and has the weight $w_f$; $m_f$ and $q_f$ are its median and 90% point in the "
     "bootstrap, which flips the signs of the shocks. Each series that it draws has its own lags "
     "of the response, and long memory if the data show it. A level that wanders very slowly "

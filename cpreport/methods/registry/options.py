@@ -112,7 +112,7 @@ BREAK_OPTIONS = (
         "covariance",
         str,
         "For standard errors: iid (the default), robust or hac.",
-        meaning="what the errors may be: iid, robust or hac (see the glossary)",
+        meaning="what the standard errors allow for: iid, robust or hac (see the glossary)",
     ),
     CONFIDENCE,
     *LOSS_OPTIONS,

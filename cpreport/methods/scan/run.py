@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from cpreport.methods.common.multipliers import Multipliers
-from cpreport.methods.common.settling import draw_counts, is_settled
+from cpreport.methods.common.settling import GLANCE, draw_counts, is_clear, is_settled
 from cpreport.methods.scan.families import FAMILIES, candidates_of
 from cpreport.methods.scan.ratios import Ratios
 from cpreport.methods.stable.model import Draws, StableModel
@@ -92,6 +92,13 @@ class Scan:
         """Draw until the seed cannot carry the p-value across the level, or up to the cap."""
         for count in draw_counts(self.nobs, fewest):
             if is_settled(self.draw(count).pvalue, count, level, borderline):
+                break
+        return self
+
+    def until_clear(self, level: float) -> "Scan":
+        """Draw only until the p-value is clearly on one side of the level, whichever that is."""
+        for count in (GLANCE, *draw_counts(self.nobs)):
+            if is_clear(self.draw(count).pvalue, count, level):
                 break
         return self
 

@@ -103,7 +103,7 @@ def result_of(
 ) -> Result:
     scan, times = series.scan, series.sample.times
     prepared, noises = scan.prepared, scan.stable.noise.noises
-    family, dates, ratios = _profile(scan)
+    kind, dates, ratios = _profile(scan)
     subject = f"coefficient of {series.sample.names[0]}" if series.is_slope else "level"
     noise = "has long memory" if scan.stable.memory else "is ARMA(1, 1)"
     peak = sample.times.get_loc(times[dates[first_maximum(ratios)]])
@@ -138,14 +138,14 @@ def result_of(
         _display=Display(
             "2 log likelihood ratio",
             bounded=False,
-            remark=f"It is for {FAMILIES[family].title.replace('level', subject)} at each date, "
-            "which is only one of the kinds that the test weighs.",
+            remark=f"It is for {kind.replace('level', subject)} at each date "
+            "that was tried, joined by lines. That is only one of the kinds that the test weighs.",
         ),
     )
 
 
 def _profile(scan: Scan) -> tuple[str, Ints, Floats]:
-    """Give a family of single changes, its dates in the sample's rows, and its ratio at each."""
+    """Name a kind of single change, and give its ratio at each date in the sample's rows."""
     candidates = scan.candidates
     single = [family for family in candidates.places if FAMILIES[family].n_dates == 1]
     best = scan.best_family() if scan.best_family() in single else single[0]
@@ -154,7 +154,8 @@ def _profile(scan: Scan) -> tuple[str, Ints, Floats]:
     for family in (family for family in shown if family in single):
         np.maximum.at(ratios, candidates.places[family][:, 0], scan.ratios[family])
     was_tried = np.isfinite(ratios)
-    return best, scan.prepared.rows[candidates.dates[was_tried]], ratios[was_tried]
+    title = "a shift of the level" if best in ("level", "late") else FAMILIES[best].title
+    return title, scan.prepared.rows[candidates.dates[was_tried]], ratios[was_tried]
 
 
 def _on_leads(sample: Sample) -> list[str]:

@@ -19,6 +19,7 @@ from cpreport.methods.common.regression.options import ModelOptions
 from cpreport.methods.common.result import Display, Result, Setting, options_of
 from cpreport.methods.common.significance import Significance, by_law, by_resampling
 from cpreport.methods.fitted_noise.pvalues import NoiseChoice
+from cpreport.methods.stability import cost
 from cpreport.methods.stability.measure import Measure, draw_deviations, shortest_window
 from cpreport.methods.stability.windows import Windows, count_windows
 from cpreport.support import checks
@@ -27,11 +28,7 @@ from cpreport.support.errors import NotApplicable, counted
 from cpreport.support.progress import announce_cost
 from cpreport.support.threads import serial_blas
 
-# Short windows inflate W by about 6(p + 1)/n. From 200(p + 1) rows on, that is 3%.
-_ROWS_FOR_THE_LIMIT = 200
 _TRIMMED_NORMAL_VARIANCE = 0.758842  # E[z² given |z| < 1.96]
-# For each kind of inference: all windows up to the first count; past it, the second at random.
-_WINDOW_BUDGET = {"asymptotic": (50_000_000, 1_000_000), "bootstrap": (1_000_000, 200_000)}
 _LIBERAL = "Here the limit law rejects too often. Use inference='bootstrap'."
 
 
@@ -91,13 +88,13 @@ def global_stability(
     checks.one_of("covariance", covariance, ("robust", "trimmed", "hac"))
     checks.one_of("inference", inference, ("auto", "bootstrap", "asymptotic"))
     if max_windows is not None:
-        checks.whole("max_windows", max_windows, 1000, 10**13)
+        checks.whole("max_windows", max_windows, cost.FEWEST_WINDOWS, 10**13)
     sample = as_score_test("The global stability test", formula, data, time, model)
     n, p = sample.design.shape
     if coefficient is not None:
         checks.one_of("coefficient", coefficient, sample.names)
     sample.require_rows(max(20, 2 * shortest_window(p)), "The global stability test")
-    if n * p * (p + 1) / 2 > checks.MAX_DESIGN_CELLS:
+    if not cost.fits_in_memory(n, p):
         raise NotApplicable(
             f"The global stability test cannot hold {n:,} rows of {p} regressors in memory. "
             "Use gradient_cusum, or a shorter span."
@@ -106,11 +103,15 @@ def global_stability(
     eta = Multipliers(n, n_resamples, choice.seed, "rademacher")
 
     measure = Measure(sample, covariance)
-    small = n < _ROWS_FOR_THE_LIMIT * (p + 1) or covariance == "trimmed"
+    small = cost.is_small(n, p) or covariance == "trimmed"
     chosen = inference if inference != "auto" else "bootstrap" if small else "asymptotic"
     windows = _windows(n, p, chosen, max_windows, eta)
     observed, singular = measure.statistics(windows, measure.residuals[:, None], threaded=True)
-    if inference == "auto" and chosen == "asymptotic" and singular > 0.01 * windows.count:
+    if (
+        inference == "auto"
+        and chosen == "asymptotic"
+        and singular > cost.MOST_SINGULAR * windows.count
+    ):
         chosen = "bootstrap"
         windows = _windows(n, p, chosen, max_windows, eta)
         observed, singular = measure.statistics(windows, measure.residuals[:, None], threaded=True)
@@ -150,7 +151,7 @@ def global_stability(
         statistics=partial(_over_the_same_windows, windows, covariance, places),
         voided_by=DEPENDENCE if chosen == "bootstrap" else CLASSICAL,
         lasting_warnings=on_windows,
-        seconds=5e-10 * windows.count * p * (p + 2),
+        seconds=cost.seconds_a_pass(windows.count, p),
     )
     return choice.applied_to(replace(published, _recipe=recipe))
 
@@ -171,11 +172,11 @@ def _over_the_same_windows(
 
 def _windows(n: int, p: int, inference: str, most: int | None, eta: Multipliers) -> Windows:
     total = count_windows(n, shortest_window(p))
-    every, drawn = _WINDOW_BUDGET[inference] if most is None else (most, min(most, 5_000_000))
+    every, drawn = cost.WINDOW_BUDGET[inference] if most is None else (most, min(most, 5_000_000))
     count = total if total <= every else drawn
     passes = eta.draws if inference == "bootstrap" else p
     cheaper = "A smaller max_windows, or inference='asymptotic', is cheaper."
-    announce_cost(5e-10 * count * passes * p * (p + 2), "The global stability test", cheaper)
+    announce_cost(passes * cost.seconds_a_pass(count, p), "The global stability test", cheaper)
     if total <= every:
         return Windows.every(n, shortest_window(p))
     return Windows.at_random(n, shortest_window(p), count, eta.seed)

@@ -117,15 +117,10 @@ def _periodic_moves(differences: Floats, order: int) -> Ints | None:
     for period in range(2, longest + 1):
         # A row for each cycle, and a column for each phase. Fixed seasons are taken out.
         table = differences[: min(n // period, 500) * period].reshape(-1, period)
-        sizes = np.abs(table - np.median(table, axis=0))
-        typical = np.median(sizes, axis=0)
+        sizes = np.abs(table - _medians(table))
+        typical, means = _medians(sizes), sizes.mean(axis=0)  # a few huge moves show in the mean
         phase = int(typical.argmax())
-        by_phase = np.array(
-            [typical, sizes.mean(axis=0)]
-        )  # a few huge moves show in the mean alone
-        if (
-            by_phase[:, phase] <= _STANDS_OUT * np.delete(by_phase, phase, axis=1).max(axis=1)
-        ).any():
+        if not (_stands_out(typical, phase) and _stands_out(means, phase)):
             continue
         overall, on_phase = np.mean(sizes**2), np.mean(sizes[:, phase] ** 2)
         between = max(np.mean(np.delete(sizes, phase, axis=1) ** 2), _ROUNDING**2 * overall)
@@ -133,3 +128,13 @@ def _periodic_moves(differences: Floats, order: int) -> Ints | None:
         if ratio > best_ratio:
             best, best_ratio = np.arange(phase, n, period), ratio
     return best
+
+
+def _medians(table: Floats) -> Floats:
+    """Give each column's median. On small tables ``np.median`` takes ten times as long."""
+    ordered = np.sort(table, axis=0)
+    return (ordered[(len(table) - 1) // 2] + ordered[len(table) // 2]) / 2
+
+
+def _stands_out(sizes: Floats, phase: int) -> bool:
+    return np.count_nonzero(_STANDS_OUT * sizes >= sizes[phase]) == 1

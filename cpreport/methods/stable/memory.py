@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cpreport.fit.arma import deviances_of_grams, side_by_side
+from cpreport.fit.arma import autocorrelations, deviances_of_grams, side_by_side
 from cpreport.fit.basis import left_by, span
 from cpreport.fit.fractional import Fractional
 from cpreport.methods.stable.noise import NoiseFit, innovations_of
@@ -25,6 +25,8 @@ _COSINES = 4
 _BEATS_AR, _NEAR_ARMA = 2.0, 6.0
 #: From this d on, ARMA(1, 1) draws raise false alarms well above the level.
 _HARMFUL = 0.15
+#: The least d gives an autocorrelation of 0.053. In a long sample, this is seven errors below it.
+_NEARLY_WHITE = 0.02
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,9 @@ def has_long_memory(design: Floats, response: Floats, fit: NoiseFit) -> bool:
     """Say whether the quicker swings show long memory."""
     n = len(response)
     if n < 4 * (design.shape[1] + _COSINES):
+        return False
+    best = fit.noises[:1]
+    if is_long(n) and autocorrelations(best.rho[0], best.theta[0], 2)[0] < _NEARLY_WHITE:
         return False
     cosines = np.cos(np.pi / n * np.outer(np.arange(n) + 0.5, np.arange(1, _COSINES + 1)))
     quick = span(np.hstack([design, cosines]))

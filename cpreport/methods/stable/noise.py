@@ -33,6 +33,8 @@ _SKEWED = 0.15
 _BY_CHANCE = math.log(1.5)
 #: The grid's steps are about one standard error of ρ at 100 rows. Beyond these rows it is refined.
 _ROWS_OF_THE_GRID = 150
+#: A long sample's refinement does not follow a ridge along which the deviance falls by less.
+_FLAT = 0.5
 #: The ρ of the AR(1) noises that are always tried, spread over the grid's range.
 _FEW_RHOS = (0, 0.45, 0.8, 0.94)
 
@@ -219,8 +221,8 @@ def fit_noise(
             more = noises[len(fits) :].deviances(columns, weights, space.is_restricted)
             fits = np.append(fits, more)
         order = np.lexsort([fits, noises.rho > space.largest_rho])
-        whitened = noises[order[:1]].whitener().whiten(columns, weights)[0]
-        innovations = innovations_of(whitened, weights)
+        whitener = noises[order[:1]].whitener()
+        innovations = innovations_of(whitener.whiten(columns, weights)[0], weights)
         weigh_alike = weigh_alike or (not is_last and _are_skewed(innovations))
         if weigh_alike:
             spread = _nearly_even_spread(innovations, space.is_sticky)
@@ -278,7 +280,7 @@ def _refined(
                 values = tried.deviances(columns, weights, space.is_restricted)
                 known.update(zip(new, values, strict=True))
             best = int(np.argmin([known[pair] for pair in near]))
-            if best > 0:
+            if known[place] - known[near[best]] > (_FLAT if is_long(n) else 0):
                 place = near[best]
             elif step < 2.5 / math.sqrt(n):
                 break

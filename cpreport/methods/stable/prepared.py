@@ -222,7 +222,7 @@ class Prepared:
                 f"{frequency} series instead."
             )
         if outliers := self.outlier_times(sample):
-            notes.append(f"Lone outliers were left out of the break scan: {listed(outliers)}.")
+            notes.append(f"Outliers were left out of the break scan: {listed(outliers)}.")
             if self.outliers[-1] == sample.nobs - 1:
                 notes.append(
                     "The last row is one of them. If it starts a change, more rows are needed to "

@@ -95,6 +95,8 @@ def find_seasons(
 
 
 def _waves(steps: Ints, period: float, harmonics: list[int]) -> Floats:
+    if period % 1 == 0 and len(steps) > period:  # one cycle serves all
+        return _waves(np.arange(int(period)), period, harmonics)[steps % int(period)]
     angles = 2 * np.pi / period * np.outer(steps % period, harmonics)
     has_sine = 2 * np.array(harmonics) != period
     return np.hstack([np.cos(angles), np.sin(angles[:, has_sine])])

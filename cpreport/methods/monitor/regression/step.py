@@ -30,6 +30,9 @@ class ShiftAlarm(Alarm):
     size: float
     statement: str
 
+    def __str__(self) -> str:
+        return f"at {time_label(self.time)}"  # its index may count rows or periods
+
     def to_dict(self) -> dict[str, Any]:
         """The alarm as JSON data."""
         return vars(self) | {"time": time_label(self.time), "since": time_label(self.since)}
@@ -42,6 +45,10 @@ class RegressionStep(Step):
     _TITLE: ClassVar[str] = "Regression monitor"
 
     wild: tuple[Any, ...]
+    _is_pooled: bool = False
+
+    def _unit(self) -> str:
+        return "period" if self._is_pooled else "row"
 
     def _further_rows(self) -> list[tuple[str, str]]:
         rows = [("Change", self.alarm.statement)] if isinstance(self.alarm, ShiftAlarm) else []
