@@ -125,7 +125,7 @@ test_that("a review verifies, and takes the rows as data if their record is lost
   folder <- tempfile()
   expect_refused(loaded$write(folder), "no record of its rows")
   page <- loaded$write(folder, title = "Second half", data = rbind(stable, later))
-  expect_match(readLines(page), "<title>Second half", all = FALSE)
+  expect_match(readLines(page, warn = FALSE), "<title>Second half", all = FALSE)
   checked <- verify(folder, expect = loaded$fingerprint, strict = TRUE)
   expect_true(checked$passed)
   expect_output(print(checked), "Verified.", fixed = TRUE)
