@@ -11,9 +11,8 @@ Tracker = Callable[[Iterable[Any], int, str], Iterable[Any]]
 
 _tracker: ContextVar[Tracker | None] = ContextVar("tracker", default=None)
 _listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
-_on_compiling: list[
-    Callable[[], None]
-] = []  # loops compile in any thread, so this is no ContextVar
+#: Loops compile in any thread, so this is no ContextVar.
+_on_compiling: list[Callable[[], None]] = []
 
 
 class CostWarning(UserWarning):

@@ -4,6 +4,7 @@ import numba
 import numpy as np
 import pytest
 
+from cpreport.support.progress import on_compiling
 from cpreport.support.threads import _jit
 
 
@@ -54,3 +55,13 @@ def test_a_cache_that_cannot_be_mended(cache):
     path.unlink()
     path.mkdir()
     assert _jit(scaled)(np.ones(1)) == 1234.5
+
+
+def test_compiling_is_announced_once_and_loading_is_not(cache):
+    notices = []
+    with on_compiling(lambda: notices.append("compiling")):
+        _jit(scaled)(np.ones(1))
+        assert notices == []
+        _jit(scaled)(np.ones(1, dtype=np.float32))
+        _jit(scaled)(np.ones(1, dtype=np.int64))
+    assert notices == ["compiling"]
