@@ -37,7 +37,7 @@ def advise(findings: Findings) -> Advice:
         gradient_forms=[] if gradient.fitted else forms,
         other_results=list(other_results(findings)),
         flipping=flipping_tests(findings),
-        no_cointegration=no_cointegration(findings),
+        no_cointegration=_no_cointegration(findings),
         requested_checks=[
             check.sound
             for check in findings.named_checks
@@ -82,7 +82,7 @@ def _put_back(findings: Findings) -> PutBack | None:
     return PutBack(periods=back.periods, changed=back.changed, pvalue=back.pvalue) if back else None
 
 
-def no_cointegration(findings: Findings) -> Cointegration | None:
+def _no_cointegration(findings: Findings) -> Cointegration | None:
     """A quick series with seasons or a break can fail ADF too, and is in no danger."""
     found = findings.stationarity.cointegration if findings.stationarity else None
     if found is None or found.is_found:

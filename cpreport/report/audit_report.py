@@ -22,7 +22,7 @@ from cpreport.report.comparisons import (
     passes_by_author,
     published_table,
 )
-from cpreport.report.consistency import may_wander_unflagged, notes_on_diagnostics
+from cpreport.report.consistency import notes_on_diagnostics
 from cpreport.report.data_checks import data_exhibits, diagnostic_exhibits
 from cpreport.report.dates import dating_exhibits
 from cpreport.report.document import compose, table_fragments
@@ -142,7 +142,7 @@ def audit_source(
         "deciding": coverage_of_the_deciding_test(findings),
         "diagnostic_notes": list(notes_on_diagnostics(findings)),
         "noises": list(noises_of(findings.verdict._decision.series)) if findings.verdict else [],
-        "may_wander": may_wander_unflagged(findings),
+        "may_wander": bool(advice.warning) and "unit_root" not in findings.diagnostics.flags(),
         "named_notes": named_notes(findings.named_checks, findings.sample.record.notices),
         "r_in_part": compared_in_part(findings.sample, comparisons),
         "as_published": as_published,

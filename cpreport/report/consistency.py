@@ -2,10 +2,8 @@
 
 from collections.abc import Iterator
 
-from cpreport.findings.advice import no_cointegration
 from cpreport.findings.findings import Findings
 from cpreport.support.errors import listed
-from cpreport.verdicts.diagnostics import NOT_FLAGGED
 from cpreport.wording.names import pvalue_of
 
 
@@ -38,16 +36,9 @@ def _on_wandering(findings: Findings) -> Iterator[str]:
         )
 
 
-def may_wander_unflagged(findings: Findings) -> bool:
-    """Say whether slow variables lack cointegration, though the diagnostics flag no wandering."""
-    return (
-        no_cointegration(findings) is not None and "unit_root" not in findings.diagnostics.flags()
-    )
-
-
 def _is_not_ruled_out(findings: Findings) -> bool:
     [check] = [check for check in findings.diagnostics.checks if check.key == "unit_root"]
-    return check.otherwise != NOT_FLAGGED
+    return check.is_partly_met
 
 
 def _on_drift(findings: Findings) -> Iterator[str]:

@@ -35,15 +35,14 @@ _ALSO_ASSUMED: dict[str, tuple[str, ...]] = dict.fromkeys(MAIN, ("seasons",)) | 
 #: The gradient CUSUM keeps its small share of the level beside a cycle that fits so many times. It
 #: was measured to fail where the cycle fits twice.
 _SHORT_CYCLES = 8
-NOT_FLAGGED = "not flagged"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Diagnostic:
     """One check. Its ``problem`` words what is wrong when it is ``flagged``.
 
-    ``measured`` names every quantity that the ``rule`` uses, with its value. ``otherwise`` is its
-    word when it is not flagged, which says so if a part of the rule was met.
+    ``measured`` names every quantity that the ``rule`` uses, with its value. If the rule
+    ``is_partly_met``, the check has the word ``if_partly_met`` in place of "not flagged".
     """
 
     key: str
@@ -54,7 +53,13 @@ class Diagnostic:
     flagged: bool
     problem: str
     measured: str
-    otherwise: str = NOT_FLAGGED
+    is_partly_met: bool = False
+    if_partly_met: str = ""
+
+    @property
+    def otherwise(self) -> str:
+        """Give its word when it is not flagged."""
+        return self.if_partly_met if self.is_partly_met else "not flagged"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -225,7 +230,8 @@ def _autocorrelation(n: int, acf: Floats) -> Diagnostic:
         rule="p < 0.05, and the largest reaches 0.1 or their sum 0.05, in size",
         flagged=checks.is_autocorrelated(acf[:lags], n),
         problem="the residuals are autocorrelated",
-        otherwise="significant, but small" if pvalue < checks.SERIAL_LEVEL else NOT_FLAGGED,
+        is_partly_met=pvalue < checks.SERIAL_LEVEL,
+        if_partly_met="significant, but small",
         measured=f"p {format_pvalue(pvalue)}; largest autocorrelation "
         f"{acf[np.abs(acf[:lags]).argmax()]:.2f}; sum of all {acf[:lags].sum():.2f}",
     )
@@ -242,7 +248,8 @@ def _unit_root(residuals: Floats, point: float) -> Diagnostic:
         f"{checks.WANDERING_RHO}",
         flagged=statistic > point and rho > checks.WANDERING_RHO,
         problem="the residuals wander as a random walk does",
-        otherwise="not ruled out, but autocorrelation is low" if statistic > point else NOT_FLAGGED,
+        is_partly_met=statistic > point,
+        if_partly_met="not ruled out, but autocorrelation is low",
         measured=f"statistic {statistic:.2f}; autocorrelation by regression on lag 1, {rho:.2f}",
     )
 

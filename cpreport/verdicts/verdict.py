@@ -167,7 +167,7 @@ class Verdict:
             overruled_scan=_overruled_scan(decision),
             seasons=decision.scan.prepared.seasons.names,
             has_long_memory=decision.scan.stable.memory is not None,
-            on_slower_noise=on_slower_noise(decision.scan.stable),
+            on_slower_noise="" if self.changed else on_slower_noise(decision.scan.stable),
             cautions=[warning for warning in warnings if warning not in notices],
             undecided_after=draws if draws and is_near(result.pvalue, draws, threshold) else None,
         )

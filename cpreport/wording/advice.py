@@ -135,7 +135,7 @@ def advice_of(facts: AdviceFacts) -> Advice:
         ),
         contrary=(
             *filter(None, [warning]),
-            *_events_and_backtest(facts, contrary=True),
+            *_events_and_backtest(facts, against=True),
             *(_quiet_tests(facts) if facts.changed else ()),
             *_other_form(facts),
             *others(facts.other_results, facts.level),
@@ -173,11 +173,11 @@ def _asked_for(facts: AdviceFacts) -> Iterator[str]:
             f"The study leaves out {listed(back.periods)}. With those rows the p-value would be "
             f"{format_pvalue(back.pvalue)}."
         )
-    yield from _events_and_backtest(facts, contrary=False)
+    yield from _events_and_backtest(facts, against=False)
 
 
-def _events_and_backtest(facts: AdviceFacts, contrary: bool) -> Iterator[str]:
-    """One that finds a change where the conclusion finds none is ``contrary`` evidence."""
+def _events_and_backtest(facts: AdviceFacts, against: bool) -> Iterator[str]:
+    """One that finds a change where the conclusion finds none speaks ``against`` it."""
     level, held = facts.level, facts.held_out
     said = [(on_an_event(each, level, facts.link), each.pvalue <= level) for each in facts.events]
     if held:
@@ -186,7 +186,7 @@ def _events_and_backtest(facts: AdviceFacts, contrary: bool) -> Iterator[str]:
         if held.fails(level) and any(change.first_after < held.first for change in changes):
             text += " The earlier rows span a break, so this may be the same change again."
         said.insert(0 if held.fails(level) else len(said), (text, held.fails(level)))
-    return (text for text, finds in said if (finds and not facts.changed) == contrary)
+    return (text for text, finds in said if (finds and not facts.changed) == against)
 
 
 def _requested_checks(facts: AdviceFacts) -> Iterator[str]:

@@ -218,7 +218,7 @@ def contrary(facts: VerdictFacts) -> Iterator[str]:
             f"Time and {listed(facts.moves_with_time)} move together, so a stable but curved "
             "relationship could look like this change. Try logarithms, or a squared term."
         )
-    if facts.on_slower_noise and not facts.changed:
+    if facts.on_slower_noise:
         yield facts.on_slower_noise
     if facts.outvoted:
         yield (
