@@ -1,6 +1,7 @@
 """The ``cpreport`` command. Each subcommand imports its work only when it runs."""
 
 import atexit
+import copy
 import gc
 import inspect
 import sys
@@ -52,6 +53,20 @@ def _root(
     pass
 
 
+def _app_for(arguments: list[str]) -> typer.Typer:
+    """Leave out the commands that are not called. Typer takes a tenth of a second to build all."""
+    called = [
+        command
+        for command in app.registered_commands
+        if command.callback and arguments[:1] == [command.callback.__name__]
+    ]
+    if not called:
+        return app
+    smaller = copy.copy(app)
+    smaller.registered_commands, smaller.registered_groups = called, []
+    return smaller
+
+
 def main(arguments: list[str] | None = None) -> None:
     if arguments is None:  # the process is ours
         # The libraries import many objects that never die. Sweeping them over and over, and
@@ -60,7 +75,9 @@ def main(arguments: list[str] | None = None) -> None:
         atexit.register(gc.freeze)
     try:
         with terminal():
-            app(arguments, prog_name="cpreport")
+            _app_for(sys.argv[1:] if arguments is None else arguments)(
+                arguments, prog_name="cpreport"
+            )
     except InputError as error:
         say(f"error: {error}")
         sys.exit(BAD_INPUT)

@@ -15,10 +15,29 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpreport.support.arrays import Floats
-from cpreport.support.threads import compiled, compiled_loosely, in_threads
+from cpreport.support.lanes import (
+    Lanes,
+    as_lanes,
+    in_lanes,
+    is_any_greater,
+    logarithm,
+    magnitude,
+    square_root,
+    zero_lanes,
+)
+from cpreport.support.threads import (
+    compiled_in_lanes,
+    compiled_without_allocation,
+    in_threads,
+    inner,
+)
 
-#: From so many rows on, one noise is work enough for a thread.
+#: From so many rows on, one set of lanes is work enough for a thread.
 _ROWS_FOR_THREADS = 20_000
+#: So many rows stay in the quickest cache, and the product of their variances cannot overflow.
+_TILE = 16
+#: Over even steps an innovation's variance falls to one. From so near, it is taken to be there.
+_SETTLED = 1e-14
 
 
 def side_by_side(design: Floats, response: Floats) -> Floats:
@@ -37,15 +56,18 @@ class Whitener:
     rho: Floats
     carry: Floats
     spread: Floats
-    log_determinant: Floats  # (noises,): of the covariance, for innovations of variance one
 
     @classmethod
     def of(cls, rho: Floats, theta: Floats, gaps: Floats) -> "Whitener":
         """``gaps`` are the steps from each row's predecessor to it. The first is not used."""
-        rhos, carry, spread = np.zeros((3, len(rho), len(gaps)))
-        log_determinant = np.zeros(len(rho))
-        _recursion(rho, theta, gaps, rhos, carry, spread, log_determinant)
-        return cls(rhos, carry, spread, log_determinant)
+        rhos, carry, variances = np.zeros((3, len(rho), len(gaps)))
+        _recursion(_constants(rho, theta).T.copy(), gaps, rhos, carry, variances)
+        return cls(rhos, carry, np.sqrt(variances, out=variances))
+
+    @property
+    def log_determinant(self) -> Floats:
+        """Give that of each noise's covariance, for innovations of variance one."""
+        return 2 * np.log(self.spread).sum(axis=1)
 
     def whiten(self, columns: Floats, weights: Floats) -> Floats:
         """Give the weighted innovations behind each column, with shape (noises, rows, columns).
@@ -54,13 +76,20 @@ class Whitener:
         """
         stack = np.ascontiguousarray(columns.reshape(-1, *columns.shape[-2:]))
         innovations = np.empty((len(self.rho) * len(stack), *stack.shape[1:]))
-        _whiten(stack, self.rho, self.carry, weights / self.spread, innovations)
+        _whiten(
+            stack,
+            self.rho,
+            self.carry,
+            weights / self.spread,
+            np.empty(stack.shape[2]),
+            innovations,
+        )
         return innovations
 
     def colour(self, innovations: Floats) -> Floats:
         """Undo :meth:`whiten` without weights, for the first noise."""
-        series = np.ascontiguousarray(innovations * self.spread[0, :, None])
-        _colour(series, self.rho[0], self.carry[0])
+        series, noise = np.empty(innovations.shape), (self.rho[0], self.carry[0], self.spread[0])
+        _colour(np.ascontiguousarray(innovations), *noise, np.zeros(innovations.shape[1]), series)
         return series
 
 
@@ -73,16 +102,28 @@ def deviances(
     allows for the fitted coefficients.
     """
     n, width = columns.shape
-    grams, log_determinants = np.zeros((len(rho), width, width)), np.zeros(len(rho))
 
-    def fill(part: slice) -> None:
-        whitener = Whitener.of(rho[part], theta[part], gaps)
-        _grams(columns, whitener.rho, whitener.carry, weights / whitener.spread, grams[part])
-        log_determinants[part] = whitener.log_determinant
+    def of_set(noises: Floats) -> Floats:
+        grams, log_determinant = zero_lanes(width, width), zero_lanes(1)
+        _grams(
+            noises,
+            gaps,
+            columns,
+            weights,
+            zero_lanes(width + 3, _TILE),
+            zero_lanes(width),
+            grams,
+            log_determinant,
+        )
+        return deviances_of_grams(grams.transpose(2, 0, 1), n, restricted) + log_determinant[0]
 
-    step = 1 if n > _ROWS_FOR_THREADS else max(len(rho), 1)
-    in_threads(fill, [slice(g, g + step) for g in range(0, len(rho), step)], "Fitting the noise")
-    return deviances_of_grams(grams, n, restricted) + log_determinants
+    sets = list(in_lanes(_constants(rho, theta)))
+    parts = (
+        in_threads(of_set, sets, "Fitting the noise")
+        if n > _ROWS_FOR_THREADS
+        else [*map(of_set, sets)]
+    )
+    return np.concatenate(parts)[: len(rho)]
 
 
 def deviances_of_grams(grams: Floats, n: int, restricted: bool) -> Floats:
@@ -101,74 +142,105 @@ def autocorrelations(rho: float, theta: float, n: int) -> Floats:
     return first * rho ** np.arange(n - 1.0)
 
 
-@compiled
-def _recursion(
-    rho: Floats,
-    theta: Floats,
+def _constants(rho: Floats, theta: Floats) -> Floats:
+    """Give four rows: ρ, θ, γ, and 1 where a fraction of a step has a meaning or else 0."""
+    gamma = (1 + 2 * rho * theta + theta**2) / (1 - rho**2)
+    return np.array([rho, theta, gamma, (-theta >= 0) & (-theta < rho)])
+
+
+@inner
+def _step(noise: Lanes, gap: float, variance: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """Give a row's rho, carry and variance, by the equations at the top of this module.
+
+    ``noise`` holds the four constants, and ``variance`` is that of the innovation before.
+    """
+    rho, theta, gamma, is_fine = noise[0], noise[1], noise[2], noise[3]
+    power, kappa, of_w = rho, theta, 1 + theta * theta
+    if gap != 1:
+        whole = int(gap + 0.5) if gap > 1 else 1
+        faded = rho ** (is_fine * gap + (1 - is_fine) * whole - 1)
+        power, kappa = rho * faded, theta * faded
+        of_w = gamma * (1 - power * power) - 2 * power * kappa
+    carry = kappa / variance
+    return power, carry, of_w - kappa * carry
+
+
+@compiled_without_allocation
+def _recursion(noises: Floats, gaps: Floats, rho: Floats, carry: Floats, variances: Floats) -> None:
+    """Fill in each noise's rows. ``noises`` has a row of constants for each."""
+    for g in range(len(noises)):
+        variances[g, 0] = variance = noises[g, 2]
+        for t in range(1, len(gaps)):
+            if gaps[t] == 1 and -_SETTLED <= variance - 1 <= _SETTLED:
+                rho[g, t], carry[g, t], variance = noises[g, 0], noises[g, 1], 1.0
+            else:
+                rho[g, t], carry[g, t], variance = _step(noises[g], gaps[t], variance)
+            variances[g, t] = variance
+
+
+@compiled_in_lanes
+def _grams(
+    noises: Floats,
     gaps: Floats,
-    rhos: Floats,
-    carry: Floats,
-    spread: Floats,
+    columns: Floats,
+    weights: Floats,
+    room: Floats,
+    innovations: Floats,
+    grams: Floats,
     log_determinant: Floats,
 ) -> None:
-    """Fill in the arrays of a Whitener, by the equations at the top of this module."""
-    for g in range(len(rho)):
-        gamma = variance = (1 + 2 * rho[g] * theta[g] + theta[g] ** 2) / (1 - rho[g] ** 2)
-        spread[g, 0], log_variance = np.sqrt(variance), np.log(variance)
-        log_determinant[g], has_settled = log_variance, False
-        for t in range(1, len(gaps)):
-            if gaps[t] == 1 and has_settled:  # the variance has fallen to one, and stays there
-                rhos[g, t], carry[g, t], spread[g, t] = rho[g], theta[g], 1.0
-                continue
-            if gaps[t] == 1:
-                power, kappa, of_w = rho[g], theta[g], 1 + theta[g] ** 2
-            else:
-                gap = gaps[t] if 0 <= -theta[g] < rho[g] else max(np.floor(gaps[t] + 0.5), 1.0)
-                power, kappa = rho[g] ** gap, theta[g] * rho[g] ** (gap - 1)
-                of_w = gamma * (1 - power**2) - 2 * power * kappa
-            rhos[g, t], carry[g, t] = power, kappa / variance
-            variance = of_w - kappa * carry[g, t]
-            has_settled = abs(variance - 1) <= 1e-15
-            spread[g, t] = np.sqrt(variance)
-            log_determinant[g] += np.log(variance)
+    """Sum the lower triangle of the whitened columns' moments, for a noise in each lane.
 
+    Rows are whitened a tile at a time, and are not kept.
 
-@compiled_loosely
-def _grams(columns: Floats, rho: Floats, carry: Floats, scale: Floats, grams: Floats) -> None:
-    """Fill in the lower triangles of the whitened columns' moments, without keeping those columns.
-
-    A tile of rows is whitened, and then its products are summed in vector instructions.
+    Parameters
+    ----------
+    noises : (4, lanes)
+    room : (width + 3, tile, lanes), zeros, overwritten
+    innovations : (width, lanes), zeros, overwritten
+    grams : (width, width, lanes), zeros, filled
+    log_determinant : (1, lanes), zeros, filled
     """
-    n, width = columns.shape
-    last, tile = np.empty(width), np.empty((width, 256))
-    for g in range(len(rho)):
+    (n, width), noise, tile = columns.shape, as_lanes(noises), as_lanes(room)
+    rho, carry, scale, last = tile[width], tile[width + 1], tile[width + 2], as_lanes(innovations)
+    variance = noise[2]
+    for first in range(0, n, _TILE):
+        size, determinant = n - first if n - first < _TILE else _TILE, 1.0
+        has_settled = first > 0 and not is_any_greater(magnitude(variance - 1), _SETTLED)
+        for k in range(size):
+            has_settled &= gaps[first + k] == 1
+            if has_settled:
+                rho[k], carry[k], scale[k] = noise[0], noise[1], weights[first + k]
+                continue
+            if first + k:
+                rho[k], carry[k], variance = _step(noise, gaps[first + k], variance)
+            scale[k] = weights[first + k] / square_root(variance)
+            determinant *= variance
+        if not has_settled:
+            as_lanes(log_determinant)[0] += logarithm(determinant)
         for a in range(width):
-            last[a] = columns[0, a]
+            innovation, before = last[a], columns[first - 1, a] if first else 0.0
+            for k in range(size):
+                now = columns[first + k, a]
+                innovation, before = now - rho[k] * before - carry[k] * innovation, now
+                tile[a, k] = scale[k] * innovation
+            last[a] = innovation
             for b in range(a + 1):
-                grams[g, a, b] = scale[g, 0] ** 2 * last[a] * last[b]
-        for first in range(1, n, 256):
-            size = min(256, n - first)
-            for a in range(width):
-                value, before = last[a], columns[first - 1, a]
+                total = 0.0
                 for k in range(size):
-                    t = np.uint64(first + k)
-                    now = columns[t, a]
-                    value = (now - rho[g, t] * before) - carry[g, t] * value
-                    tile[a, k], before = scale[g, t] * value, now
-                last[a] = value
-            for a in range(width):
-                for b in range(a + 1):
-                    total = 0.0
-                    for k in range(size):
-                        total += tile[a, k] * tile[b, k]
-                    grams[g, a, b] += total
+                    total += tile[a, k] * tile[b, k]
+                as_lanes(grams)[a, b] += total
 
 
-@compiled
-def _whiten(stack: Floats, rho: Floats, carry: Floats, scale: Floats, out: Floats) -> None:
-    """Whiten array s of the ``stack`` under noise g into ``out[g × len(stack) + s]``."""
+@compiled_without_allocation
+def _whiten(
+    stack: Floats, rho: Floats, carry: Floats, scale: Floats, last: Floats, out: Floats
+) -> None:
+    """Whiten array s of the ``stack`` under noise g into ``out[g × len(stack) + s]``.
+
+    ``last`` has room for one row.
+    """
     count, n, width = stack.shape
-    last = np.empty(width)
     for case in range(len(out)):
         g, columns = case // count, stack[case % count]
         for j in range(width):
@@ -180,12 +252,14 @@ def _whiten(stack: Floats, rho: Floats, carry: Floats, scale: Floats, out: Float
                 out[case, t, j] = scale[g, t] * last[j]
 
 
-@compiled
-def _colour(series: Floats, rho: Floats, carry: Floats) -> None:
+@compiled_without_allocation
+def _colour(
+    innovations: Floats, rho: Floats, carry: Floats, spread: Floats, last: Floats, series: Floats
+) -> None:
+    """Fill in the ``series``. ``last`` starts as a row of zeros."""
     n, width = series.shape
-    last = series[0].copy()
-    for t in range(1, n):
+    for t in range(n):
         for j in range(width):
-            innovation = series[t, j]
-            series[t, j] = rho[t] * series[t - 1, j] + innovation + carry[t] * last[j]
+            innovation, before = spread[t] * innovations[t, j], series[t - 1, j] if t else 0.0
+            series[t, j] = rho[t] * before + innovation + carry[t] * last[j]
             last[j] = innovation

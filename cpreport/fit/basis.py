@@ -59,30 +59,38 @@ class Basis:
 def _by_moments(design: Floats) -> Floats | None:
     """R from X'X, which is quicker than QR. None unless that loses at most two digits."""
     moments = design.T @ design / len(design)
-    sizes = np.sqrt(np.diag(moments))
+    return np.linalg.cholesky(moments).T.copy() if _is_sound(moments) else None
+
+
+def _is_sound(moments: Floats) -> bool:
+    """Say whether factoring X'X, or each in a stack, loses at most two digits."""
+    sizes = np.sqrt(np.diagonal(moments, axis1=-2, axis2=-1))
     if not (np.isfinite(moments).all() and sizes.all()):
-        return None
-    is_sound = np.linalg.eigvalsh(moments / np.outer(sizes, sizes))[0] > 0.01
-    return np.linalg.cholesky(moments).T.copy() if is_sound else None
+        return False
+    return bool(np.linalg.eigvalsh(moments / sizes[..., None] / sizes[..., None, :]).min() > 0.01)
 
 
 def orthonormal(columns: Floats) -> Floats:
     """Q of the QR factorization, for columns of full rank or each matrix in a stack.
 
-    For very tall ones, two Cholesky steps are as exact, several times quicker, and need less room.
+    For very tall ones, Cholesky's is as exact and several times quicker. It is taken a second time
+    if the first lost more than two digits.
     """
     if columns.shape[-2] <= _TALL:
         return np.linalg.qr(columns)[0]
-    basis = columns.copy()
-    try:
-        for _ in range(2):
-            lower = np.linalg.cholesky(basis.swapaxes(-1, -2) @ basis)
-            inverse = np.linalg.inv(lower).swapaxes(-1, -2)
-            for first in range(0, basis.shape[-2], _TALL):
-                part = basis[..., first : first + _TALL, :]
-                part[...] = part @ inverse
-    except np.linalg.LinAlgError:
-        return np.linalg.qr(columns)[0]
+    basis, source, n = np.empty(columns.shape), columns, columns.shape[-2]
+    for _ in range(2):
+        moments = source.swapaxes(-1, -2) @ source
+        try:
+            inverse = np.linalg.inv(np.linalg.cholesky(moments)).swapaxes(-1, -2)
+        except np.linalg.LinAlgError:
+            return np.linalg.qr(columns)[0]
+        for first in range(0, n, _TALL):
+            part = np.s_[..., first : first + _TALL, :]
+            np.matmul(source[part], inverse, out=basis[part])
+        if _is_sound(moments):
+            break
+        source = basis
     return basis
 
 

@@ -14,6 +14,7 @@ from cpreport.support.arrays import Floats, first_maximum
 from cpreport.support.errors import NotApplicable
 
 _CELLS = 2_000_000
+_ZERO = 1e-11  # among the moments of orthonormal columns
 
 
 @dataclass(frozen=True)
@@ -48,14 +49,15 @@ class PartialChange:
         (n, q), p = z.shape, basis.shape[1]
         columns, gains = np.column_stack([z, basis, residuals]), np.empty(n)
         total, step = np.zeros((1, q, q + p + 1)), max(1, _CELLS // (q * (q + p)))
-        for start in range(0, n, step):
-            part = slice(start, start + step)
+        first, stop = self.shortest - 1, n - self.shortest
+        total += z[:first].T @ columns[:first]
+        for start in range(first, stop, step):
+            part = slice(start, min(start + step, stop))
             total = total[-1] + np.cumsum(z[part, :, None] * columns[part, None, :], axis=0)
             cross = total[:, :, q:-1]
-            values, vectors = np.linalg.eigh(total[:, :, :q] - cross @ cross.swapaxes(1, 2))
-            scores = np.einsum("kab,ka->kb", vectors, total[:, :, -1])
-            gains[part] = (scores**2 / np.where(values > 1e-11, values, np.inf)).sum(axis=1)
-        gains, squares = gains[self.shortest - 1 : n - self.shortest], residuals @ residuals
+            moments = total[:, :, :q] - cross @ cross.swapaxes(1, 2)
+            gains[part] = _explained(moments, total[:, :, -1])
+        gains, squares = gains[first:stop], residuals @ residuals
         return gains * (n - p - q) / np.maximum(squares - gains, 1e-15 * squares + 1e-300)
 
     def best_split(self) -> int:
@@ -141,6 +143,17 @@ class PartialChange:
         meat *= len(scores) / (len(scores) - width)
         bread = basis.inverse_root @ colour
         return basis.inverse_root @ basis.project(response)[0], bread @ meat @ bread.T / len(design)
+
+
+def _explained(moments: Floats, scores: Floats) -> Floats:
+    """Give s' M⁻¹ s for each in a stack, without any direction in which M is zero."""
+    try:  # this shows that there is none, in a fraction of the time that eigenvalues take
+        np.linalg.cholesky(moments - _ZERO * np.eye(scores.shape[1]))
+    except np.linalg.LinAlgError:
+        values, vectors = np.linalg.eigh(moments)
+        scores = np.einsum("kab,ka->kb", vectors, scores)
+        return (scores**2 / np.where(values > _ZERO, values, np.inf)).sum(axis=1)
+    return (np.linalg.solve(moments, scores[:, :, None])[:, :, 0] * scores).sum(axis=1)
 
 
 def _without(basis: Floats, columns: Floats) -> Floats:

@@ -1,12 +1,14 @@
 """Nadaraya-Watson regression at the observed points, with a bounded cross-validation."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from cpreport.fit.basis import robust_spread
 from cpreport.support.arrays import Floats, Ints, Mask
-from cpreport.support.threads import compiled, in_threads
+from cpreport.support.lanes import LANES, as_lanes, empty_lanes, if_greater, lanes_from
+from cpreport.support.threads import compiled, compiled_in_lanes, in_threads
 
 # Each kernel on |u| < 1, as the coefficients of 1, u² and u⁴.
 _KERNELS = {2: np.array([1, -1, 0]) * 3 / 4, 4: np.array([3, -10, 7]) * 15 / 32}
@@ -14,6 +16,8 @@ _KERNELS = {2: np.array([1, -1, 0]) * 3 / 4, 4: np.array([3, -10, 7]) * 15 / 32}
 FACTORS = np.linspace(0.9, 3.4, 11)
 _FALLBACK_SHARE = 0.25
 _NO_NEIGHBOUR = 1e-8
+#: About so many weights are held at a time, which stay in the cache.
+_CELLS = 50_000
 
 
 class Smoother:
@@ -82,34 +86,40 @@ def cross_validated(covariates: Floats, response: Floats, order: int) -> Bandwid
     return Bandwidth(FACTORS[best] * unit, best in (0, len(FACTORS) - 1))
 
 
-@compiled
 def _pairwise_sums(
     points: Floats, rows: Ints, kernels: Floats, choice: Ints, values: Floats
 ) -> Floats:
     """``points`` are sorted by their first coordinate; ``rows`` leads back to ``values``."""
-    n, d = points.shape
-    sums = np.zeros(values.shape)
-    total = np.zeros(values.shape[1])
-    low = 0
-    for i in range(n):
-        c0, c2, c4 = kernels[choice[i], 0], kernels[choice[i], 1], kernels[choice[i], 2]
-        while points[low, 0] <= points[i, 0] - 1 and low < i:
-            low += 1
-        for j in range(low, n):
-            if points[j, 0] >= points[i, 0] + 1 and j > i:
-                break
-            weight = 1.0
-            for a in range(d):
-                square = (points[i, a] - points[j, a]) ** 2
-                weight *= c0 + square * (c2 + square * c4) if square < 1 else 0.0
-            if weight != 0:
-                row = rows[j]
-                for r in range(len(total)):
-                    total[r] += weight * values[row, r]
-        for r in range(len(total)):
-            sums[rows[i], r] = total[r]
-            total[r] = 0.0
+    coordinates, ordered, sums = points.T.copy(), values[rows], np.empty(values.shape)
+    starts = np.searchsorted(coordinates[0], coordinates[0] - 1, side="left")
+    stops = np.searchsorted(coordinates[0], coordinates[0] + 1, side="right")
+    step = max(_CELLS // len(points), LANES)
+    for first in range(0, len(points), step):
+        part = slice(first, first + step)
+        start, stop = starts[part][0], stops[part][-1]
+        weights = empty_lanes(len(rows[part]), math.ceil((stop - start) / LANES))
+        _weigh(points[part], kernels[choice[part]], coordinates, start, weights)
+        sums[rows[part]] = (
+            weights.reshape(len(weights), -1)[:, : stop - start] @ ordered[start:stop]
+        )
     return sums
+
+
+@compiled_in_lanes
+def _weigh(points: Floats, kernels: Floats, others: Floats, start: int, weights: Floats) -> None:
+    """Fill in each point's kernel weights of the ``others``, one in each lane, from ``start`` on.
+
+    ``others`` has a row for each coordinate.
+    """
+    for i in range(len(points)):
+        c0, c2, c4 = kernels[i, 0], kernels[i, 1], kernels[i, 2]
+        for each in range(weights.shape[1]):
+            weight = 1.0
+            for a in range(len(others)):
+                distance = points[i, a] - lanes_from(others[a], start + each * LANES)
+                square = distance * distance
+                weight *= if_greater(1.0, square, c0 + square * (c2 + square * c4), 0.0)
+            as_lanes(weights)[i, each] = weight
 
 
 @compiled

@@ -36,15 +36,26 @@ def _tail(law: Law, x: float) -> float:
 
 @lru_cache(maxsize=1024)
 def _inverse(law: Law, level: float) -> float:
-    from scipy.optimize import brentq
+    """Find the critical value by the Illinois form of false position (Dowell and Jarratt 1971).
 
-    def excess(x: float) -> float:
-        """In logarithms, where a tail is nearly a parabola and the search is short."""
-        return math.log(max(_tail(law, x), 1e-308) / level)
+    The logarithm of a tail is nearly linear in x², so a few steps do. Importing SciPy's solvers
+    would take a tenth of a small verdict's time.
+    """
 
-    low, high = 1.0, 2.0
-    while excess(high) > 0:
-        low, high = high, 2 * high
-    while excess(low) < 0:
-        low, high = low / 2, low
-    return float(brentq(excess, low, high, xtol=1e-13))
+    def excess(square: float) -> float:
+        return math.log(max(_tail(law, math.sqrt(square)), 1e-308) / level)
+
+    other, latest = 1.0, 4.0
+    while excess(latest) > 0:
+        other, latest = latest, 4 * latest
+    while excess(other) < 0:
+        other, latest = other / 4, other
+    at_other, at_latest = excess(other), excess(latest)
+    while abs(at_latest) > 1e-13 and abs(latest - other) > 1e-13 * latest:
+        new = latest - at_latest * (latest - other) / (at_latest - at_other)
+        if excess(new) * at_latest < 0:
+            other, at_other = latest, at_latest
+        else:  # the other end would never move
+            at_other /= 2
+        latest, at_latest = new, excess(new)
+    return math.sqrt(latest)

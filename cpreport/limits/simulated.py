@@ -2,6 +2,7 @@
 
 import math
 from abc import abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -10,6 +11,7 @@ import numpy as np
 from cpreport.fit.self_normalized import range_so_far, self_normalized_path, tail_path
 from cpreport.limits.law import Law
 from cpreport.support.arrays import Floats, Ints
+from cpreport.support.threads import in_threads
 
 _SEED, _BATCH, _MOST_STEPS = 1975, 250, 1000
 #: How far a random walk's peak stays below its Brownian motion's, in steps' standard deviations
@@ -38,6 +40,11 @@ class Simulated(Law):
 def _draws(law: Simulated) -> Floats:
     rng = np.random.Generator(np.random.SFC64(_SEED))
     return np.concatenate([law.simulate(rng, _BATCH) for _ in range(law.paths // _BATCH)])
+
+
+def simulate_together(laws: Sequence[Simulated]) -> None:
+    """Simulate these laws side by side, where each would be simulated when first asked."""
+    in_threads(_draws, laws, "Simulating")
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """The classical tests, for comparison. All take the errors as independent with one variance."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, Unpack
 
 import numpy as np
@@ -142,12 +143,10 @@ def sup_f(
     checks.one_of("statistic", statistic, _LAWS)
     sample = as_score_test("The F test", formula, data, time, model)
     (n, p), shortest = sample.design.shape, shortest_segment(sample, min_size)
-    process = _f_statistics(sample)[shortest - 1 : n - shortest]
+    process = _f_statistics(sample, sample.response)[shortest - 1 : n - shortest]
     law = _LAWS[statistic](p, min(shortest / n, 0.499))
     published = _result(
-        Recipe(
-            sample=sample, statistics=one_by_one(_over_dates, form=statistic, shortest=shortest)
-        ),
+        Recipe(sample=sample, statistics=partial(_over_dates, form=statistic, shortest=shortest)),
         method="sup_f",
         title=f"{statistic}-F",
         significance=by_law(_summed_up(process, statistic), law),
@@ -167,8 +166,9 @@ def _summed_up(process: Floats, form: str) -> float:
     return float(top if form == "sup" else process.mean())
 
 
-def _over_dates(sample: Sample, form: str, shortest: int) -> float:
-    return _summed_up(_f_statistics(sample)[shortest - 1 : sample.nobs - shortest], form)
+def _over_dates(sample: Sample, responses: Floats, form: str, shortest: int) -> Floats:
+    processes = _f_statistics(sample, responses)[shortest - 1 : sample.nobs - shortest]
+    return np.array([[_summed_up(process, form)] for process in processes.T])
 
 
 @serial_blas()
@@ -224,13 +224,13 @@ def chow_test(
         )
     for side in (sample.design[:index], sample.design[index:]):
         Basis.of(side)  # refuses a side whose regressors are collinear
-    process = _f_statistics(sample)[p : n - p - 1] / p
+    process = _f_statistics(sample, sample.response)[p : n - p - 1] / p
     significance = by_law(process[index - p - 1], Fisher(p, n - 2 * p))
     settings = {
         "last_before": Setting(Change.at(index, sample.times).to_dict()["last_before"], "given")
     }
     published = _result(
-        Recipe(sample=sample, statistics=one_by_one(_at_one_date, index=index)),
+        Recipe(sample=sample, statistics=partial(_at_one_date, index=index)),
         method="chow_test",
         title="Chow",
         significance=significance,
@@ -243,15 +243,16 @@ def chow_test(
     return choice.applied_to(published)
 
 
-def _at_one_date(sample: Sample, index: int) -> float:
-    return float(_f_statistics(sample)[index - 1]) / len(sample.names)
+def _at_one_date(sample: Sample, responses: Floats, index: int) -> Floats:
+    return _f_statistics(sample, responses)[index - 1, :, None] / len(sample.names)
 
 
-def _f_statistics(sample: Sample) -> Floats:
+def _f_statistics(sample: Sample, responses: Floats) -> Floats:
+    """Give F for a break after each row, for one response or each column of them."""
     n, p = sample.design.shape
     basis = Basis.of(sample.design)
-    residuals = basis.project(sample.response)[1]
-    total, gains = float(residuals @ residuals), split_gains(basis.whitened, residuals)
+    residuals = basis.project(responses)[1]
+    total, gains = (residuals**2).sum(axis=0), split_gains(basis.whitened, residuals)
     return gains * (n - 2 * p) / np.maximum(total - gains, 1e-15 * total)
 
 

@@ -45,6 +45,14 @@ def first_maximum(values: Floats) -> int:
     return int(np.argmax(values >= top - 1e-10 * abs(top)))
 
 
+def places_of_largest(sizes: Floats, count: int) -> Ints:
+    """List so many places, from the largest size down. Rounding breaks no tie."""
+    sizes = sizes.round(9)
+    least = np.partition(sizes, -count)[-count] if count < len(sizes) else -np.inf
+    places = np.flatnonzero(~(sizes < least))
+    return places[np.argsort(-sizes[places], kind="stable")[:count]]
+
+
 def plain(value: Any) -> Any:
     """``value`` as JSON data. What JSON has no number for (inf, nan) becomes None."""
     if hasattr(value, "to_dict"):

@@ -5,9 +5,11 @@ checksum, and one that fails it is compiled and stored again.
 """
 
 import contextlib
+import functools
 import hashlib
 import pickle
 from collections.abc import Callable
+from importlib import resources
 from typing import Any
 
 from numba.core.caching import FunctionCache, IndexDataCacheFile
@@ -23,7 +25,7 @@ class CheckedCache(FunctionCache):
         self._cache_file = _CheckedFiles(
             self.cache_path,
             f"{self._impl.filename_base}.checked",
-            self._impl.locator.get_source_stamp(),
+            (self._impl.locator.get_source_stamp(), _stamp_of_lanes()),
         )
 
     def load_overload(self, signature: Any, context: Any) -> Any:
@@ -38,6 +40,14 @@ class CheckedCache(FunctionCache):
     def save_overload(self, signature: Any, compiled: Any) -> None:
         with contextlib.suppress(OSError):  # a full disk costs only the next run's time
             super().save_overload(signature, compiled)
+
+
+@functools.cache
+def _stamp_of_lanes() -> bytes:
+    """Numba watches a loop's own file alone, but these two are compiled into it as well."""
+    files = resources.files("cpreport.support")
+    sources = [(files / name).read_bytes() for name in ("lanes.py", "numba_lanes.py")]
+    return hashlib.sha256(b"".join(sources)).digest()
 
 
 class _CheckedFiles(IndexDataCacheFile):

@@ -56,6 +56,11 @@ def compiled_without_allocation(loop: F) -> F:
     return compiled(loop, _nrt=False)
 
 
+def compiled_in_lanes(loop: F) -> F:
+    """The same, for a loop over ``lanes``. A product and a sum may be rounded as one."""
+    return compiled(loop, _nrt=False, fastmath={"contract"})
+
+
 def inner(loop: F) -> F:
     """Let compiled loops of the same module call this one. Its sums may be reordered."""
     _inner_loops.append(loop)
@@ -66,6 +71,7 @@ def _jit(loop: Callable[..., Any], **options: Any) -> Any:
     import numba
     from numba.extending import register_jitable
 
+    import cpreport.support.numba_lanes  # noqa: F401
     from cpreport.support.numba_cache import CheckedCache
 
     while _inner_loops:

@@ -12,7 +12,9 @@ from cpreport.data.formula import parse
 from cpreport.fit import quantile
 from cpreport.fit.basis import Basis, orthonormal
 from cpreport.methods.scan import kernels
+from cpreport.methods.scan.long_scores import late_scores_of_few
 from cpreport.methods.stable import size
+from cpreport.support.lanes import empty_lanes, in_lanes
 
 
 def test_the_scores_of_a_few_series_are_those_of_many():
@@ -21,12 +23,12 @@ def test_the_scores_of_a_few_series_are_those_of_many():
     basis, marks = np.linalg.qr(rng.standard_normal((1, n, 4)))[0].copy(), np.array([0, 40, 250])
     noise = rng.uniform(0.2, 0.7, (3, 1, n))
     noise[:2, :, 0] = 0  # the first row follows no other
-    found = []
-    for loop in (kernels.late_scores, kernels.late_scores_of_few):
-        squares, scores = np.empty((1, 2)), np.empty((1, 3, 3, 2))
-        loop(series, columns, basis, *noise, marks, squares, scores)
-        found.append(np.append(squares, scores))
-    assert found[1] == approx(found[0], rel=1e-10)
+    shared = (columns, basis, *noise, marks)
+    squares, scores = empty_lanes(1), empty_lanes(1, 9)
+    kernels.late_scores(in_lanes(series)[0], *shared, empty_lanes(n + 7), squares, scores)
+    of_few = late_scores_of_few(series, *shared)
+    assert of_few[0] == approx(squares[..., :2], rel=1e-10)
+    assert of_few[1] == approx(scores[..., :2], rel=1e-10)
 
 
 @pytest.mark.parametrize("rho", [0, 0.7])

@@ -56,7 +56,7 @@ class Multipliers:
             return stream.standard_normal(shape)
         uniform = stream.random(shape)
         if self.kind == "rademacher":
-            return np.copysign(1.0, uniform - 0.5, out=uniform)
+            return np.copysign(1.0, np.subtract(uniform, 0.5, out=uniform), out=uniform)
         return np.where(uniform < _GOLDEN / 5**0.5, 1 - _GOLDEN, _GOLDEN)
 
     def map(self, statistic: Callable[[Floats], Floats], done: int = 0) -> Floats:

@@ -55,7 +55,8 @@ class BreakFit:
     def of(
         cls, prepared: Prepared, *, last_rows: int | None = None, least_squares: bool = False
     ) -> "BreakFit":
-        noise = NoiseFit.white(prepared.n) if least_squares else prepared.fit_noise(rough=True)
+        passing = replace(prepared)  # most fits are only steps, and should not keep their design
+        noise = NoiseFit.white(prepared.n) if least_squares else passing.fit_noise(rough=True)
         return cls(prepared, noise, last_rows or prepared.min_rows, least_squares)
 
     @property
@@ -82,9 +83,7 @@ class BreakFit:
 
     def with_one_more(self) -> "BreakFit | None":
         """Add the best further break, and settle all dates again. None means there is no room."""
-        # Until the break is in the model, its jump would be clipped as a wild innovation.
-        unclipped = replace(self, noise=replace(self.noise, weights=1 / self.noise.spread))
-        edges = [0, *self.breaks, self.prepared.n]
+        unclipped, edges = self._unclipped(), [0, *self.breaks, self.prepared.n]
         peaks = [unclipped._peak(Stretch(self.prepared, *ends)) for ends in pairwise(edges)]
         best = max(filter(None, peaks), default=None)
         return self.with_breaks([*self.breaks, best.date]).settled() if best else None
@@ -100,13 +99,19 @@ class BreakFit:
         if len(tried) == len(self.breaks) or self.prepared.bends:
             return self
         fit = self.with_breaks(tried)
-        fit = replace(fit, noise=replace(fit.noise, weights=1 / fit.noise.spread))
+        unclipped = fit._unclipped()
         kept = [
             date
             for k, date in enumerate(fit.breaks)
-            if date in self.breaks or fit.gain(k) > self.plain_ratio
+            if date in self.breaks or unclipped.gain(k) > self.plain_ratio
         ]
-        return self.with_breaks(kept).settled() if len(kept) > len(self.breaks) else self
+        if len(kept) == len(self.breaks):
+            return self
+        return (fit if len(kept) == len(tried) else self.with_breaks(kept)).settled()
+
+    def _unclipped(self) -> "BreakFit":
+        """Until a break is in the model, its jump would be clipped as a wild innovation."""
+        return replace(self, noise=replace(self.noise, weights=1 / self.noise.spread))
 
     def settled(self) -> "BreakFit":
         """Move each break to its best date between its neighbours, until none moves."""

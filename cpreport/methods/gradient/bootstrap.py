@@ -1,9 +1,12 @@
 """The block multiplier bootstrap: Wu and Zhou (2018), Algorithm 3.1."""
 
+import math
+
 import numpy as np
 
 from cpreport.support.arrays import Floats
-from cpreport.support.threads import compiled
+from cpreport.support.lanes import LANES, as_lanes, empty_lanes, from_lanes, lanes_from, larger
+from cpreport.support.threads import compiled_in_lanes
 
 
 def block_sums(partial_sums: Floats, block: int, part: slice = slice(None)) -> Floats:
@@ -44,39 +47,51 @@ class BlockBootstrap:
 
     def suprema(self, multipliers: Floats) -> Floats:
         """sup |F_i| for each column of ``multipliers``."""
-        return _suprema(
-            self._blocks, self._solved_blocks, self._design, self._pulls, self._first, multipliers
+        draws, p = multipliers.shape[1], self._blocks.shape[1]
+        squares = empty_lanes(math.ceil(draws / LANES))
+        _largest_squares(
+            self._blocks,
+            self._solved_blocks,
+            self._design,
+            self._pulls,
+            self._first,
+            multipliers.ravel(),
+            draws,
+            empty_lanes(2, p),
+            squares,
         )
+        return np.sqrt(from_lanes(squares, draws))
 
 
-@compiled
-def _suprema(
-    blocks: Floats, solved: Floats, design: Floats, pulls: Floats, first: int, multipliers: Floats
-) -> Floats:
-    # The innermost loops run over draws, which the compiler turns into vector instructions.
-    rows, p = blocks.shape
-    draws = multipliers.shape[1]
-    end = np.zeros((p, draws))  # Λ(N)⁻¹ Ψ_N
-    for i in range(rows):
+@compiled_in_lanes
+def _largest_squares(
+    blocks: Floats,
+    solved: Floats,
+    design: Floats,
+    pulls: Floats,
+    first: int,
+    multipliers: Floats,
+    draws: int,
+    room: Floats,
+    squares: Floats,
+) -> None:
+    """Fill in sup |F_i|², for a draw in each lane. Each row's ``multipliers`` follow the last's."""
+    (rows, p), end, process = blocks.shape, as_lanes(room)[0], as_lanes(room)[1]
+    for each in range(len(squares)):
         for a in range(p):
-            factor = solved[i, a]
-            for r in range(draws):
-                end[a, r] += factor * multipliers[i, r]
-    process = np.zeros((p, draws))
-    fitted, norm, peak = np.zeros(draws), np.zeros(draws), np.zeros(draws)
-    for i in range(rows):
-        for a in range(p):
-            factor = design[i, a]
-            for r in range(draws):
-                fitted[r] += factor * end[a, r]
-        for a in range(p):
-            block, pull = blocks[i, a], pulls[i, a]
-            for r in range(draws):
-                value = process[a, r] + block * multipliers[i, r] - pull * fitted[r]
-                process[a, r] = value
-                norm[r] += value * value
-        counts = 1.0 if i >= first else 0.0
-        for r in range(draws):
-            peak[r] = max(peak[r], counts * norm[r])
-            fitted[r] = norm[r] = 0.0
-    return np.sqrt(peak)
+            end[a] = process[a] = 0.0
+        for i in range(rows):  # Λ(N)⁻¹ Ψ_N
+            multiplier = lanes_from(multipliers, i * draws + each * LANES)
+            for a in range(p):
+                end[a] += solved[i, a] * multiplier
+        peak = 0.0
+        for i in range(rows):
+            multiplier, fitted, norm = lanes_from(multipliers, i * draws + each * LANES), 0.0, 0.0
+            for a in range(p):
+                fitted += design[i, a] * end[a]
+            for a in range(p):
+                value = process[a] + blocks[i, a] * multiplier - pulls[i, a] * fitted
+                process[a], norm = value, norm + value * value
+            if i >= first:
+                peak = larger(peak, norm)
+        as_lanes(squares)[each] = peak

@@ -30,9 +30,10 @@ def choose_block(partial_sums: Floats) -> int:
     grid = block_grid(n)
     rows = n - grid[-1] + 1
     reached, volatility = np.zeros((len(grid), 1)), np.zeros(len(grid) - 2 * _NEIGHBOURS)
+    by_column = np.asfortranarray(partial_sums)  # NumPy is slow along short rows
     for first in range(0, rows, _SLICE):  # so many rows of all curves stay in the cache
         part = slice(first, min(first + _SLICE, rows))
-        terms = (block_sums(partial_sums, block, part) for block in grid)
+        terms = (block_sums(by_column, block, part) for block in grid)
         curves = reached + np.cumsum([np.einsum("ij,ij->i", each, each) for each in terms], axis=1)
         reached = curves[:, -1:]
         for k in range(len(volatility)):

@@ -9,8 +9,9 @@ from collections.abc import Collection
 import numpy as np
 
 from cpreport.methods.marked.trees import RunningPeaks, running_squares
-from cpreport.support.arrays import Floats
-from cpreport.support.threads import compiled
+from cpreport.support.arrays import Floats, Ints
+from cpreport.support.lanes import as_lanes, from_lanes, in_lanes, larger, magnitude, zero_lanes
+from cpreport.support.threads import compiled_in_lanes
 
 UNMARKED = ("ks", "cm")
 WEIGHTED = ("t3", "t4")
@@ -77,47 +78,75 @@ class MarkedProcess:
         return peaks, over_s, over_z
 
 
-@compiled
 def _all_pairs(
     covariates: Floats, residuals: Floats, variance: Floats, center: bool, every_row: bool
 ) -> tuple[Floats, Floats, Floats]:
     """For S = √n T: max_z |S| by k, Σ_k S² by z, and Σ_z S² σ²(z) by k.
 
     Without ``every_row``, a z is visited only at the rows that move its sum. The first array then
-    has the right maximum, but is not the path. Short loops are the ones that vectorize.
+    has the right maximum, but is not the path.
     """
-    n, lanes = residuals.shape
-    peaks, over_s, over_z = np.zeros((n, lanes)), np.zeros((n + 1, lanes)), np.zeros((n, lanes))
-    below, running, drift, rise = np.empty(n), np.empty(lanes), np.zeros(lanes), np.empty(lanes)
+    (n, draws), sets = residuals.shape, in_lanes(residuals)
+    peaks, over_s, rises = (zero_lanes(len(sets), size) for size in (n, n + 1, n))
+    room = np.empty(n), np.empty(n, np.int64)
+    _sum_pairs(
+        covariates.T.copy(),
+        sets,
+        in_lanes(variance),
+        center,
+        every_row,
+        *room,
+        peaks,
+        over_s,
+        rises,
+    )
+    return (
+        from_lanes(peaks, draws),
+        from_lanes(over_s, draws),
+        from_lanes(rises, draws).cumsum(axis=0),
+    )
+
+
+@compiled_in_lanes
+def _sum_pairs(
+    covariates: Floats,
+    residuals: Floats,
+    variance: Floats,
+    center: bool,
+    every_row: bool,
+    below: Floats,
+    visited: Ints,
+    peaks: Floats,
+    over_s: Floats,
+    rises: Floats,
+) -> None:
+    """Fill in the last three arrays, which start as zeros, for a draw in each lane.
+
+    ``covariates`` has a row for each. ``below`` and ``visited`` are overwritten.
+    """
+    n, values, peak = len(below), as_lanes(residuals), as_lanes(peaks)
     for z in range(n + 1):  # the last stands for +∞
-        below[:] = 1.0
-        if z < n:
-            for a in range(covariates.shape[1]):
-                for k in range(n):
-                    below[k] *= covariates[k, a] <= covariates[z, a]
-        for r in range(lanes):
-            running[r] = 0.0
-            if center:
-                total = 0.0
-                for k in range(n):
-                    total += below[k] * residuals[k, r]
-                drift[r] = total / n
         for k in range(n):
-            counts, later = below[k], n - 1.0 - k
-            if counts == 0 and not every_row:
-                continue
-            for r in range(lanes):
-                step = counts * residuals[k, r] - drift[r]
-                rise[r] = step * (2 * running[r] + step)  # of the square, for all later rows
-                running[r] += step
-            for r in range(lanes):
-                peaks[k, r] = max(peaks[k, r], abs(running[r]))
-            for r in range(lanes):
-                over_s[z, r] += later * rise[r]
-            if z < len(variance):
-                for r in range(lanes):
-                    over_z[k, r] += variance[z, r] * rise[r]
-    for k in range(1, n):
-        for r in range(lanes):
-            over_z[k, r] += over_z[k - 1, r]
-    return peaks, over_s, over_z
+            below[k] = 1.0
+        for a in range(len(covariates) if z < n else 0):
+            limit = covariates[a, z]
+            for k in range(n):
+                below[k] *= covariates[a, k] <= limit
+        count = 0
+        for k in range(n):
+            visited[count] = k
+            count += every_row | (below[k] > 0)
+        for each in range(len(values)):
+            running = drift = squares = 0.0
+            for k in range(n if center else 0):
+                drift += below[k] * values[each, k]
+            drift /= n
+            for k in visited[:count]:
+                step = below[k] * values[each, k] - drift
+                rise = step * (2 * running + step)  # of the square, for all later rows
+                running += step
+                peak[each, k] = larger(peak[each, k], magnitude(running))
+                squares += (n - 1.0 - k) * rise
+                if z < variance.shape[1]:
+                    as_lanes(rises)[each, k] += as_lanes(variance)[each, z] * rise
+            as_lanes(over_s)[each, z] = squares

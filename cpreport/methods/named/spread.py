@@ -22,7 +22,12 @@ from cpreport.fit.self_normalized import (
     tail_path,
 )
 from cpreport.limits.law import Law
-from cpreport.limits.simulated import RanksUnderGarch, SumsUnderGarch, TailUnderGarch
+from cpreport.limits.simulated import (
+    RanksUnderGarch,
+    SumsUnderGarch,
+    TailUnderGarch,
+    simulate_together,
+)
 from cpreport.methods.common.residual_checks import WANDERING_RHO
 from cpreport.methods.common.result import Change, Display, Result, Setting
 from cpreport.methods.common.significance import LEVELS, by_law
@@ -124,11 +129,13 @@ def spread_test(residuals: Floats, times: pd.Index, formula: str, level: float) 
 def _parts(shocks: Floats) -> list[_Part]:
     n, (lower, upper) = len(shocks), np.quantile(shocks, [0.25, 0.75])
     sizes, ranks = np.abs(shocks - np.median(shocks)), ranks_of_sizes(shocks)
-    main, sums = RanksUnderGarch(n, PERSISTENCE), SumsUnderGarch(n, PERSISTENCE)
+    laws = [law(n, PERSISTENCE) for law in (TailUnderGarch, RanksUnderGarch, SumsUnderGarch)]
+    simulate_together(laws)
+    of_tails, main, sums = laws
 
     def tail(name: str, values: Floats, beyond: Floats) -> _Part:
-        path, law = tail_path(mid_ranks(values)), TailUnderGarch(n, PERSISTENCE)
-        return _Part(name, _TAIL_SHARE, path, n // 10, law, np.maximum(beyond, 0))
+        path = tail_path(mid_ranks(values))
+        return _Part(name, _TAIL_SHARE, path, n // 10, of_tails, np.maximum(beyond, 0))
 
     return [
         _Part(SPREAD, _MAIN_SHARE, self_normalized_path(ranks), 1, main, sizes),

@@ -16,146 +16,152 @@ With Q an orthonormal basis of the whitened design and r = (I − QQ') W y,
 
 and adding late columns lowers the sum of squares r'r by score' moment⁻¹ score.
 
-Shapes are written with n rows, m columns that may change, p columns of the design, k dates and d
-series. The innermost loops run over the series, which lets them use vector instructions.
+Shapes are written with n rows, m columns that may change, p columns of the design and k dates.
+Scores are found for a set of series at once, one in each lane (see ``support/lanes.py``).
 
 A *case* is one noise with one design. There is one design for all series, unless errors feed the
-regressors: then each series has its own, and d is 1. The public loops run over cases, noise by
-noise, so case c has the noise c // designs and the design c % designs.
+regressors: then each series has its own, and only the first lane counts. The loops run over cases,
+noise by noise, so case c has the noise c // designs and the design c % designs.
 """
 
-from itertools import pairwise
+import math
 
 import numpy as np
 
-from cpreport.support.arrays import Floats, Ints, Mask
-from cpreport.support.threads import compiled, compiled_loosely, inner
+from cpreport.support.arrays import Floats, Ints
+from cpreport.support.lanes import as_lanes, each_at, if_greater, larger, smaller, square_root
+from cpreport.support.threads import compiled_in_lanes, compiled_without_allocation
+
+#: What is kept of a late constant: its sums, its jump, how far a transient fades up to the next
+#: date, and from the last place on its products with Q.
+_PRODUCT, _WITH_TRANSIENT, _TRANSIENT_SQUARE, _JUMP, _FADED, WITH_BASIS = range(6)
+ENDS_A_CONTRAST, ENDS_A_CANDIDATE = 1, 2
 
 
-@compiled
+@compiled_without_allocation
 def late_moments(
     columns: Floats,
     whitened: Floats,
     carry: Floats,
     scale: Floats,
     dates: Ints,
+    room: Floats,
     moments: Floats,
-    shift_moments: Floats,
+    of_constants: Floats,
 ) -> None:
-    """Call :func:`_moments_of_one` for each case."""
-    for case in range(len(whitened)):
-        noise, design = divmod(case, len(columns))
-        _moments_of_one(
-            columns[design],
-            whitened[case],
-            carry[noise],
-            scale[noise],
-            dates,
-            moments[case],
-            shift_moments[case],
-        )
-
-
-@inner
-def _moments_of_one(
-    columns: Floats,
-    whitened: Floats,
-    carry: Floats,
-    scale: Floats,
-    dates: Ints,
-    moments: Floats,
-    shift_moments: Floats,
-) -> None:
-    """Fill in the moments of the late columns, for one case.
+    """Fill in the moments among the late columns that start at one date, for each case.
 
     Parameters
     ----------
-    columns : (n, m)
-    whitened : (n, m + p)
+    columns : (designs, n, m)
+    whitened : (cases, n, m + p)
         W times ``columns``, and then Q.
-    carry, scale : (n,)
+    carry, scale : (noises, n)
     dates : (k,)
-    moments : (k, m, m), filled
-        The moments among the columns that start at one date.
-    shift_moments : (k, k) or (0, 0), filled
-        The moments among the constants that start at any two dates.
+    room : (2 m + 2, m + p), overwritten
+    moments : (cases, k, m, m), filled
+    of_constants : (cases, k, 5 + p), filled
+        What :func:`shift_moments` needs of the late constants.
     """
-    (n, m), width, count = columns.shape, whitened.shape[1], len(dates)
+    (cases, n, width), m = whitened.shape, columns.shape[2]
     # Sums over the rows from t on: of products of whitened columns, of a whitened column times a
     # transient that starts at t, and of that transient's square.
-    products, with_transient, transient_square = np.zeros((m, width)), np.zeros(width), 0.0
-    jump, with_basis = np.empty(m), np.empty((count, m, width))
-    # The same sums for the constant at each date, and how far a transient fades up to the next.
-    level_product, level_with_transient = np.empty(count), np.empty(count)
-    level_transient_square, level_jump, faded = np.empty(count), np.empty(count), np.empty(count)
-    fading, k = 1.0, count - 1
-    for t in range(n - 1, dates[0] - 1, -1):
-        fade = -carry[t + 1] if t + 1 < n else 0.0
-        fading = fading * fade if abs(fading) > 1e-100 else 0.0
-        transient_square = scale[t] ** 2 + fade**2 * transient_square
-        for b in range(width):
-            with_transient[b] = scale[t] * whitened[t, b] + fade * with_transient[b]
+    products, with_transient = room[:m], room[m]
+    jump, with_basis = room[m + 1], room[m + 2 :]
+    for case in range(cases):
+        noise, design = divmod(case, len(columns))
+        for a in range(m + 1):
+            for b in range(width):
+                room[a, b] = 0.0
+        transient_square, fade, fading, k = 0.0, 0.0, 1.0, len(dates) - 1
+        for t in range(n - 1, dates[0] - 1, -1):
+            row, weight = whitened[case, t], scale[noise, t]
+            fading = 0.0 if -1e-100 <= fading <= 1e-100 else fading * fade
+            transient_square = weight * weight + fade * fade * transient_square
+            for b in range(width):
+                with_transient[b] = weight * row[b] + fade * with_transient[b]
             for a in range(m):
-                products[a, b] += whitened[t, a] * whitened[t, b]
-        if t != dates[k]:
-            continue
-        for a in range(m):
-            jump[a] = columns[t, a] - whitened[t, a] / scale[t]
-            for c in range(m, width):
-                with_basis[k, a, c] = products[a, c] + jump[a] * with_transient[c]
-            for b in range(a + 1):
-                gross = (
-                    products[a, b]
-                    + jump[a] * (with_transient[b] + jump[b] * transient_square)
-                    + jump[b] * with_transient[a]
-                )
-                net = gross
+                value = row[a]
+                for b in range(width):
+                    products[a, b] += value * row[b]
+            fade = -carry[noise, t]
+            if t != dates[k]:
+                continue
+            for a in range(m):
+                jump[a] = columns[design, t, a] - row[a] / weight
                 for c in range(m, width):
-                    net -= with_basis[k, a, c] * with_basis[k, b, c]
-                is_in_the_design = a == b and net <= 1e-9 * (gross + products[a, a])
-                moments[k, a, b] = moments[k, b, a] = 0.0 if is_in_the_design else net
-        level_product[k], level_with_transient[k] = products[0, 0], with_transient[0]
-        level_transient_square[k], level_jump[k], faded[k] = transient_square, jump[0], fading
-        fading, k = 1.0, k - 1
-
-    for k in range(len(shift_moments)):
-        remainder = level_jump[k]  # what is left of this date's transient at the later date
-        for later in range(k, count):
-            net = (
-                level_product[later]
-                + (remainder + level_jump[later]) * level_with_transient[later]
-                + remainder * level_jump[later] * level_transient_square[later]
-            )
+                    with_basis[a, c] = products[a, c] + jump[a] * with_transient[c]
+                for b in range(a + 1):
+                    net = gross = (
+                        products[a, b]
+                        + jump[a] * (with_transient[b] + jump[b] * transient_square)
+                        + jump[b] * with_transient[a]
+                    )
+                    for c in range(m, width):
+                        net -= with_basis[a, c] * with_basis[b, c]
+                    is_in_the_design = a == b and net <= 1e-9 * (gross + products[a, a])
+                    moments[case, k, a, b] = moments[case, k, b, a] = (
+                        0.0 if is_in_the_design else net
+                    )
+            kept = of_constants[case, k]
+            kept[_PRODUCT], kept[_WITH_TRANSIENT] = products[0, 0], with_transient[0]
+            kept[_TRANSIENT_SQUARE], kept[_JUMP], kept[_FADED] = transient_square, jump[0], fading
             for c in range(m, width):
-                net -= with_basis[k, 0, c] * with_basis[later, 0, c]
-            shift_moments[k, later] = shift_moments[later, k] = net
-            remainder *= faded[later]
+                kept[WITH_BASIS + c - m] = with_basis[0, c]
+            fading, k = 1.0, k - 1
 
 
-@compiled
+@compiled_without_allocation
+def shift_moments(of_constants: Floats, moments: Floats) -> None:
+    """Fill ``moments``, of shape (cases, k, k), for the constants that start at any two dates."""
+    cases, count, width = of_constants.shape
+    for case in range(cases):
+        for k in range(count):
+            first = of_constants[case, k]
+            remainder = first[_JUMP]  # what is left of this date's transient at the later date
+            for later in range(k, count):
+                second = of_constants[case, later]
+                net = (
+                    second[_PRODUCT]
+                    + (remainder + second[_JUMP]) * second[_WITH_TRANSIENT]
+                    + remainder * second[_JUMP] * second[_TRANSIENT_SQUARE]
+                )
+                for c in range(WITH_BASIS, width):
+                    net -= first[c] * second[c]
+                moments[case, k, later] = moments[case, later, k] = net
+                remainder *= second[_FADED]
+
+
+@compiled_in_lanes
 def inverse_roots(moments: Floats, roots: Floats) -> None:
-    """Fill ``roots`` with lower triangles T such that T'T = M⁻¹, for each M in ``moments``.
+    """Fill ``roots`` with lower triangles T such that T'T = M⁻¹, for an M in each lane.
 
-    Both have shape (candidates, m, m), and ``roots`` starts as zeros. This is Gram–Schmidt in the
-    inner product M. A column that adds nothing to the earlier ones gets a row of zeros.
+    Both have shape (sets, m (m + 1) / 2, lanes), and hold a lower triangle row by row. This is
+    Gram–Schmidt in the inner product M. A column that adds nothing to the earlier ones gets a row
+    of zeros.
     """
-    m = moments.shape[1]
-    for k in range(len(moments)):
-        for i in range(m):
-            roots[k, i, i], pivot = 1.0, moments[k, i, i]
+    for each in range(len(moments)):
+        moment, root = as_lanes(moments)[each], as_lanes(roots)[each]
+        i = row = 0
+        while row < len(moment):
+            for c in range(i):
+                root[row + c] = 0.0
+            root[row + i], pivot, earlier = 1.0, moment[row + i], 0
             for j in range(i):
                 overlap = 0.0
                 for c in range(j + 1):
-                    overlap += roots[k, j, c] * moments[k, c, i]
-                pivot -= overlap**2
+                    overlap += root[earlier + c] * moment[row + c]
+                pivot -= overlap * overlap
                 for c in range(j + 1):
-                    roots[k, i, c] -= overlap * roots[k, j, c]
-            adds = moments[k, i, i] > 0 and pivot > 1e-8 * moments[k, i, i]
+                    root[row + c] -= overlap * root[earlier + c]
+                earlier += j + 1
+            factor = if_greater(pivot, 1e-8 * moment[row + i], 1 / square_root(pivot), 0.0)
             for c in range(i + 1):
-                roots[k, i, c] = roots[k, i, c] / np.sqrt(pivot) if adds else 0.0
+                root[row + c] *= if_greater(moment[row + i], 0.0, factor, 0.0)
+            i, row = i + 1, row + i + 1
 
 
-@compiled_loosely
+@compiled_in_lanes
 def late_scores(
     series: Floats,
     columns: Floats,
@@ -164,144 +170,63 @@ def late_scores(
     carry: Floats,
     scale: Floats,
     dates: Ints,
+    room: Floats,
     squares: Floats,
     scores: Floats,
 ) -> None:
-    """Call :func:`_scores_of_one` for each case."""
-    scratch = np.empty(series.shape[1:])
-    for case in range(len(basis)):
-        noise, design = divmod(case, len(columns))
-        _scores_of_one(
-            series[design],
-            columns[design],
-            basis[case],
-            rho[noise],
-            carry[noise],
-            scale[noise],
-            dates,
-            scratch,
-            squares[case],
-            scores[case],
-        )
-
-
-@inner
-def _scores_of_one(
-    series: Floats,
-    columns: Floats,
-    basis: Floats,
-    rho: Floats,
-    carry: Floats,
-    scale: Floats,
-    dates: Ints,
-    scratch: Floats,
-    squares: Floats,
-    scores: Floats,
-) -> None:
-    """Fill in r'r and the scores of the late columns, for one case and each series.
+    """Fill in r'r and the scores of the late columns, for each case and a series in each lane.
 
     The score r' W c^k is the sum of (W'r)_t c_t over the rows from k on.
 
     Parameters
     ----------
-    series, scratch : (n, d)
-    columns : (n, m)
-    basis : (n, p)
-    rho, carry, scale : (n,)
+    series : (designs, n, lanes)
+    columns : (designs, n, m)
+    basis : (cases, n, p)
+    rho, carry, scale : (noises, n)
     dates : (k,)
-    squares : (d,), filled
-    scores : (k, m, d), filled
+    room : (n + p + m, lanes), overwritten
+    squares : (cases, lanes), filled
+    scores : (cases, k × m, lanes), filled
     """
-    (n, draws), p, m = series.shape, basis.shape[1], columns.shape[1]
-    # Forwards: whiten each series, and take its coefficients Q'Wy.
-    innovation, coefficients = np.zeros(draws), np.zeros((p, draws))
-    for t in range(n):
-        rho_here, before = rho[t], max(t - 1, 0)
-        carry_here, weight = carry[t], scale[t]
-        for d in range(draws):
-            innovation[d] = series[t, d] - rho_here * series[before, d] - carry_here * innovation[d]
-            scratch[t, d] = weight * innovation[d]
-        for j in range(p):
-            value = basis[t, j]
-            for d in range(draws):
-                coefficients[j, d] += value * scratch[t, d]
-
-    # Backwards: take the residuals r, apply W', and sum against each column.
-    later, transposed, sums = np.zeros(draws), np.zeros(draws), np.zeros((m, draws))
-    k = len(dates) - 1
-    for d in range(draws):
-        squares[d] = 0
-    for t in range(n - 1, -1, -1):
-        for j in range(p):
-            value = basis[t, j]
-            for d in range(draws):
-                scratch[t, d] -= value * coefficients[j, d]
-        rho_next, carry_next = (rho[t + 1], carry[t + 1]) if t + 1 < n else (0.0, 0.0)
-        weight = scale[t]
-        for d in range(draws):
-            squares[d] += scratch[t, d] ** 2
-            now = weight * scratch[t, d] - carry_next * later[d]
-            transposed[d], later[d] = now - rho_next * later[d], now
-        for j in range(m):
-            value = columns[t, j]
-            for d in range(draws):
-                sums[j, d] += value * transposed[d]
-        if k >= 0 and dates[k] == t:
-            for j in range(m):
-                for d in range(draws):
-                    scores[k, j, d] = sums[j, d]
-            k -= 1
-
-
-def late_scores_of_few(
-    series: Floats,
-    columns: Floats,
-    basis: Floats,
-    rho: Floats,
-    carry: Floats,
-    scale: Floats,
-    dates: Ints,
-    squares: Floats,
-    scores: Floats,
-) -> None:
-    """Do as :func:`late_scores` for a few long series, where loops over them are too short."""
-    _, n, draws = series.shape
-    residuals, edges = np.empty((draws, n)), list(pairwise([*dates, n]))
-    for case in range(len(basis)):
+    (cases, n, p), m = basis.shape, columns.shape[2]
+    y, work = as_lanes(series), as_lanes(room)
+    whitened, coefficients, sums = work[:n], work[n:], work[n + p :]
+    for case in range(cases):
         noise, design = divmod(case, len(columns))
-        _whiten_each(series[design], rho[noise], carry[noise], scale[noise], residuals)
-        residuals -= (residuals @ basis[case]) @ basis[case].T
-        squares[case] = np.einsum("dt,dt->d", residuals, residuals)
-        _whiten_each_transposed(rho[noise], carry[noise], scale[noise], residuals)
-        stretches = [residuals[:, i:j] @ columns[design, i:j] for i, j in edges]
-        scores[case] = np.cumsum(stretches[::-1], axis=0)[::-1].swapaxes(1, 2)
+        for j in range(p + m):
+            work[n + j] = 0.0
 
-
-@compiled_loosely
-def _whiten_each(series: Floats, rho: Floats, carry: Floats, scale: Floats, out: Floats) -> None:
-    """Fill ``out``, of shape (d, n), with W times each column of ``series``."""
-    for d in range(series.shape[1]):
+        # Forwards: whiten the series, and take its coefficients Q'Wy.
         innovation = before = 0.0
-        for t in range(len(series)):
-            innovation, before = (
-                series[t, d] - rho[t] * before - carry[t] * innovation,
-                series[t, d],
-            )
-            out[d, t] = scale[t] * innovation
+        for t in range(n):
+            innovation = y[design, t] - rho[noise, t] * before - carry[noise, t] * innovation
+            before, value = y[design, t], scale[noise, t] * innovation
+            whitened[t] = value
+            for j in range(p):
+                coefficients[j] += basis[case, t, j] * value
+
+        # Backwards: take the residuals r, apply W', and sum against each column.
+        square = later = rho_next = carry_next = 0.0
+        k = len(dates) - 1
+        for t in range(n - 1, -1, -1):
+            residual = whitened[t]
+            for j in range(p):
+                residual -= basis[case, t, j] * coefficients[j]
+            square += residual * residual
+            now = scale[noise, t] * residual - carry_next * later
+            transposed = now - rho_next * later
+            later, rho_next, carry_next = now, rho[noise, t], carry[noise, t]
+            for j in range(m):
+                sums[j] += columns[design, t, j] * transposed
+            if k >= 0 and dates[k] == t:
+                for j in range(m):
+                    as_lanes(scores)[case, k * m + j] = sums[j]
+                k -= 1
+        as_lanes(squares)[case] = square
 
 
-@compiled_loosely
-def _whiten_each_transposed(rho: Floats, carry: Floats, scale: Floats, rows: Floats) -> None:
-    """Replace each of the ``rows``, of shape (d, n), by W' times it."""
-    for d in range(len(rows)):
-        later = rho_next = carry_next = 0.0
-        for t in range(len(scale) - 1, -1, -1):
-            now = scale[t] * rows[d, t] - carry_next * later
-            rows[d, t] = now - rho_next * later
-            later, rho_next, carry_next = now, rho[t], carry[t]
-
-
-@compiled
+@compiled_without_allocation
 def standardize_pairs(moments: Floats, pairs: Ints, contrasts: Floats, loadings: Floats) -> None:
     """Fill ``loadings`` with each contrast of two scores, over its standard deviation.
 
@@ -318,142 +243,109 @@ def standardize_pairs(moments: Floats, pairs: Ints, contrasts: Floats, loadings:
     for case in range(len(moments)):
         for c in range(len(pairs)):
             first, second = contrasts[c, 0], contrasts[c, 1]
-            size = first**2 * moments[case, pairs[c, 0]] + second**2 * moments[case, pairs[c, 1]]
+            size = (
+                first * first * moments[case, pairs[c, 0]]
+                + second * second * moments[case, pairs[c, 1]]
+            )
             variance = size + 2 * first * second * moments[case, pairs[c, 2]]
-            factor = 1 / np.sqrt(variance) if size > 0 and variance > 1e-9 * size else 0.0
+            factor = 1 / math.sqrt(variance) if size > 0 and variance > 1e-9 * size else 0.0
             loadings[case, c, 0], loadings[case, c, 1] = factor * first, factor * second
 
 
-@compiled_loosely
-def offer(
+@compiled_in_lanes
+def offer_changes(
     scores: Floats,
     squares: Floats,
     factor: Floats,
-    contrasts: tuple[Ints, Ints, Mask],
-    loadings: Floats,
-    shift_moments: Floats,
-    floors: Floats,
-    changed: Floats,
-    shifted: Floats,
-) -> None:
-    """Call :func:`_offer_changes` for each case and, if the level may shift, :func:`_offer_shifts`.
-
-    ``contrasts`` holds the former's places, starts and is_last.
-    """
-    places, starts, is_last = contrasts
-    for case in range(len(scores)):
-        noise, design = divmod(case, len(changed))
-        flat = scores[case].reshape(-1, scores.shape[3])
-        unchanged = squares[case]
-        _offer_changes(
-            flat, unchanged, factor[noise], places, loadings[case], starts, is_last, changed[design]
-        )
-        if shift_moments.shape[1]:
-            _offer_shifts(
-                scores[case], unchanged, factor[noise], shift_moments[case], floors, shifted[design]
-            )
-
-
-@inner
-def _offer_changes(
-    scores: Floats,
-    squares: Floats,
-    factor: float,
     places: Ints,
     loadings: Floats,
-    starts: Ints,
-    is_last: Mask,
-    best: Floats,
+    ends: Ints,
+    least: Floats,
 ) -> None:
-    """Lower ``best`` to ``factor`` times each candidate's sum of squares, where that is less.
+    """Lower ``least`` to ``factor`` times each candidate's sum of squares, where that is less.
 
-    A candidate lowers r'r by a sum of squared contrasts of the scores. Contrast i is the sum of
-    loadings[e] × scores[places[e]] over the entries e from starts[i] up to starts[i + 1].
+    A candidate lowers r'r by a sum of squared contrasts of the scores. A contrast is the sum of
+    loadings[e] × scores[places[e]] over a run of entries e.
 
     Parameters
     ----------
-    scores : (k × m, d)
-    squares : (d,)
-    is_last : (contrasts,)
-        Whether a contrast is the last one of its candidate.
-    best : (candidates, d), lowered
+    scores : (cases, k × m, lanes)
+    squares : (cases, lanes)
+    factor : (noises,)
+    loadings : (cases, entries)
+    places, ends : (entries,)
+        An entry ends nothing, a contrast, or a candidate's last contrast.
+    least : (designs, candidates, lanes), lowered
     """
-    draws, candidate = len(squares), 0
-    contrast, left = np.zeros(draws), squares.copy()
-    for i in range(len(is_last)):
-        for entry in range(starts[i], starts[i + 1]):
-            place, loading = places[entry], loadings[entry]
-            for d in range(draws):
-                contrast[d] += loading * scores[place, d]
-        if is_last[i]:
-            for d in range(draws):
-                best[candidate, d] = min(best[candidate, d], factor * (left[d] - contrast[d] ** 2))
-                contrast[d], left[d] = 0.0, squares[d]
-            candidate += 1
-        else:
-            for d in range(draws):
-                contrast[d], left[d] = 0.0, left[d] - contrast[d] ** 2
+    score, best = as_lanes(scores), as_lanes(least)
+    for case in range(len(scores)):
+        noise, design = divmod(case, len(least))
+        unchanged = as_lanes(squares)[case]
+        left, contrast, candidate = unchanged, 0.0, 0
+        for entry in range(len(places)):
+            contrast += loadings[case, entry] * score[case, np.uint64(places[entry])]
+            if ends[entry] >= ENDS_A_CONTRAST:
+                left, contrast = left - contrast * contrast, 0.0
+            if ends[entry] == ENDS_A_CANDIDATE:
+                best[design, candidate] = smaller(best[design, candidate], factor[noise] * left)
+                left, candidate = unchanged, candidate + 1
 
 
-@inner
-def _offer_shifts(
+@compiled_in_lanes
+def offer_shifts(
     scores: Floats,
     squares: Floats,
-    factor: float,
+    factor: Floats,
     shift_moments: Floats,
     floors: Floats,
-    best: Floats,
+    room: Floats,
+    least: Floats,
 ) -> None:
-    """Lower ``best`` in the same way for 1, 2, ... shifts, each added where it gains most.
+    """Lower ``least`` in the same way for 1, 2, ... shifts, each added where it gains most.
 
     A shift gains score² / moment. Once one is added, its part is taken out of every other date's
     score and moment, as in a Cholesky factorization with pivoting.
 
     Parameters
     ----------
-    scores : (k, m, d)
-    squares : (d,)
-    shift_moments : (k, k)
+    scores, squares, factor
+        As for :func:`offer_changes`.
+    shift_moments : (cases, k, k)
     floors : (k, k + 1)
         The least moment of date i once date j is chosen and, in the last column, from the start.
         A huge floor bars the date, since it then gains nothing.
-    best : (shifts, d), lowered
+    room : (shifts + 3, k, lanes), overwritten
+    least : (designs, shifts, lanes), lowered
     """
-    count, draws, most = len(shift_moments), len(squares), len(best)
-    score, moment = np.empty((count, draws)), np.empty((count, draws))
-    overlaps = np.empty((most, count, draws))  # of each date with each chosen shift
-    left, top, floor = squares.copy(), np.empty(draws), np.empty(draws)
-    chosen, chosen_overlaps = np.zeros(draws, np.int64), np.empty((most, draws))
-    chosen_scale, chosen_score = np.empty(draws), np.empty(draws)
-    for k in range(count):
-        for d in range(draws):
-            score[k, d], moment[k, d] = scores[k, 0, d], max(shift_moments[k, k], floors[k, count])
-    for step in range(most):
-        # Choose the date that gains most.
-        for d in range(draws):
-            top[d] = -1.0
+    count, most = shift_moments.shape[1], least.shape[1]
+    m, work, best = scores.shape[1] // count, as_lanes(room), as_lanes(least)
+    overlaps = work[:most]  # of each date with each chosen shift
+    score, moment, chosen_overlaps = work[most], work[most + 1], work[most + 2]
+    for case in range(len(scores)):
+        noise, design = divmod(case, len(least))
+        left = as_lanes(squares)[case]
         for k in range(count):
-            for d in range(draws):
-                gain = score[k, d] ** 2 / moment[k, d]
-                chosen[d], top[d] = k if gain > top[d] else chosen[d], max(gain, top[d])
-        for d in range(draws):
-            left[d] -= top[d]
-            best[step, d] = min(best[step, d], factor * left[d])
-            chosen_scale[d] = 1 / np.sqrt(moment[chosen[d], d])
-            chosen_score[d] = score[chosen[d], d] * chosen_scale[d]
+            score[k] = as_lanes(scores)[case, k * m]
+            moment[k] = larger(shift_moments[case, k, k], floors[k, count])
+        for step in range(most):
+            # Choose the date that gains most.
+            top, chosen = -1.0, 0.0
+            for k in range(count):
+                gain = score[k] * score[k] / moment[k]
+                chosen, top = if_greater(gain, top, k, chosen), larger(top, gain)
+            left -= top
+            best[design, step] = smaller(best[design, step], factor[noise] * left)
+            if step + 1 == most:
+                break
+            # Take the chosen shift out of every date.
+            chosen_scale = 1 / square_root(each_at(moment, chosen))
+            chosen_score = each_at(score, chosen) * chosen_scale
             for i in range(step):
-                chosen_overlaps[i, d] = overlaps[i, chosen[d], d]
-        if step + 1 == most:
-            break
-        # Take the chosen shift out of every date.
-        for k in range(count):
-            for d in range(draws):
-                overlaps[step, k, d], floor[d] = shift_moments[k, chosen[d]], floors[k, chosen[d]]
-            for i in range(step):
-                for d in range(draws):
-                    overlaps[step, k, d] -= overlaps[i, k, d] * chosen_overlaps[i, d]
-            for d in range(draws):
-                overlap = overlaps[step, k, d] * chosen_scale[d]
-                overlaps[step, k, d] = overlap
-                score[k, d] -= overlap * chosen_score[d]
-                moment[k, d] = max(moment[k, d] - overlap**2, floor[d])
+                chosen_overlaps[i] = each_at(overlaps[i], chosen)
+            for k in range(count):
+                overlap = each_at(shift_moments[case, k], chosen)
+                for i in range(step):
+                    overlap -= overlaps[i, k] * chosen_overlaps[i]
+                overlap = overlaps[step, k] = overlap * chosen_scale
+                score[k] -= overlap * chosen_score
+                moment[k] = larger(moment[k] - overlap * overlap, each_at(floors[k], chosen))

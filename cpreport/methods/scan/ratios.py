@@ -5,24 +5,26 @@ the noise's determinant and penalty. A ratio is the least deviance over the nois
 less the least with it. ``kernels.py`` defines the scores and the moments.
 """
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from cpreport.fit.basis import orthonormal
 from cpreport.methods.scan import kernels
 from cpreport.methods.scan.families import MOST_SHIFTS, Candidates
+from cpreport.methods.scan.long_scores import late_scores_of_few
 from cpreport.methods.stable.model import Draws
 from cpreport.methods.stable.noise import Noises
 from cpreport.methods.stable.prepared import LEVEL, RAMP, Prepared
 from cpreport.methods.stable.size import is_long
 from cpreport.support.arrays import Floats, Ints
+from cpreport.support.lanes import LANES, empty_lanes, from_lanes, in_lanes
 
 #: The whitened arrays of one group of noises hold about this many numbers, or 32 MB.
 _CELLS = 4_000_000
-#: With fewer series than this, loops over them are too short to fill the vector instructions.
-_FEW_SERIES = 16
 #: No change explains more than this share of the sum of squares, so that a ratio stays finite.
 _LEAST_SHARE_LEFT = 1e-9
 _BARRED, _OPEN = 1e200, 1e-12  # floors of a date's moment
@@ -40,6 +42,14 @@ class Group:
     basis: Floats  # (cases, n, p)
     loadings: Floats  # (cases, entries)
     shift_moments: Floats  # (cases, k, k)
+
+
+class _Least(NamedTuple):
+    """Each has the shape (sets of lanes, designs, changes, lanes)."""
+
+    unchanged: Floats
+    changed: Floats
+    shifted: Floats
 
 
 class Ratios:
@@ -80,22 +90,22 @@ class Ratios:
     def _lay_out_contrasts(self) -> None:
         """Say which scores enter each contrast, in the form that ``kernels.offer`` takes."""
         m = self.prepared.columns.shape[1]
-        places, lengths, is_last = [], [], []
+        places, ends = [], []
         for family, dates in self.candidates.places.items():
             if family == "passing":  # one contrast, of the constants at two dates
-                scores, contrast_lengths = dates * m + LEVEL, [2]
+                scores, lengths = dates * m + LEVEL, np.array([2])
             elif family in ("bend", "drift"):  # one contrast, of the constant and the ramp
-                scores, contrast_lengths = dates * m + [LEVEL, RAMP], [2]
+                scores, lengths = dates * m + [LEVEL, RAMP], np.array([2])
             else:  # a contrast for each changing column, of it and the ones before it
                 columns = self.candidates.changing_columns(family, self.prepared)
                 scores = dates * m + columns[:, np.tril_indices(columns.shape[1])[1]]
-                contrast_lengths = list(range(1, columns.shape[1] + 1))
-            count = len(contrast_lengths)
+                lengths = np.arange(1, columns.shape[1] + 1)
+            marks = np.zeros_like(scores)
+            marks[:, lengths.cumsum() - 1] = kernels.ENDS_A_CONTRAST
+            marks[:, -1] = kernels.ENDS_A_CANDIDATE
             places.append(scores.ravel())
-            lengths.append(np.tile(contrast_lengths, len(dates)))
-            is_last.append(np.tile(np.arange(count) == count - 1, len(dates)))
-        starts = np.append(0, np.cumsum(np.concatenate(lengths)))
-        self._contrasts = (np.concatenate(places), starts, np.concatenate(is_last))
+            ends.append(marks.ravel())
+        self._contrasts = (np.concatenate(places), np.concatenate(ends))
 
     def _cells_of_a_case(self) -> int:
         (n, m), p = self.prepared.columns.shape, self.prepared.design.shape[1]
@@ -116,9 +126,16 @@ class Ratios:
         whitened[:, :, m:] = basis = orthonormal(whitened[:, :, m:])
         cases, k = len(whitened), len(dates) if self.candidates.has_shifts else 0
         moments, shift_moments = np.empty((cases, len(dates), m, m)), np.empty((cases, k, k))
-        kernels.late_moments(
-            columns, whitened, whitener.carry, scale, dates, moments, shift_moments
+        p = designs.shape[2]
+        room, of_constants = (
+            np.empty((2 * m + 2, m + p)),
+            np.empty((cases, len(dates), kernels.WITH_BASIS + p)),
         )
+        kernels.late_moments(
+            columns, whitened, whitener.carry, scale, dates, room, moments, of_constants
+        )
+        if self.candidates.has_shifts:
+            kernels.shift_moments(of_constants, shift_moments)
         loadings = [
             self._loadings(family, moments, shift_moments).reshape(cases, -1)
             for family in self.candidates.places
@@ -146,55 +163,32 @@ class Ratios:
             knots = self.prepared.knots(self.candidates.dates[places[:, 0]])
             return _standardized(moments, entries, np.column_stack([-knots, np.ones(len(knots))]))
         columns = self.candidates.changing_columns(family, self.prepared)
-        count, width = columns.shape
-        among = moments[:, places[:, :, None], columns[:, :, None], columns[:, None]]
-        roots = np.zeros((cases * count, width, width))
-        kernels.inverse_roots(np.ascontiguousarray(among).reshape(roots.shape), roots)
-        return roots[:, *np.tril_indices(width)]
+        a, b = np.tril_indices(columns.shape[1])
+        entries = (places * m + columns[:, a]) * m + columns[:, b]
+        among = moments.reshape(cases, -1).take(entries.ravel(), axis=1).reshape(-1, len(a))
+        sets = in_lanes(among.T)
+        kernels.inverse_roots(sets, roots := empty_lanes(*sets.shape[:-1]))
+        return from_lanes(roots, len(among)).T
 
     def _under(self, groups: Iterable[Group], series: Floats) -> dict[str, Floats]:
         """Give the ratios of ``series``, which has shape (designs, n, d)."""
-        candidates, series = self.candidates, np.ascontiguousarray(series)
-        (designs, n, d), m = series.shape, self.prepared.columns.shape[1]
+        candidates, (designs, n, d) = self.candidates, series.shape
         counts = [len(places) for places in candidates.places.values()]
+        sets = math.ceil(d / LANES)
         # The least of factor × sum of squares so far: without a change, with each candidate, and
         # with 1, 2, ... shifts.
-        unchanged = np.full((designs, d), np.inf)
-        changed = np.full((designs, sum(counts), d), np.inf)
-        shifted = np.full((designs, MOST_SHIFTS, d), np.inf)
-        are_few = is_long(n) and d < _FEW_SERIES
-        late_scores = kernels.late_scores_of_few if are_few else kernels.late_scores
+        least = _Least(
+            *(empty_lanes(sets, designs, size) for size in (1, sum(counts), MOST_SHIFTS))
+        )
+        for array in least:
+            array.fill(np.inf)
         for group in groups:
-            cases = len(group.basis)
-            squares, scores = np.empty((cases, d)), np.empty((cases, len(candidates.dates), m, d))
-            late_scores(
-                series=series,
-                columns=group.columns,
-                basis=group.basis,
-                rho=group.rho,
-                carry=group.carry,
-                scale=group.scale,
-                dates=candidates.dates,
-                squares=squares,
-                scores=scores,
-            )
-            by_noise = group.factor[:, None, None] * squares.reshape(-1, designs, d)
-            unchanged = np.minimum(unchanged, by_noise.min(axis=0))
-            kernels.offer(
-                scores=scores,
-                squares=squares,
-                factor=group.factor,
-                contrasts=self._contrasts,
-                loadings=group.loadings,
-                shift_moments=group.shift_moments,
-                floors=self._floors,
-                changed=changed,
-                shifted=shifted,
-            )
+            self._offer(group, series, least)
             del group  # before the next one is made
+        unchanged, changed, shifted = (from_lanes(array, d) for array in least)
 
         def ratios(least: Floats) -> Floats:
-            shares = least / np.maximum(unchanged[:, None], 1e-200)
+            shares = least / np.maximum(unchanged, 1e-200)
             by_design = -n * np.log(np.maximum(shares, _LEAST_SHARE_LEFT))
             return by_design.swapaxes(0, 1).reshape(least.shape[1], -1)
 
@@ -204,6 +198,41 @@ class Ratios:
             several = ratios(shifted)
             by_family |= {f"shifts_{k}": several[k - 1 : k] for k in range(2, MOST_SHIFTS + 1)}
         return by_family
+
+    def _scores(self, group: Group, series: Floats) -> Iterator[tuple[Floats, Floats]]:
+        """Give r'r and the scores for each set of lanes in turn. The next overwrites them."""
+        (cases, n, p), m, dates = group.basis.shape, group.columns.shape[2], self.candidates.dates
+        shared = (group.columns, group.basis, group.rho, group.carry, group.scale, dates)
+        if is_long(n) and series.shape[2] < LANES:
+            squares, scores = late_scores_of_few(np.ascontiguousarray(series), *shared)
+            yield in_lanes(squares)[0], in_lanes(scores)[0]
+            return
+        squares, scores = empty_lanes(cases), empty_lanes(cases, len(dates) * m)
+        room = empty_lanes(n + p + m)
+        for each in in_lanes(series):
+            kernels.late_scores(each, *shared, room, squares, scores)
+            yield squares, scores
+
+    def _offer(self, group: Group, series: Floats, least: _Least) -> None:
+        """Lower the least sums of squares to those under the group's noises."""
+        factor, (places, ends) = group.factor, self._contrasts
+        room = empty_lanes(MOST_SHIFTS + 3, max(len(self.candidates.dates), MOST_SHIFTS))
+        for k, (squares, scores) in enumerate(self._scores(group, series)):
+            by_noise = factor[:, None, None, None] * squares.reshape(-1, len(series), 1, LANES)
+            np.minimum(least.unchanged[k], by_noise.min(axis=0), out=least.unchanged[k])
+            kernels.offer_changes(
+                scores, squares, factor, places, group.loadings, ends, least.changed[k]
+            )
+            if self.candidates.has_shifts:
+                kernels.offer_shifts(
+                    scores,
+                    squares,
+                    factor,
+                    group.shift_moments,
+                    self._floors,
+                    room,
+                    least.shifted[k],
+                )
 
 
 def _standardized(moments: Floats, entries: Ints, contrasts: Floats) -> Floats:

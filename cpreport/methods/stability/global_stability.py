@@ -205,7 +205,7 @@ def _results(
     n, p = sample.design.shape
     back, variances = measure.basis.inverse_root, measure.by_coefficient(measure.variance)
     growing = np.zeros((n, p))  # D of the windows that start at the first row
-    first_run = Windows(Windows.every(n, shortest_window(p)).runs[:1])
+    first_run = Windows(np.array([[0, shortest_window(p), n - shortest_window(p) + 1]]))
     growing[shortest_window(p) - 1 :] = np.nan_to_num(
         measure.fits.deviations(first_run, measure.residuals)
     )

@@ -1,13 +1,28 @@
 """Least squares on many windows of rows at once, from prefix sums."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from cpreport.support.arrays import Floats, Ints
-from cpreport.support.threads import compiled_loosely, in_threads
+from cpreport.support.lanes import (
+    LANES,
+    as_lanes,
+    each_at,
+    empty_lanes,
+    from_lanes,
+    if_greater,
+    in_lanes,
+    lanes_from,
+    zero_lanes,
+)
+from cpreport.support.threads import compiled_in_lanes, in_threads
 
 _PIECE = 200_000
+#: The sums of so many draws stay in the quickest cache.
+_DRAWS = 16
+_NUMBERS = np.arange(float(LANES))
 
 
 def count_windows(n: int, shortest: int) -> int:
@@ -69,99 +84,120 @@ class WindowFits:
         self, windows: Windows, residuals: Floats, threaded: bool = False
     ) -> tuple[Floats, int]:
         """Σ D D' for each column of full-sample residuals, and the number of singular windows."""
-        sums, nowhere = self._sums(residuals), np.empty((0, 0))
+        sums = self._sums(residuals)
 
         def piece(runs: Ints) -> tuple[Floats, int]:
-            return _window_loop(self._gram, sums, runs, nowhere)
+            return self._scatter(runs, sums, kept=empty_lanes(0, 0))
 
         pieces = windows.pieces()
         parts = in_threads(piece, pieces, "Windows") if threaded else [*map(piece, pieces)]
-        return np.sum([part[0] for part in parts], axis=0), sum(part[1] for part in parts)
+        return np.sum([part[0] for part in parts], axis=0), windows.count - sum(
+            part[1] for part in parts
+        )
 
     def deviations(self, windows: Windows, residuals: Floats) -> Floats:
         """D for each window, in rows; nan for a singular one."""
-        kept = np.empty((windows.count, self._design.shape[1]))
-        _window_loop(self._gram, self._sums(residuals[:, None]), windows.runs, kept)
-        return kept
+        runs = windows.runs
+        if len(runs) > 1:  # the end of each would leave lanes empty
+            starts = np.repeat(runs[:, 0], runs[:, 2])
+            runs = np.column_stack([starts, starts + windows.lengths(), np.ones_like(starts)])
+        kept = empty_lanes(math.ceil(windows.count / LANES), self._design.shape[1])
+        self._scatter(runs, self._sums(residuals[:, None]), kept)
+        return from_lanes(kept, windows.count).T
+
+    def _scatter(self, runs: Ints, sums: Floats, kept: Floats) -> tuple[Floats, int]:
+        """Give Σ D D' over some runs, and the number of regular windows."""
+        (draws, p, _), ends = sums.shape, empty_lanes(0, 2)
+        if (runs[:, 2] == 1).all():
+            ends, runs = in_lanes(runs[:, :2].T), np.array([[0, 0, len(runs)]])
+        lower, regular, room = (
+            zero_lanes(draws, len(self._gram)),
+            zero_lanes(1),
+            empty_lanes(p + 2, p),
+        )
+        for first in range(0, draws, _DRAWS):
+            part = slice(first, first + _DRAWS)
+            _window_loop(self._gram, sums[part], runs, ends, room, lower[part], regular, kept)
+        scatter, (a, b) = np.empty((draws, p, p)), np.tril_indices(p)
+        scatter[:, a, b] = scatter[:, b, a] = lower.sum(axis=2)
+        return scatter, int(regular.sum())
 
 
-@compiled_loosely
-def _window_loop(gram: Floats, sums: Floats, runs: Ints, kept: Floats) -> tuple[Floats, int]:
-    # Windows are taken a tile at a time, and every innermost loop runs along the tile, so that it
-    # becomes vector instructions. Each tile is factored once as L D L' and serves all the draws.
-    # Unsigned offsets spare the compiler a check for negative indexes.
+@compiled_in_lanes
+def _window_loop(
+    gram: Floats,
+    sums: Floats,
+    runs: Ints,
+    ends: Floats,
+    room: Floats,
+    lower: Floats,
+    regular: Floats,
+    kept: Floats,
+) -> None:
+    """Fit a window in each lane. Its moments are factored once as L D L', and serve all the draws.
+
+    Parameters
+    ----------
+    gram : (p (p + 1) / 2, n + 1)
+    sums : (draws, p, n + 1)
+    runs : (runs, 3)
+    ends : (sets, 2, lanes)
+        The i and j of windows that lie apart. If there are any, the only run gives their count.
+    room : (p + 2, p, lanes), overwritten
+    lower : (draws, p (p + 1) / 2, lanes), added to
+        The lower triangle of Σ D D'.
+    regular : (1, lanes), filled
+    kept : (sets, p, lanes) or empty, filled
+        Each D of the last draw, if there is only one run.
+    """
     draws, p, n = sums.shape[0], sums.shape[1], sums.shape[2] - 1
-    tile = 128
-    factor, reciprocal = np.zeros((p, p, tile)), np.zeros((p, tile))
-    solved, share = np.zeros((p, tile)), np.zeros(tile)
-    segments = np.zeros((tile, 4), np.uint64)  # place in the tile, i, first j, count
-    scatter = np.zeros((draws, p, p))
+    factor, scatter, are_apart = as_lanes(room), as_lanes(lower), len(ends) > 0
+    reciprocal, solved, lane = factor[p], factor[p + 1], lanes_from(_NUMBERS, 0)
     tiny = 1e-11 * n  # prefix sums of size n carry rounding, which hides a smaller pivot
-    run = taken = done = singular = 0
-    while run < len(runs):
-        size = pieces = 0
-        while size < tile and run < len(runs):
-            i, j = runs[run, 0], runs[run, 1] + taken
-            count = min(runs[run, 2] - taken, tile - size)
-            segments[pieces, 0], segments[pieces, 1] = size, i
-            segments[pieces, 2], segments[pieces, 3] = j, count
-            for t in range(count):
-                share[np.uint64(size + t)] = (j - i + t) * (1.0 / n)
-            size, pieces, taken = size + count, pieces + 1, taken + count
-            if taken == runs[run, 2]:
-                run, taken = run + 1, 0
+    counted = 0.0
+    for run in range(len(runs)):
+        i, count = runs[run, 0], runs[run, 2]
+        for done in range(0, count, LANES):
+            j = runs[run, 1] + done
+            starts, stops = i + 0.0, j + lane
+            if are_apart:
+                starts, stops = as_lanes(ends)[done // LANES, 0], as_lanes(ends)[done // LANES, 1]
+            share = if_greater(count - done, lane, (stops - starts) * (1 / n), 0.0)
 
-        for a in range(p):
-            for b in range(a + 1):
-                row = a * (a + 1) // 2 + b
-                for s in range(pieces):
-                    place, base, stop = segments[s, 0], gram[row, segments[s, 1]], segments[s, 2]
-                    for u in range(segments[s, 3]):
-                        factor[a, b, place + u] = gram[row, stop + u] - base
-        for b in range(p):
-            for t in range(size):
-                regular = factor[b, b, t] > tiny
-                reciprocal[b, t] = 1.0 / factor[b, b, t] if regular else 0.0
-                share[t] = share[t] if regular else 0.0
-            for a in range(p - 1, b, -1):
-                for t in range(size):
-                    solved[0, t] = factor[a, b, t] * reciprocal[b, t]
-                for c in range(b + 1, a + 1):
-                    for t in range(size):
-                        factor[a, c, t] -= solved[0, t] * factor[c, b, t]
-                for t in range(size):
-                    factor[a, b, t] = solved[0, t]
-        for t in range(size):
-            singular += share[t] == 0
-
-        for draw in range(draws):
+            row = 0
             for a in range(p):
-                for s in range(pieces):
-                    place, base, stop = (
-                        segments[s, 0],
-                        sums[draw, a, segments[s, 1]],
-                        segments[s, 2],
-                    )
-                    for u in range(segments[s, 3]):
-                        solved[a, place + u] = (sums[draw, a, stop + u] - base) * share[place + u]
-                for b in range(a):
-                    for t in range(size):
-                        solved[a, t] -= factor[a, b, t] * solved[b, t]
-            for a in range(p - 1, -1, -1):
-                for t in range(size):
-                    solved[a, t] *= reciprocal[a, t]
-                for b in range(a + 1, p):
-                    for t in range(size):
-                        solved[a, t] -= factor[b, a, t] * solved[b, t]
-                for b in range(a, p):
-                    total = 0.0
-                    for t in range(size):
-                        total += solved[a, t] * solved[b, t]
-                    scatter[draw, a, b] += total
-                    scatter[draw, b, a] = scatter[draw, a, b]
-        if len(kept):
-            for t in range(size):
+                for b in range(a + 1):
+                    if are_apart:
+                        value = each_at(gram[row], stops) - each_at(gram[row], starts)
+                    else:
+                        value = lanes_from(gram[row], j) - gram[row, i]
+                    for c in range(b):
+                        value -= solved[c] * factor[b, c]
+                    solved[b], row = value, row + 1
+                    if b < a:
+                        factor[a, b] = value * reciprocal[b]
+                reciprocal[a] = if_greater(solved[a], tiny, 1 / solved[a], 0.0)
+                share = if_greater(solved[a], tiny, share, 0.0)
+            counted += if_greater(share, 0.0, 1.0, 0.0)
+
+            for draw in range(draws):
                 for a in range(p):
-                    kept[done + t, a] = solved[a, t] if share[t] > 0 else np.nan
-        done += size
-    return scatter, singular
+                    if are_apart:
+                        value = each_at(sums[draw, a], stops) - each_at(sums[draw, a], starts)
+                    else:
+                        value = lanes_from(sums[draw, a], j) - sums[draw, a, i]
+                    value *= share
+                    for b in range(a):
+                        value -= factor[a, b] * solved[b]
+                    solved[a] = value
+                for a in range(p - 1, -1, -1):
+                    value = solved[a] * reciprocal[a]
+                    for b in range(a + 1, p):
+                        value -= factor[b, a] * solved[b]
+                    solved[a] = value
+                    for b in range(a, p):
+                        scatter[draw, b * (b + 1) // 2 + a] += value * solved[b]
+            if len(kept):
+                for a in range(p):
+                    as_lanes(kept)[done // LANES, a] = if_greater(share, 0.0, solved[a], np.nan)
+    as_lanes(regular)[0] = counted

@@ -20,7 +20,7 @@ from cpreport.methods.stable.edges import find_edges
 from cpreport.methods.stable.noise import NoiseFit, innovations_of, local_spread
 from cpreport.methods.stable.outliers import FEWEST_IN_A_SHIFT, MEDIAN_SIZE
 from cpreport.methods.stable.prepared import LEVEL, Prepared
-from cpreport.support.arrays import Floats, Ints
+from cpreport.support.arrays import Floats, Ints, places_of_largest
 
 #: An innovation is large from so many standard deviations on. One normal row in 80 is, and two in a
 #: row with one sign, which make a single move, come once in 13,000 rows.
@@ -195,7 +195,7 @@ def _largest_moves(z: Floats, least: float) -> list[_Move]:
     starts = np.flatnonzero((signs == 0) | (signs != np.append(0, signs[:-1])))
     lengths, sizes = np.diff(starts, append=len(signs)), np.add.reduceat(z[1:], starts)
     count = min(_most_jumps(len(z)) + _TAIL, len(z) // 3) + 1
-    largest = np.argsort(-np.abs(sizes).round(9), kind="stable")[:count]
+    largest = places_of_largest(np.abs(sizes), count)
     return [_Move(1 + starts[k] + np.arange(lengths[k]), float(sizes[k])) for k in largest]
 
 

@@ -5,7 +5,7 @@ that may move slowly. It is chosen from a grid, so that a bootstrap can refit it
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
 
@@ -15,7 +15,7 @@ from cpreport.fit.arma import Whitener, deviances, side_by_side
 from cpreport.fit.basis import orthonormal
 from cpreport.methods.stable.outliers import MEDIAN_SIZE
 from cpreport.methods.stable.size import is_long
-from cpreport.support.arrays import Floats, Ints
+from cpreport.support.arrays import Floats, Ints, places_of_largest
 
 Pair = tuple[float, float]  # ρ and θ
 
@@ -176,7 +176,7 @@ class NoiseFit:
     def largest_innovations(self, count: int) -> Ints:
         """List rows after the first, from the largest standardized innovation down."""
         sizes = np.abs(self.innovations[1:]) / self.spread[1:]
-        return 1 + np.argsort(-sizes.round(9), kind="stable")[:count]
+        return 1 + places_of_largest(sizes, count)
 
 
 def noises_to_refit(n: int, cells: int) -> int:
@@ -217,9 +217,8 @@ def fit_noise(
         fits = noises.deviances(columns, weights, space.is_restricted)
         if is_last and refines:
             finer = _refined(noises, fits, columns, weights, space)
-            noises = Noises.of(noises.pairs + finer, space.gaps, space.is_sticky)
-            more = noises[len(fits) :].deviances(columns, weights, space.is_restricted)
-            fits = np.append(fits, more)
+            noises = Noises.of(noises.pairs + list(finer), space.gaps, space.is_sticky)
+            fits = np.append(fits, [finer[pair] for pair in noises.pairs[len(fits) :]])
         order = np.lexsort([fits, noises.rho > space.largest_rho])
         whitener = noises[order[:1]].whitener()
         innovations = innovations_of(whitener.whiten(columns, weights)[0], weights)
@@ -261,33 +260,49 @@ def _are_skewed(innovations: Floats) -> bool:
 
 def _refined(
     grid: Noises, fits: Floats, columns: Floats, weights: Floats, space: NoiseSpace
-) -> list[Pair]:
+) -> dict[Pair, float]:
     """Descend from the grid's best noise for each sign of θ, in ever shorter steps.
 
     The search ends where no neighbour is better and a step is about two standard errors. It gives
-    each last place with its neighbours.
+    each last place and its neighbours, with their deviances.
     """
     n = len(columns)
-    ends: list[Pair] = []
     known: dict[Pair, float] = {}
-    for sign in (-1, 0, 1):
-        start = int(np.argmin(np.where(np.sign(grid.theta) == sign, fits, np.inf)))
-        place, step = (float(grid.rho[start]), float(grid.theta[start])), 0.12
-        for _ in range(60):
-            near = _neighbours(place, step, n, space.slowest_rho)
-            if new := list(dict.fromkeys(pair for pair in near if pair not in known)):
-                tried = Noises.of(new, grid.gaps, grid.is_rounded)
-                values = tried.deviances(columns, weights, space.is_restricted)
-                known.update(zip(new, values, strict=True))
-            best = int(np.argmin([known[pair] for pair in near]))
-            if known[place] - known[near[best]] > (_FLAT if is_long(n) else 0):
-                place = near[best]
-            elif step < 2.5 / math.sqrt(n):
-                break
-            else:
-                step /= 2
-        ends += near
-    return ends
+    starts = [np.argmin(np.where(np.sign(grid.theta) == sign, fits, np.inf)) for sign in (-1, 0, 1)]
+    descents = [_Descent(grid.pairs[start]) for start in starts]
+    # They go side by side, since one pass over the rows serves several noises.
+    for _ in range(60):
+        going = [descent for descent in descents if not descent.has_ended]
+        for descent in going:
+            descent.near = _neighbours(descent.place, descent.step, n, space.slowest_rho)
+        if new := list(dict.fromkeys(p for each in going for p in each.near if p not in known)):
+            tried = Noises.of(new, grid.gaps, grid.is_rounded)
+            values = tried.deviances(columns, weights, space.is_restricted)
+            known.update(zip(new, values, strict=True))
+        for descent in going:
+            descent.advance(known, n)
+        if not going:
+            break
+    return {pair: known[pair] for descent in descents for pair in descent.near}
+
+
+@dataclass
+class _Descent:
+    """One search, with the noises ``near`` its place that it tried last."""
+
+    place: Pair
+    step: float = 0.12
+    near: list[Pair] = field(default_factory=list)
+    has_ended: bool = False
+
+    def advance(self, deviances: dict[Pair, float], n: int) -> None:
+        best = min(self.near, key=deviances.__getitem__)
+        if deviances[self.place] - deviances[best] > (_FLAT if is_long(n) else 0):
+            self.place = best
+        elif self.step < 2.5 / math.sqrt(n):
+            self.has_ended = True
+        else:
+            self.step /= 2
 
 
 def _neighbours(place: Pair, step: float, n: int, slowest_rho: float) -> list[Pair]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpreport.data.time.spacing import Spacing
-from cpreport.fit.basis import orthonormal, span
+from cpreport.fit.basis import left_by, orthonormal, span
 from cpreport.methods.stable.noise import NoiseFit, NoiseSpace, fit_noise
 from cpreport.methods.stable.size import is_long
 from cpreport.support.arrays import Floats, Ints
@@ -75,11 +75,12 @@ def find_seasons(
         if period <= _SHORT_CYCLE and not is_long(len(response)):
             options.append((period, harmonics))
     found: list[float] = []
+    used = steps[rows]
     columns: Floats = np.zeros((len(steps), 0))
     while options:
         design = span(np.hstack([basis, root[:, None] * columns[rows]]))
         test = _FTest(design, response, fit_noise(design, response, space, rough=True))
-        pvalues = [test.pvalue(root[:, None] * _waves(steps[rows], *option)) for option in options]
+        pvalues = [test.pvalue(root[:, None] * _waves(used, *option)) for option in options]
         if min(pvalues) > _LEVEL:
             break
         # A harmonic that two cycles share goes to the shorter.
@@ -96,7 +97,7 @@ def find_seasons(
 
 def _waves(steps: Ints, period: float, harmonics: list[int]) -> Floats:
     if period % 1 == 0 and len(steps) > period:  # one cycle serves all
-        return _waves(np.arange(int(period)), period, harmonics)[steps % int(period)]
+        return _waves(np.arange(int(period)), period, harmonics).take(steps % int(period), axis=0)
     angles = 2 * np.pi / period * np.outer(steps % period, harmonics)
     has_sine = 2 * np.array(harmonics) != period
     return np.hstack([np.cos(angles), np.sin(angles[:, has_sine])])
@@ -107,24 +108,28 @@ class _FTest:
 
     def __init__(self, design: Floats, response: Floats, fit: NoiseFit) -> None:
         self.whitener, self.weights = fit.whitener, fit.weights
-        self.basis = orthonormal(self.whitener.whiten(design, self.weights)[0])
-        self.residuals = self._unexplained(response[:, None])[:, 0]
+        self.basis = orthonormal(self._whitened(design))
+        residuals = left_by(self.basis, whitened := self._whitened(response[:, None])[:, 0])
+        self.residuals = residuals / np.linalg.norm(whitened)
 
-    def _unexplained(self, columns: Floats) -> Floats:
-        whitened = self.whitener.whiten(columns, self.weights)[0]
-        residuals = whitened - self.basis @ (self.basis.T @ whitened)
-        return residuals / np.linalg.norm(whitened, axis=0)
+    def _whitened(self, columns: Floats) -> Floats:
+        return self.whitener.whiten(columns, self.weights)[0]
 
     def pvalue(self, columns: Floats) -> float:
         from scipy.special import fdtrc
 
-        added = self._unexplained(columns)
-        values, vectors = np.linalg.eigh(added.T @ added)
+        added = self._whitened(columns)
+        moments, explained = added.T @ added, self.basis.T @ added
+        lengths = np.sqrt(np.diag(moments))
+        unexplained = (moments - explained.T @ explained) / np.outer(lengths, lengths)
+        values, vectors = np.linalg.eigh(unexplained)
         new = values > 1e-8
         n, p = self.basis.shape
         count = int(new.sum())
         if not count or 2 * (p + count) > n:
             return 1.0
-        gain = float(((self.residuals @ added @ vectors[:, new]) ** 2 / values[new]).sum())
+        gain = float(
+            ((self.residuals @ added / lengths @ vectors[:, new]) ** 2 / values[new]).sum()
+        )
         left = max(float(self.residuals @ self.residuals) - gain, 1e-12 * gain, 1e-300)
         return float(fdtrc(count, n - p - count, gain / count / (left / (n - p - count))))
