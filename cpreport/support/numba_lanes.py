@@ -68,6 +68,8 @@ def _type_of_as_lanes(_: Any) -> Any:
 @lower_builtin(lanes.as_lanes, types.Array)
 def _as_lanes(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     array = context.make_array(signature.args[0])(context, builder, arguments[0])
+    # The loops around lanes are short, and LLVM's unrolling would only slow them.
+    builder.function.attributes.add("optsize")
     view = context.make_array(signature.return_type)(context, builder)
     context.populate_array(
         view,

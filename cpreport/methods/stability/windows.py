@@ -179,6 +179,8 @@ def _window_loop(
                 reciprocal[a] = if_greater(solved[a], tiny, 1 / solved[a], 0.0)
                 share = if_greater(solved[a], tiny, share, 0.0)
             counted += if_greater(share, 0.0, 1.0, 0.0)
+            for a in range(p):
+                reciprocal[a] *= share
 
             for draw in range(draws):
                 for a in range(p):
@@ -186,7 +188,6 @@ def _window_loop(
                         value = each_at(sums[draw, a], stops) - each_at(sums[draw, a], starts)
                     else:
                         value = lanes_from(sums[draw, a], j) - sums[draw, a, i]
-                    value *= share
                     for b in range(a):
                         value -= factor[a, b] * solved[b]
                     solved[a] = value
