@@ -71,7 +71,7 @@ def main(arguments: list[str] | None = None) -> None:
     if arguments is None:  # the process is ours
         # The libraries import many objects that never die. Sweeping them over and over, and
         # again at exit, takes a tenth of a report's time.
-        gc.set_threshold(100_000)
+        gc.set_threshold(500_000)
         atexit.register(gc.freeze)
     try:
         with terminal():

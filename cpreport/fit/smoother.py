@@ -7,8 +7,8 @@ import numpy as np
 
 from cpreport.fit.basis import robust_spread
 from cpreport.support.arrays import Floats, Ints, Mask
-from cpreport.support.lanes import LANES, as_lanes, empty_lanes, if_greater, lanes_from
-from cpreport.support.threads import compiled, compiled_in_lanes, in_threads
+from cpreport.support.lanes import LANES, as_lanes, empty_lanes, from_lanes, if_greater, lanes_from
+from cpreport.support.threads import compiled_in_lanes, in_threads
 
 # Each kernel on |u| < 1, as the coefficients of 1, u² and u⁴.
 _KERNELS = {2: np.array([1, -1, 0]) * 3 / 4, 4: np.array([3, -10, 7]) * 15 / 32}
@@ -122,50 +122,61 @@ def _weigh(points: Floats, kernels: Floats, others: Floats, start: int, weights:
             as_lanes(weights)[i, each] = weight
 
 
-@compiled
 def _sliding_sums(
     points: Floats, rows: Ints, kernels: Floats, choice: Ints, values: Floats
 ) -> Floats:
-    """One covariate in linear time: the kernel is a polynomial, so five moments of a window do.
+    """Do as :func:`_pairwise_sums` for one covariate, in linear time."""
+    sums = empty_lanes(math.ceil(values.shape[1] / LANES), len(values))
+    _slide(points, rows, kernels, choice, values.ravel(), values.shape[1], sums)
+    return np.ascontiguousarray(from_lanes(sums, values.shape[1]))
 
-    The moments are taken about an origin near the window, and afresh whenever it moves on, so
-    that neither cancellation nor drift builds up.
+
+@compiled_in_lanes
+def _slide(
+    points: Floats,
+    rows: Ints,
+    kernels: Floats,
+    choice: Ints,
+    values: Floats,
+    width: int,
+    sums: Floats,
+) -> None:
+    """Fill in ``sums``, for a column in each lane. ``values`` holds rows of that ``width``.
+
+    The kernel is a polynomial, so five moments of a window do. They are taken about an origin near
+    the window, and afresh whenever it moves on, so that neither cancellation nor drift builds up.
     """
-    n, lanes = values.shape
-    sums = np.empty((n, lanes))
-    m0, m1, m2 = np.zeros(lanes), np.zeros(lanes), np.zeros(lanes)
-    m3, m4 = np.zeros(lanes), np.zeros(lanes)
-    origin, low, high = points[0, 0] + 0.5, 0, 0
-    for i in range(n):
-        x = points[i, 0]
-        if x > origin + 0.5:
-            while points[low, 0] <= x - 1 and low < i:
-                low += 1
-            origin, high = x + 0.5, low
-            for r in range(lanes):
-                m0[r] = m1[r] = m2[r] = m3[r] = m4[r] = 0.0
-        while True:
-            if high < n and (points[high, 0] < x + 1 or high <= i):
-                j, sign = high, 1.0
-                high += 1
-            elif points[low, 0] <= x - 1 and low < i:
-                j, sign = low, -1.0
-                low += 1
-            else:
-                break
-            t, row = points[j, 0] - origin, rows[j]
-            t1, t2, t3, t4 = sign * t, sign * t**2, sign * t**3, sign * t**4
-            for r in range(lanes):
-                value = values[row, r]
-                m0[r] += sign * value
-                m1[r] += t1 * value
-                m2[r] += t2 * value
-                m3[r] += t3 * value
-                m4[r] += t4 * value
-        a, row = x - origin, rows[i]
-        c0, c2, c4 = kernels[choice[i], 0], kernels[choice[i], 1], kernels[choice[i], 2]
-        k0, k1 = c0 + c2 * a**2 + c4 * a**4, -2 * c2 * a - 4 * c4 * a**3
-        k2, k3 = c2 + 6 * c4 * a**2, -4 * c4 * a
-        for r in range(lanes):
-            sums[row, r] = k0 * m0[r] + k1 * m1[r] + k2 * m2[r] + k3 * m3[r] + c4 * m4[r]
-    return sums
+    n = len(rows)
+    for each in range(len(sums)):
+        m0 = m1 = m2 = m3 = m4 = 0.0
+        origin, low, high = points[0, 0] + 0.5, 0, 0
+        for i in range(n):
+            x = points[i, 0]
+            if x > origin + 0.5:
+                while points[low, 0] <= x - 1 and low < i:
+                    low += 1
+                origin, high = x + 0.5, low
+                m0 = m1 = m2 = m3 = m4 = 0.0
+            while True:
+                if high < n and (points[high, 0] < x + 1 or high <= i):
+                    j, sign = high, 1.0
+                    high += 1
+                elif points[low, 0] <= x - 1 and low < i:
+                    j, sign = low, -1.0
+                    low += 1
+                else:
+                    break
+                t = points[j, 0] - origin
+                value, t2 = sign * lanes_from(values, rows[j] * width + each * LANES), t * t
+                m0, m1, m2 = m0 + value, m1 + t * value, m2 + t2 * value
+                m3, m4 = m3 + t2 * t * value, m4 + t2 * t2 * value
+            a, c0, c2, c4 = (
+                x - origin,
+                kernels[choice[i], 0],
+                kernels[choice[i], 1],
+                kernels[choice[i], 2],
+            )
+            a2 = a * a
+            k0, k1 = c0 + c2 * a2 + c4 * a2 * a2, -2 * c2 * a - 4 * c4 * a2 * a
+            k2, k3 = c2 + 6 * c4 * a2, -4 * c4 * a
+            as_lanes(sums)[each, rows[i]] = k0 * m0 + k1 * m1 + k2 * m2 + k3 * m3 + c4 * m4

@@ -58,7 +58,7 @@ def compiled_without_allocation(loop: F) -> F:
 
 def compiled_in_lanes(loop: F) -> F:
     """The same, for a loop over ``lanes``. A product and a sum may be rounded as one."""
-    return compiled(loop, _nrt=False, fastmath={"contract"})
+    return compiled(loop, _nrt=False, no_rewrites=True, fastmath={"contract"})
 
 
 def inner(loop: F) -> F:

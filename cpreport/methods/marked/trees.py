@@ -3,7 +3,7 @@
 import numpy as np
 
 from cpreport.support.arrays import Floats, Ints
-from cpreport.support.threads import compiled
+from cpreport.support.threads import compiled, compiled_without_allocation
 
 
 class RunningPeaks:
@@ -23,19 +23,34 @@ class RunningPeaks:
 
     def __call__(self, values: Floats) -> Floats:
         grouped = np.ascontiguousarray(values[self._grouped].T)
-        return _peaks(self._sorted, self._subtrees, self._places, self._height, grouped).T
+        room, peaks = (
+            (np.empty((2 << self._height, 3)), np.empty((len(values), 3))),
+            np.empty_like(grouped),
+        )
+        _peaks(self._sorted, self._subtrees, self._places, self._height, grouped, *room, peaks)
+        return peaks.T
 
 
-@compiled
-def _peaks(positions: Ints, subtrees: Ints, places: Ints, height: int, values: Floats) -> Floats:
-    lanes, n = values.shape
+@compiled_without_allocation
+def _peaks(
+    positions: Ints,
+    subtrees: Ints,
+    places: Ints,
+    height: int,
+    values: Floats,
+    tree: Floats,
+    roots: Floats,
+    peaks: Floats,
+) -> None:
+    """Fill in ``peaks``, for each row of ``values``. ``tree`` and ``roots`` are overwritten."""
+    draws, n = values.shape
     leaves, one = np.uint64(1 << height), np.uint64(1)  # unsigned: no check for negative indexes
-    tree, roots, peaks = np.zeros((2 << height, 3)), np.empty((n, 3)), np.empty((lanes, n))
-    for r in range(lanes):
+    for r in range(draws):
         for top in (False, True):
             for i in range(n):
                 if i == 0 or (not top and positions[i] >> height != positions[i - 1] >> height):
-                    tree[:] = 0.0
+                    for k in range(len(tree)):
+                        tree[k, 0] = tree[k, 1] = tree[k, 2] = 0.0
                 if top:
                     node, place = leaves + np.uint64(subtrees[i]), np.uint64(places[i])
                     total, high, low = roots[place, 0], roots[place, 1], roots[place, 2]
@@ -54,7 +69,6 @@ def _peaks(positions: Ints, subtrees: Ints, places: Ints, height: int, values: F
                     peaks[r, i] = max(high, -low)
                 else:
                     roots[i, 0], roots[i, 1], roots[i, 2] = total, high, low
-    return peaks
 
 
 @compiled
@@ -64,21 +78,21 @@ def running_squares(positions: Ints, values: Floats, tail_weights: Floats) -> Fl
     ``tail_weights`` holds W(q), the total weight of the prefixes that reach position q. The sum
     is then Σ_ij v_i v_j W(max(q_i, q_j)), and Fenwick trees give each new row's share.
     """
-    n, lanes = values.shape
+    n, draws = values.shape
     size = len(tail_weights)
-    plain, weighted = np.zeros((size + 1, lanes)), np.zeros((size + 1, lanes))
-    before, weighted_before = np.zeros(lanes), np.zeros(lanes)
-    total, weighted_total = np.zeros(lanes), np.zeros(lanes)
-    squares = np.empty((n, lanes))
+    plain, weighted = np.zeros((size + 1, draws)), np.zeros((size + 1, draws))
+    before, weighted_before = np.zeros(draws), np.zeros(draws)
+    total, weighted_total = np.zeros(draws), np.zeros(draws)
+    squares = np.empty((n, draws))
     for i in range(n):
         q = positions[i]
         node = q + 1
         while node > 0:
-            for r in range(lanes):
+            for r in range(draws):
                 before[r] += plain[node, r]
                 weighted_before[r] += weighted[node, r]
             node -= node & -node
-        for r in range(lanes):
+        for r in range(draws):
             value, weight = values[i, r], tail_weights[q, r]
             others = weight * before[r] + weighted_total[r] - weighted_before[r]
             total[r] += value * (value * weight + 2 * others)
@@ -87,7 +101,7 @@ def running_squares(positions: Ints, values: Floats, tail_weights: Floats) -> Fl
             before[r] = weighted_before[r] = 0.0
         node = q + 1
         while node <= size:
-            for r in range(lanes):
+            for r in range(draws):
                 plain[node, r] += values[i, r]
                 weighted[node, r] += values[i, r] * tail_weights[q, r]
             node += node & -node

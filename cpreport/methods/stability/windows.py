@@ -1,7 +1,7 @@
 """Least squares on many windows of rows at once, from prefix sums."""
 
-import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +11,6 @@ from cpreport.support.lanes import (
     as_lanes,
     each_at,
     empty_lanes,
-    from_lanes,
     if_greater,
     in_lanes,
     lanes_from,
@@ -20,9 +19,9 @@ from cpreport.support.lanes import (
 from cpreport.support.threads import compiled_in_lanes, in_threads
 
 _PIECE = 200_000
-#: The sums of so many draws stay in the quickest cache.
-_DRAWS = 16
-_NUMBERS = np.arange(float(LANES))
+#: The factors of so many sets of lanes stay in the quickest cache.
+_TILE = 8
+_LANE = np.arange(float(LANES))
 
 
 def count_windows(n: int, shortest: int) -> int:
@@ -64,6 +63,29 @@ class Windows:
         return np.split(self.runs, np.flatnonzero(np.diff(piece)) + 1)
 
 
+class _Sets(NamedTuple):
+    """Windows cut into sets of lanes.
+
+    ``runs`` has a run for each set. Windows that lie apart have their i and j in ``ends``, of shape
+    (sets, 2, lanes), and only their count in ``runs``.
+    """
+
+    runs: Ints
+    ends: Floats
+
+    @classmethod
+    def of(cls, runs: Ints) -> "_Sets":
+        ends = empty_lanes(0, 2)
+        if (runs[:, 2] == 1).all():
+            runs, ends = np.array([[0, 0, len(runs)]]), in_lanes(runs[:, :2].T)
+        counts = -(-runs[:, 2] // LANES)
+        done = LANES * (np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts))
+        cut = np.repeat(runs, counts, axis=0)
+        cut[:, 1] += done
+        cut[:, 2] = np.minimum(cut[:, 2] - done, LANES)
+        return cls(cut, ends)
+
+
 class WindowFits:
     """D = ((j − i)/n)(b_ij − b̂) on an orthonormal design. Singular windows are skipped."""
 
@@ -87,37 +109,25 @@ class WindowFits:
         sums = self._sums(residuals)
 
         def piece(runs: Ints) -> tuple[Floats, int]:
-            return self._scatter(runs, sums, kept=empty_lanes(0, 0))
+            return self._scatter(_Sets.of(runs), sums, kept=empty_lanes(0, 0))
 
         pieces = windows.pieces()
         parts = in_threads(piece, pieces, "Windows") if threaded else [*map(piece, pieces)]
-        return np.sum([part[0] for part in parts], axis=0), windows.count - sum(
-            part[1] for part in parts
-        )
+        regular = sum(part[1] for part in parts)
+        return np.sum([part[0] for part in parts], axis=0), windows.count - regular
 
     def deviations(self, windows: Windows, residuals: Floats) -> Floats:
         """D for each window, in rows; nan for a singular one."""
-        runs = windows.runs
-        if len(runs) > 1:  # the end of each would leave lanes empty
-            starts = np.repeat(runs[:, 0], runs[:, 2])
-            runs = np.column_stack([starts, starts + windows.lengths(), np.ones_like(starts)])
-        kept = empty_lanes(math.ceil(windows.count / LANES), self._design.shape[1])
-        self._scatter(runs, self._sums(residuals[:, None]), kept)
-        return from_lanes(kept, windows.count).T
+        sets = _Sets.of(windows.runs)
+        kept = empty_lanes(len(sets.runs), self._design.shape[1])
+        self._scatter(sets, self._sums(residuals[:, None]), kept)
+        return kept.swapaxes(1, 2)[sets.runs[:, 2:] > _LANE]
 
-    def _scatter(self, runs: Ints, sums: Floats, kept: Floats) -> tuple[Floats, int]:
-        """Give Σ D D' over some runs, and the number of regular windows."""
-        (draws, p, _), ends = sums.shape, empty_lanes(0, 2)
-        if (runs[:, 2] == 1).all():
-            ends, runs = in_lanes(runs[:, :2].T), np.array([[0, 0, len(runs)]])
-        lower, regular, room = (
-            zero_lanes(draws, len(self._gram)),
-            zero_lanes(1),
-            empty_lanes(p + 2, p),
-        )
-        for first in range(0, draws, _DRAWS):
-            part = slice(first, first + _DRAWS)
-            _window_loop(self._gram, sums[part], runs, ends, room, lower[part], regular, kept)
+    def _scatter(self, sets: _Sets, sums: Floats, kept: Floats) -> tuple[Floats, int]:
+        """Give Σ D D' over some windows, and the number of regular ones."""
+        draws, p, _ = sums.shape
+        lower, regular = zero_lanes(draws, len(self._gram)), zero_lanes(1)
+        _window_loop(self._gram, sums, *sets, empty_lanes(_TILE, p + 2, p), lower, regular, kept)
         scatter, (a, b) = np.empty((draws, p, p)), np.tril_indices(p)
         scatter[:, a, b] = scatter[:, b, a] = lower.sum(axis=2)
         return scatter, int(regular.sum())
@@ -140,65 +150,68 @@ def _window_loop(
     ----------
     gram : (p (p + 1) / 2, n + 1)
     sums : (draws, p, n + 1)
-    runs : (runs, 3)
-    ends : (sets, 2, lanes)
-        The i and j of windows that lie apart. If there are any, the only run gives their count.
-    room : (p + 2, p, lanes), overwritten
+    runs, ends
+        Those of :class:`_Sets`.
+    room : (tile, p + 2, p, lanes), overwritten
     lower : (draws, p (p + 1) / 2, lanes), added to
         The lower triangle of Σ D D'.
-    regular : (1, lanes), filled
+    regular : (1, lanes), added to
+        The count of windows that are not singular.
     kept : (sets, p, lanes) or empty, filled
-        Each D of the last draw, if there is only one run.
+        Each D of the last draw.
     """
     draws, p, n = sums.shape[0], sums.shape[1], sums.shape[2] - 1
-    factor, scatter, are_apart = as_lanes(room), as_lanes(lower), len(ends) > 0
-    reciprocal, solved, lane = factor[p], factor[p + 1], lanes_from(_NUMBERS, 0)
+    work, apart, lane = as_lanes(room), as_lanes(ends), lanes_from(_LANE, 0)
     tiny = 1e-11 * n  # prefix sums of size n carry rounding, which hides a smaller pivot
-    counted = 0.0
-    for run in range(len(runs)):
-        i, count = runs[run, 0], runs[run, 2]
-        for done in range(0, count, LANES):
-            j = runs[run, 1] + done
-            starts, stops = i + 0.0, j + lane
-            if are_apart:
-                starts, stops = as_lanes(ends)[done // LANES, 0], as_lanes(ends)[done // LANES, 1]
-            share = if_greater(count - done, lane, (stops - starts) * (1 / n), 0.0)
-
-            row = 0
+    for first in range(0, len(runs), _TILE):
+        size = len(runs) - first if len(runs) - first < _TILE else _TILE
+        for t in range(size):
+            k, factor, reciprocal, scaled = first + t, work[t], work[t, p], work[t, p + 1]
+            i, j, row = runs[k, 0], runs[k, 1], 0
+            length = apart[k, 1] - apart[k, 0] if len(apart) else j - i + lane
+            share = if_greater(runs[k, 2], lane, length * (1 / n), 0.0)
             for a in range(p):
                 for b in range(a + 1):
-                    if are_apart:
-                        value = each_at(gram[row], stops) - each_at(gram[row], starts)
+                    if len(apart):
+                        value = each_at(gram[row], apart[k, 1]) - each_at(gram[row], apart[k, 0])
                     else:
                         value = lanes_from(gram[row], j) - gram[row, i]
                     for c in range(b):
-                        value -= solved[c] * factor[b, c]
-                    solved[b], row = value, row + 1
+                        value -= scaled[c] * factor[b, c]
+                    scaled[b], row = value, row + 1
                     if b < a:
                         factor[a, b] = value * reciprocal[b]
-                reciprocal[a] = if_greater(solved[a], tiny, 1 / solved[a], 0.0)
-                share = if_greater(solved[a], tiny, share, 0.0)
-            counted += if_greater(share, 0.0, 1.0, 0.0)
+                reciprocal[a] = if_greater(scaled[a], tiny, 1 / scaled[a], 0.0)
+                share = if_greater(scaled[a], tiny, share, 0.0)
             for a in range(p):
                 reciprocal[a] *= share
+            as_lanes(regular)[0] += if_greater(share, 0.0, 1.0, 0.0)
 
-            for draw in range(draws):
+        for draw in range(draws):
+            for t in range(size):
+                k, factor, solved = first + t, work[t], work[t, p + 1]
+                i, j = np.uint64(runs[k, 0]), runs[k, 1]
                 for a in range(p):
-                    if are_apart:
-                        value = each_at(sums[draw, a], stops) - each_at(sums[draw, a], starts)
+                    prefix = sums[draw, a]
+                    if len(apart):
+                        value = each_at(prefix, apart[k, 1]) - each_at(prefix, apart[k, 0])
                     else:
-                        value = lanes_from(sums[draw, a], j) - sums[draw, a, i]
+                        value = lanes_from(prefix, j) - prefix[i]
                     for b in range(a):
                         value -= factor[a, b] * solved[b]
                     solved[a] = value
                 for a in range(p - 1, -1, -1):
-                    value = solved[a] * reciprocal[a]
+                    value = solved[a] * factor[p, a]
                     for b in range(a + 1, p):
                         value -= factor[b, a] * solved[b]
                     solved[a] = value
-                    for b in range(a, p):
-                        scatter[draw, b * (b + 1) // 2 + a] += value * solved[b]
-            if len(kept):
-                for a in range(p):
-                    as_lanes(kept)[done // LANES, a] = if_greater(share, 0.0, solved[a], np.nan)
-    as_lanes(regular)[0] = counted
+                    if len(kept):
+                        as_lanes(kept)[k, a] = if_greater(factor[p, a], 0.0, value, np.nan)
+            row = 0
+            for a in range(p):
+                for b in range(a + 1):
+                    total = 0.0
+                    for t in range(size):
+                        total += work[t, p + 1, a] * work[t, p + 1, b]
+                    as_lanes(lower)[draw, row] += total
+                    row += 1
