@@ -31,6 +31,8 @@ class SupF(Law):
     dimension: int
     trim: float
     reach = 1e-8
+    #: The tail is one less a chance near one. Another processor moves it by up to a tenth of this.
+    rounding = 1e-11
 
     def tail(self, x: float) -> float:
         from scipy import linalg, special

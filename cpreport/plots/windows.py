@@ -20,7 +20,8 @@ def draw_windows(ax: Any, shares: Floats, deviations: Floats, error: float, name
     extent = (lengths[0] - half, lengths[-1] + half, -reach, reach)
     # A whole number of lengths in each column, or the picture would show stripes.
     columns = len(lengths) // -(-len(lengths) // 400)
-    counts = np.histogram2d(shares, deviations, (columns, 120), (extent[:2], extent[2:]))[0]
+    # An odd number of rows, or rounding would choose the side for a deviation of zero.
+    counts = np.histogram2d(shares, deviations, (columns, 121), (extent[:2], extent[2:]))[0]
     ax.imshow(
         np.ma.masked_equal(counts.T, 0),
         extent=extent,

@@ -1,9 +1,9 @@
 """Whether a document that other versions laid out still says what the results do."""
 
-import math
 import re
 from collections.abc import Iterator, Sequence
 
+from cpreport.record.verify.differences import are_close
 from cpreport.record.verify.excuses import Excuses
 from cpreport.record.verify.passages import Passage, joined
 from cpreport.record.verify.required import Required
@@ -120,4 +120,4 @@ def _split_by_a_page(row: Passage, pages: Sequence[Passage]) -> bool:
 
 
 def _close(one: str, other: str) -> bool:
-    return one == other or math.isclose(float(one), float(other), rel_tol=1e-7)
+    return one == other or are_close(float(one), float(other))

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any
 
+from cpreport.limits.wald import SupF
 from cpreport.support.errors import quoted
 
 _RELATIVE = 1e-7  # another processor or library may move the last digits of an iterative fit
@@ -29,6 +30,8 @@ def data_differences(
         for key in stored | again:
             place = f"{path}.{key}".lstrip(".")
             if key in stored and key in again:
+                if _differs_by_rounding(key, stored[key], again):
+                    continue
                 below = within or key in soft
                 yield from data_differences(stored[key], again[key], place, soft, below)
             else:
@@ -42,6 +45,22 @@ def data_differences(
     elif not _same(stored, again):
         text = f"{path} is {quoted(stored)}, and the new run gives {quoted(again)}"
         yield Difference(text, within)
+
+
+def _differs_by_rounding(key: str, stored: Any, again: dict[str, Any]) -> bool:
+    """Allow for two results that are differences of larger numbers, and have fewer digits."""
+    if not (isinstance(stored, float) and isinstance(again[key], float)):
+        return False
+    if key == "mean" and "root_mean_square" in again:  # that of fitted errors is zero
+        return bool(abs(stored - again[key]) <= _RELATIVE * again["root_mean_square"])
+    return key.endswith("pvalue") and are_close(stored, again[key])
+
+
+def are_close(one: float, other: float, slack: float = 0.0) -> bool:
+    """Say whether two figures, which may be p-values, agree but for rounding or ``slack``."""
+    if min(one, other) >= SupF.reach:
+        slack = max(slack, SupF.rounding)
+    return math.isclose(one, other, rel_tol=_RELATIVE, abs_tol=slack)
 
 
 def _same(stored: Any, again: Any) -> bool:
@@ -59,7 +78,7 @@ def first_different_line(stored: bytes, again: bytes, slack: float = 0.0) -> int
             return number
         one, other = (_NUMBER.split(line.decode(errors="replace")) for line in lines)
         if one[::2] != other[::2] or not all(
-            math.isclose(float(a), float(b), rel_tol=_RELATIVE, abs_tol=slack)
+            are_close(float(a), float(b), slack)
             for a, b in zip(one[1::2], other[1::2], strict=True)
         ):
             return number
