@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 import cpreport as cp
 from cpreport.support.tasks import Workers
@@ -33,6 +34,15 @@ def covers(rng: np.random.Generator, delta: float, rho: float, **options: Any) -
     return interval is not None and interval[0] <= 100 <= interval[1]
 
 
+def seasonal_rejects(rng: np.random.Generator, delta: float, **options: Any) -> bool:
+    """Global stability on twenty years of months, whose level shifts halfway."""
+    rows = np.arange(240)
+    months = pd.period_range("2001-01", periods=len(rows), freq="M")
+    frame = pd.DataFrame({"y": rng.standard_normal(len(rows)) + delta * (rows >= 120)}, months)
+    found = cp.global_stability("y ~ season()", frame, n_resamples=199, rng=rng, **options)
+    return found.pvalue <= 0.05
+
+
 def _size_and_power(event: Callable[..., bool], delta: float) -> list[tuple[Event, int]]:
     return [(partial(event, delta=0), 1000), (partial(event, delta=delta), 300)]
 
@@ -55,6 +65,8 @@ ROWS: dict[str, list[tuple[Event, int]]] = {
     "coverage, least squares, hac": _coverage(covariance="hac"),
     "coverage, median": _coverage(loss=cp.Quantile(0.5)),
     "median of counts": _size_and_power(counts_reject, 1),
+    "seasons, all windows": _size_and_power(seasonal_rejects, 0.5),
+    "seasons, 1,000 windows": _size_and_power(partial(seasonal_rejects, max_windows=1000), 0.5),
     "marked, model 1": _marked(1, 4),
     "marked, model 2": _marked(2, 1.8),
     "marked, model 2 with ARCH": _marked(2, 1.8, arch=0.1),

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cpreport.fit.basis import Basis
+from cpreport.fit.basis import Basis, robust_spread
 from cpreport.fit.newton import solve_scores
 from cpreport.fit.quantile import fit_quantile
 from cpreport.support import checks
@@ -26,6 +26,11 @@ class Fit:
     scores: Floats
     basis: Basis
     loss: "Loss"
+
+    def mean_slope(self) -> float:
+        """Estimate the mean of ψ′. Scores divided by it are in the response's units."""
+        width = (robust_spread(self.residuals) or 1) * len(self.residuals) ** -0.2
+        return float(self.loss.curvature(self.residuals, width).mean())
 
 
 class Loss(ABC):

@@ -45,6 +45,11 @@ def first_maximum(values: Floats) -> int:
     return int(np.argmax(values >= top - 1e-10 * abs(top)))
 
 
+def is_a_dummy(column: Floats) -> bool:
+    """Whether it has at most two values, but for the rounding left by dividing weights out."""
+    return len(np.unique((column - column.mean()).astype(np.float32))) <= 2
+
+
 def places_of_largest(sizes: Floats, count: int) -> Ints:
     """List so many places, from the largest size down. Rounding breaks no tie."""
     sizes = sizes.round(9)

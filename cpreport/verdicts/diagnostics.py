@@ -23,7 +23,7 @@ from cpreport.methods.registry import (
 )
 from cpreport.methods.scan.series import Series
 from cpreport.methods.stable.seasons import Seasons
-from cpreport.support.arrays import Floats
+from cpreport.support.arrays import Floats, is_a_dummy
 from cpreport.support.errors import listed
 from cpreport.support.numbers import format_pvalue
 
@@ -125,7 +125,7 @@ def diagnose_after_the_scan(
             residuals = left
     # Dummies cannot wander, so they do not move the critical value.
     regressors = sample.regressors
-    count = sum(len(np.unique(regressors[:, j].astype(np.float32))) > 2 for j in sample.varying)
+    count = sum(not is_a_dummy(regressors[:, j]) for j in sample.varying)
     further, also_assumed = [_seasons_left_out(seasons)], dict(_ALSO_ASSUMED)
     if _SHORT_CYCLES * seasons.longest <= sample.nobs:
         del also_assumed[GRADIENT_CUSUM.name]

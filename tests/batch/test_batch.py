@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from batches import FLAGS, report_folders, summary, write_panel
 from pytest import approx
 from statsmodels.stats.multitest import multipletests
@@ -78,3 +79,21 @@ def test_many_responses_and_many_studies(cli, nile, tmp_path):
         ("flagged", "7"),
         ("error", ""),
     ]
+
+
+@pytest.mark.parametrize(("count", "refined"), [(8, 0), (56, 1)])
+def test_more_draws_go_to_a_series_at_its_floor_unless_it_is_flagged(
+    cli, tmp_path, monkeypatch, count, refined
+):
+    """The floor is about 0.001, which passes at 5% among fewer than 50 series."""
+    asked, screen = [], batch.screen
+
+    def noted(sample, plan, rule, draws):
+        asked.append(draws)
+        return screen(sample, plan, rule, draws)
+
+    monkeypatch.setattr(batch, "screen", noted)
+    job = [*FLAGS, "--workers", 1, "--reports", "none", "--out", tmp_path / "o"]
+    cli("batch", write_panel(tmp_path / "p.csv", count), *job)
+    assert summary(tmp_path / "o")[0]["Status"] == "flagged"
+    assert np.count_nonzero(asked) == refined

@@ -197,3 +197,18 @@ def test_a_stored_portfolio_goes_on(cli, tmp_path):
     code, out, _ = cli("monitor", tmp_path / "data.csv", "--by", "unit", "--state", states)
     assert code == 3
     assert "calm" in out  # the folder remembers a series that has left the table
+
+
+def test_a_stored_index_of_a_portfolio_is_written_over_in_its_format(cli, tmp_path):
+    stored = ROOT / "tests/fixtures/portfolio-1-index"
+    states = shutil.copytree(ROOT / "tests/fixtures/portfolio-1", tmp_path / "states")
+    out = shutil.copytree(stored, tmp_path / "out")
+    months(1, shift=6).assign(unit="moved").to_csv(tmp_path / "data.csv", index=False)
+    job = ["--by", "unit", "--state", states, "--out", out, *PANDOC]
+    assert cli("monitor", tmp_path / "data.csv", *job)[0] == 3
+    old, new = (json.loads((folder / "portfolio.json").read_text()) for folder in (stored, out))
+    assert (old["format"], old["format_version"]) == (new["format"], new["format_version"])
+    for before, after in zip(old["series"], new["series"], strict=True):
+        assert before.keys() == after.keys()
+        assert (after["key"], after["alarm"]) == (before["key"], before["alarm"])
+        assert after["closeness"] == pytest.approx(before["closeness"])

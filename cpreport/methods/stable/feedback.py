@@ -15,7 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpreport.data.sample import Sample
-from cpreport.support.arrays import Floats, Ints
+from cpreport.support.arrays import Floats, Ints, is_a_dummy
 
 #: A regressor is taken as fed from this robust t value on, which is its 0.1% point. A weaker link
 #: than that hardly moves the scan's level.
@@ -66,7 +66,7 @@ def find_feedback(sample: Sample, residuals: Floats) -> Feedback | None:
     """
     columns, residuals = sample.regressors[-_ROWS:], residuals[-_ROWS:]
     columns = columns / np.where(np.ptp(columns, axis=0) > 0, sample.regressors.std(axis=0), 1)
-    candidates = [j for j in sample.varying if j in sample.lags or not _is_a_dummy(columns[:, j])]
+    candidates = [j for j in sample.varying if j in sample.lags or not is_a_dummy(columns[:, j])]
     if not candidates:
         return None
     earlier = np.column_stack([columns, residuals])
@@ -89,12 +89,6 @@ def find_feedback(sample: Sample, residuals: Floats) -> Feedback | None:
     )
     memory = 1 / max(1 - feedback.largest_root(np.zeros(len(fed))), 1e-12)
     return feedback if sample.nobs < _SPANS_OF_MEMORY * memory else None
-
-
-def _is_a_dummy(column: Floats) -> bool:
-    """Weights that were divided out leave rounding errors, which single precision drops."""
-    centred = (column - column.mean()).astype(np.float32)
-    return len(np.unique(centred)) <= 2
 
 
 def _links(column: Floats, earlier: Floats, lag: int) -> tuple[Floats, Floats]:

@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from cpreport.data.sample import Sample
-from cpreport.fit.basis import robust_spread
 from cpreport.fit.glm import Glm, GlmFit
 from cpreport.fit.losses import Loss, Quantile
 from cpreport.support.arrays import Floats, Ints
@@ -109,13 +108,11 @@ def by_time(sample: Sample, column: Floats) -> Floats:
 def under_a_loss(sample: Sample, loss: Loss) -> Working:
     """The scores, over their mean slope so that they are in the response's units."""
     fit = loss.fit(sample.design, sample.response)
-    width = (robust_spread(fit.residuals) or 1) * sample.nobs**-0.2
-    slope = float(fit.loss.curvature(fit.residuals, width).mean())
     description, means = f"{fit.loss} loss", sample.design @ fit.coefficients
     return Working(
         **vars_of(sample)
         | {
-            "response": means + fit.scores / slope,
+            "response": means + fit.scores / fit.mean_slope(),
             "discrete": isinstance(loss, Quantile),
         },
         regression=Regression(sample, np.arange(sample.nobs + 1), description, means, fit.loss),

@@ -7,7 +7,7 @@ import numpy as np
 from cpreport.fit.basis import Basis, left_by
 from cpreport.methods.monitor.regression.series import Series
 from cpreport.methods.stable.outliers import lone_outliers
-from cpreport.support.arrays import Floats, Ints, Mask
+from cpreport.support.arrays import Floats, Ints, Mask, is_a_dummy
 
 #: A change of slope is sought in at most so many regressors: the first that are no dummies.
 _MOST_SLOPES = 8
@@ -37,7 +37,7 @@ class Packing:
         free = _independent(design)
         whitener = np.zeros((design.shape[1], len(free)))
         whitener[free] = Basis.of(design[:, free]).inverse_root
-        numeric = [j for j, column in enumerate(regressors.T) if _is_numeric(column)]
+        numeric = [j for j, column in enumerate(regressors.T) if not is_a_dummy(column)]
         slopes = np.array(numeric[:_MOST_SLOPES], dtype=np.int64)
         centres = np.average(regressors[:, slopes], axis=0, weights=root**2)
         return cls(
@@ -75,10 +75,6 @@ def _independent(design: Floats) -> list[int]:
         if np.linalg.norm(left) > 1e-10:
             free.append(j)
     return free
-
-
-def _is_numeric(column: Floats) -> bool:
-    return len(np.unique(column.astype(np.float32))) > 2
 
 
 def without_outliers(rows: Floats, p: int) -> tuple[Floats, Mask]:

@@ -12,7 +12,6 @@ import pandas as pd
 
 from cpreport.data.rows import Rows
 from cpreport.data.sample import Sample
-from cpreport.fit.basis import robust_spread
 from cpreport.fit.glm import LINKS
 from cpreport.fit.losses import LeastSquares, Loss
 from cpreport.methods.common.regression.inputs import glm_of, period_starts
@@ -120,9 +119,12 @@ class FittedModel:
             )
         if regression and regression.loss:
             fit = regression.loss.fit(rows.design, rows.response)
-            width = (robust_spread(fit.residuals) or 1) * rows.nobs**-0.2
-            slope = float(fit.loss.curvature(fit.residuals, width).mean())
-            return cls(names=rows.names, coefficients=fit.coefficients, loss=fit.loss, slope=slope)
+            return cls(
+                names=rows.names,
+                coefficients=fit.coefficients,
+                loss=fit.loss,
+                slope=fit.mean_slope(),
+            )
         fit = LeastSquares().fit(rows.design, rows.response)
         return cls(names=rows.names, coefficients=fit.coefficients)
 
