@@ -38,11 +38,8 @@ def in_lanes(values: Floats | Ints) -> Floats:
     *shape, count = values.shape
     whole, rest = divmod(count, LANES)
     sets = empty_lanes(whole + (rest > 0), *shape)
-    sets[:whole] = (
-        values[..., : count - rest]
-        .reshape(*shape, whole, LANES)
-        .transpose(-2, *range(len(shape)), -1)
-    )
+    blocks = values[..., : count - rest].reshape(*shape, whole, LANES)
+    sets[:whole] = blocks.transpose(-2, *range(len(shape)), -1)
     if rest:
         sets[-1, ..., :rest], sets[-1, ..., rest:] = values[..., -rest:], values[..., -1:]
     return sets
@@ -50,9 +47,8 @@ def in_lanes(values: Floats | Ints) -> Floats:
 
 def from_lanes(sets: Floats, count: int) -> Floats:
     """Undo :func:`in_lanes`, for a last axis of length ``count``."""
-    return sets.transpose(*range(1, sets.ndim - 1), 0, -1).reshape(*sets.shape[1:-1], -1)[
-        ..., :count
-    ]
+    blocks = sets.transpose(*range(1, sets.ndim - 1), 0, -1)
+    return blocks.reshape(*sets.shape[1:-1], -1)[..., :count]
 
 
 def as_lanes(array: Floats) -> Lanes:

@@ -110,7 +110,7 @@ class Ratios:
     def _cells_of_a_case(self) -> int:
         (n, m), p = self.prepared.columns.shape, self.prepared.design.shape[1]
         k = len(self.candidates.dates)
-        return n * (m + p) + k * (m * m + (k if self.candidates.has_shifts else 0))
+        return n * (m + p) + k * (m * (m + LANES) + (k if self.candidates.has_shifts else 0))
 
     def _groups(self, columns: Floats, designs: Floats) -> Iterator[Group]:
         """Prepare a few noises at a time, so that memory stays bounded."""
