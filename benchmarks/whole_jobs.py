@@ -90,6 +90,21 @@ def seasonal(folder: Path, n: int) -> Path:
     return path
 
 
+def hong_kong_tenfold(folder: Path) -> Path:
+    """Give the Hong Kong study, on 3,650 days joined from random stretches of 50 in its year."""
+    year = cp.load_example("hong-kong")[-365:]
+    starts = np.random.default_rng(1).integers(len(year) - 50, size=73)
+    days = year.iloc[(starts[:, None] + np.arange(50)).ravel()]
+    days.assign(date=pd.date_range("1990", periods=len(days))).to_csv(
+        folder / "days.csv", index=False
+    )
+    text = (REPORTS / "hong-kong.toml").read_text().replace("from = 1995\nto = 1995\n", "")
+    (path := folder / "days.toml").write_text(
+        text.replace('example = "hong-kong"', 'path = "days.csv"')
+    )
+    return path
+
+
 def verdict_times(formula: str, n: int, lag: float, rho: float, count: int) -> np.ndarray:
     """Time so many verdicts on stable series, with this lag of the response and AR(1) noise."""
     times = []
@@ -116,10 +131,18 @@ def row(job: str, run: Run, smaller: Run | None = None) -> None:
 
 def checks(folder: Path) -> None:
     check = ("-m", "cpreport", "check")
-    row("`check` on the Nile", timed(*check, REPORTS / "nile.toml"))
-    row(
-        "The same, first run after installing", timed(*check, REPORTS / "nile.toml", compiled=False)
-    )
+    longer = folder / "longer.csv"
+    cp.simulate_data("linear", n=1000, regressors=0, delta=2, rng=1).to_csv(longer, index=False)
+    for job, compiled in (
+        ("`check` on the Nile", True),
+        ("The Nile, first run after installing", False),
+    ):
+        row(job, nile := timed(*check, REPORTS / "nile.toml", compiled=compiled))
+        row(
+            "The same, 1,000 simulated rows",
+            timed(*check, longer, "--formula", "y ~ 1", compiled=compiled),
+            nile,
+        )
     tenth, full = (
         timed(*check, seasonal(folder, n), "--formula", "y ~ season()") for n in (200, 2000)
     )
@@ -145,8 +168,9 @@ def verdicts(folder: Path) -> None:
 
 def reports(folder: Path) -> None:
     study = REPORTS / "hong-kong.toml"
-    row("Hong Kong report", report(study))
+    row("Hong Kong report", year := report(study))
     row("The same, with R", report(study, r="require"))
+    row("The same without R, on ten simulated years", report(hong_kong_tenfold(folder)), year)
     for shift, kind in ((0.0, "stable"), (0.1, "one break")):
         small, medium, large = (
             report(regression(folder, n, shift), "--formula", _FORMULA)

@@ -32,7 +32,7 @@ from cpreport.support.threads import (
     inner,
 )
 
-#: From so many rows on, one set of lanes is work enough for a thread.
+#: Beyond so many rows, one set of lanes is work enough for a thread.
 _ROWS_FOR_THREADS = 20_000
 #: So many rows stay in the quickest cache, and the product of their variances cannot overflow.
 _TILE = 16

@@ -49,6 +49,8 @@ def _inverse(law: Law, level: float) -> float:
     while excess(latest) > 0:
         other, latest = latest, 4 * latest
     while excess(other) < 0:
+        if other == 0:  # the tail is below the level everywhere
+            return 0.0
         other, latest = other / 4, other
     at_other, at_latest = excess(other), excess(latest)
     while abs(at_latest) > 1e-13 and abs(latest - other) > 1e-13 * latest:

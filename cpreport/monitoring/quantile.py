@@ -190,6 +190,12 @@ class QuantileMonitor(BaseMonitor):
                 f"{counted(len(values) - room, 'row')} went unwatched. Fit a new monitor."
             )
         path = state.detector.advance(gradient[:room], residuals[:room])
+        if state.detector.is_swamped:
+            notices.append(
+                "Some regressor has lain so far outside its history that rounding spoils the "
+                "detector, which may miss a change or raise a false alarm. Look for a "
+                "missing-value code, and fit a new monitor to watch the corrected rows."
+            )
         times = rows.of_used(rows.times)[:room]
         state.peak = float(path.max(initial=state.peak))
         if state.alarm is None and state.peak >= state.critical_value:  # eq. (2.8)

@@ -5,7 +5,8 @@ whose last axis has that length, and views each by :func:`as_lanes`. An element 
 a whole set of lanes, which takes + − * / **, with other lanes or a float, and the functions below.
 
 Each function's body says in NumPy what it means. ``numba_lanes.py`` has the compiled forms. Lanes
-never mix, so a result does not depend on its lane or on its neighbours.
+never mix, but for :func:`is_any_greater`. Unlike NumPy's, ``smaller`` and ``larger`` keep their
+first argument beside a NaN.
 """
 
 import math
@@ -20,7 +21,7 @@ Lanes: TypeAlias = Any
 
 
 def empty_lanes(*shape: int) -> Floats:
-    """Make an array of shape (*shape, LANES), in which no set of lanes straddles a cache line."""
+    """Make an array of shape (*shape, LANES), whose sets of lanes each start a cache line."""
     size = math.prod(shape) * LANES
     memory = np.empty(size + 8)
     skipped = -memory.__array_interface__["data"][0] % 64 // 8

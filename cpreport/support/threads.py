@@ -29,7 +29,7 @@ _alone: ContextVar[bool] = ContextVar("alone", default=False)
 
 
 def compiled(loop: F, **options: Any) -> F:
-    """Compile ``loop`` with Numba on its first call. It can call only ``inner`` loops."""
+    """Compile ``loop`` with Numba on its first call. It can call ``inner`` loops and ``lanes``."""
     native = None
 
     @functools.wraps(loop)

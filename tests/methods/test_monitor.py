@@ -234,3 +234,12 @@ def test_a_held_lock_is_respected(cli, nile_csv, tmp_path, monkeypatch):
         )
         holder.communicate(b"\n")
     assert (code, "Another process" in err) == (2, True)
+
+
+@pytest.mark.parametrize(("value", "warns"), [(1e5, False), (1e10, True), (9.97e36, True)])
+def test_a_value_that_swamps_the_detector_draws_a_warning_from_then_on(value, warns):
+    frame = pd.DataFrame(np.random.default_rng(0).normal(size=(300, 3)), columns=["x", "z", "y"])
+    frame.loc[203, "x"] = value
+    monitor = cp.QuantileMonitor.fit("y ~ x + z", frame[:200], time=False)
+    for rows in (frame[200:250], frame[250:]):
+        assert ("rounding spoils" in " ".join(monitor.update(rows).warnings)) == warns

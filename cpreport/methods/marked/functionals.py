@@ -84,7 +84,7 @@ def _all_pairs(
     """For S = √n T: max_z |S| by k, Σ_k S² by z, and Σ_z S² σ²(z) by k.
 
     Without ``every_row``, a z is visited only at the rows that move its sum. The first array then
-    has the right maximum, but is not the path.
+    has the right maximum, but is not the path. With ``center``, every row moves the sum.
     """
     (n, draws), sets = residuals.shape, in_lanes(residuals)
     peaks, over_s, rises = (zero_lanes(len(sets), size) for size in (n, n + 1, n))
@@ -134,7 +134,7 @@ def _sum_pairs(
                 below[k] *= covariates[a, k] <= limit
         count = 0
         for k in range(n):
-            visited[count] = k
+            visited[count] = k  # the next overwrites it unless it counts, which spares a branch
             count += every_row | (below[k] > 0)
         for each in range(len(values)):
             running = drift = squares = 0.0

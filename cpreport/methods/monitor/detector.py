@@ -80,6 +80,12 @@ class Detector:
         zero = 1e-11 * np.median(np.abs(residuals)) + 1e-14 * np.median(np.abs(response))
         return cls(rule, len(response), root, float(zero), np.zeros(len(root)), np.zeros_like(root))
 
+    @property
+    def is_swamped(self) -> bool:
+        """Say whether some rows dwarf the others so far that J has lost its smaller directions."""
+        values = np.linalg.eigvalsh(self.gram + 2 * np.eye(len(self.gram)))
+        return self.rule.normalize == "running" and bool(values[-1] > 1e14 * values[0])
+
     def advance(self, gradient: Floats, residuals: Floats) -> Floats:
         """Γ(m, k, γ) for each of these rows. The way rows are grouped changes no bit of it."""
         path = np.empty(len(residuals))

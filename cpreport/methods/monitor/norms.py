@@ -35,8 +35,8 @@ def sup_norms(
 ) -> Floats:
     """Give ‖J^(−1/2) Σ ψ ġ‖∞ after each row, without the factor τ(1 − τ), and update sums and gram.
 
-    J is R'R, or for the running form R'(G + G G/m)R/(k(1 + k/m)) with the shrunk G. The arguments
-    are those of a ``Detector``, and m is its ``history``.
+    J is R'R, or for the running form R'(G + G G/m)R/(k(1 + k/m)) with the shrunk
+    G = (Σ z z' + 2 I) k/(k + 2). The arguments are a ``Detector``'s, and m is its ``history``.
     """
     (n, p), root = gradient.shape, np.ascontiguousarray(root)
     sets, k = math.ceil(n / LANES), np.arange(count + 1.0, count + n + 1)

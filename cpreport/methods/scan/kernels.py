@@ -58,6 +58,7 @@ def late_moments(
         W times ``columns``, and then Q.
     carry, scale : (noises, n)
     dates : (k,)
+        At least one, in rising order.
     room : (2 m + 2, m + p), overwritten
     moments : (cases, k, m, m), filled
     of_constants : (cases, k, 5 + p), filled
@@ -73,6 +74,7 @@ def late_moments(
         for a in range(m + 1):
             for b in range(width):
                 room[a, b] = 0.0
+        # A transient falls by ``fade`` over one row, and by ``fading`` up to the next date.
         transient_square, fade, fading, k = 0.0, 0.0, 1.0, len(dates) - 1
         for t in range(n - 1, dates[0] - 1, -1):
             row, weight = whitened[case, t], scale[noise, t]
@@ -314,7 +316,7 @@ def offer_shifts(
     floors : (k, k + 1)
         The least moment of date i once date j is chosen and, in the last column, from the start.
         A huge floor bars the date, since it then gains nothing.
-    room : (shifts + 3, k, lanes), overwritten
+    room : (shifts + 3, max(k, shifts), lanes), overwritten
     least : (designs, shifts, lanes), lowered
     """
     count, most = shift_moments.shape[1], least.shape[1]

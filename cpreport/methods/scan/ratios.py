@@ -88,7 +88,7 @@ class Ratios:
         return {family: np.hstack([part[family] for part in parts]) for family in parts[0]}
 
     def _lay_out_contrasts(self) -> None:
-        """Say which scores enter each contrast, in the form that ``kernels.offer`` takes."""
+        """Lay out the contrasts for ``kernels.offer_changes``. A score is at date × m + column."""
         m = self.prepared.columns.shape[1]
         places, ends = [], []
         for family, dates in self.candidates.places.items():
@@ -164,7 +164,7 @@ class Ratios:
             return _standardized(moments, entries, np.column_stack([-knots, np.ones(len(knots))]))
         columns = self.candidates.changing_columns(family, self.prepared)
         a, b = np.tril_indices(columns.shape[1])
-        entries = (places * m + columns[:, a]) * m + columns[:, b]
+        entries = (places * m + columns[:, a]) * m + columns[:, b]  # of moments[date, a, b]
         among = moments.reshape(cases, -1).take(entries.ravel(), axis=1).reshape(-1, len(a))
         sets = in_lanes(among.T)
         kernels.inverse_roots(sets, roots := empty_lanes(*sets.shape[:-1]))

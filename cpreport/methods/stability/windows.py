@@ -144,7 +144,7 @@ def _window_loop(
     regular: Floats,
     kept: Floats,
 ) -> None:
-    """Fit a window in each lane. Its moments are factored once as L D L', and serve all the draws.
+    """Fit a window in each lane. Its moments are factored once as L P L', and serve all the draws.
 
     Parameters
     ----------
@@ -153,6 +153,7 @@ def _window_loop(
     runs, ends
         Those of :class:`_Sets`.
     room : (tile, p + 2, p, lanes), overwritten
+        For each set: the p rows of L, the window's share over each pivot in P, and then D.
     lower : (draws, p (p + 1) / 2, lanes), added to
         The lower triangle of Σ D D'.
     regular : (1, lanes), added to
