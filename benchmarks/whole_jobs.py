@@ -150,13 +150,14 @@ def checks(folder: Path) -> None:
 
 
 def verdicts(folder: Path) -> None:
+    """One call in twenty is close, and takes ten times as long. So a mean needs many series."""
     for job, formula, lag in (
         ("", "y ~ x", 0.0),
         (" with a lagged response", "y ~ lag(y) + x", 0.5),
     ):
         full, larger = (
             Run(verdict_times(formula, n, lag, 0.0, count).mean())
-            for n, count in ((200, 40), (2000, 10))
+            for n, count in ((200, 200), (2000, 20))
         )
         row(f"`cp.verdict`, 200 rows{job}", full)
         row("The same, 2,000 rows", larger, full)

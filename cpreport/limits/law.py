@@ -36,7 +36,7 @@ def _tail(law: Law, x: float) -> float:
 
 @lru_cache(maxsize=1024)
 def _inverse(law: Law, level: float) -> float:
-    """Find the critical value by the Illinois form of false position (Dowell and Jarratt 1971).
+    """Find the critical value by false position, as Anderson and Björck (1973) sped it up.
 
     The logarithm of a tail is nearly linear in x², so a few steps do. Importing SciPy's solvers
     would take a tenth of a small verdict's time.
@@ -53,11 +53,12 @@ def _inverse(law: Law, level: float) -> float:
             return 0.0
         other, latest = other / 4, other
     at_other, at_latest = excess(other), excess(latest)
-    while abs(at_latest) > 1e-13 and abs(latest - other) > 1e-13 * latest:
+    while abs(at_latest) > 1e-12 and abs(latest - other) > 1e-13 * latest:
         new = latest - at_latest * (latest - other) / (at_latest - at_other)
         if excess(new) * at_latest < 0:
             other, at_other = latest, at_latest
         else:  # the other end would never move
-            at_other /= 2
+            gained = 1 - excess(new) / at_latest
+            at_other *= gained if gained > 0 else 0.5
         latest, at_latest = new, excess(new)
     return math.sqrt(latest)

@@ -23,8 +23,8 @@ from cpreport.methods.stable.size import is_long
 from cpreport.support.arrays import Floats, Ints
 from cpreport.support.lanes import LANES, empty_lanes, from_lanes, in_lanes
 
-#: The whitened arrays of one group of noises hold about this many numbers, or 32 MB.
-_CELLS = 4_000_000
+#: The whitened arrays of one group of noises hold about this many numbers, or 8 MB.
+_CELLS = 1_000_000
 #: No change explains more than this share of the sum of squares, so that a ratio stays finite.
 _LEAST_SHARE_LEFT = 1e-9
 _BARRED, _OPEN = 1e200, 1e-12  # floors of a date's moment
