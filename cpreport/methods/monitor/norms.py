@@ -40,18 +40,13 @@ def sup_norms(
     """
     (n, p), root = gradient.shape, np.ascontiguousarray(root)
     sets, k = math.ceil(n / LANES), np.arange(count + 1.0, count + n + 1)
+    z = np.array(gradient.T, order="C")
+    for a in range(p):  # z = R⁻ᵀ ġ
+        for b in range(a):
+            z[a] -= root[b, a] * z[b]
+        z[a] *= 1 / root[a, a]
     totals, shrunk, norms = zero_lanes(sets, p), zero_lanes(sets, p, p), empty_lanes(sets)
-    _accumulate(
-        np.ascontiguousarray(gradient.T),
-        scores,
-        root,
-        k / (k + 2),
-        np.empty(p),
-        sums,
-        gram,
-        totals,
-        shrunk,
-    )
+    _accumulate(z, scores, k / (k + 2), sums, gram, totals, shrunk)
     divisors = in_lanes(history / (k * (history + k)))
     _norms(totals, shrunk, divisors, root, 1 / history, running, empty_lanes(2 * p + 1, p), norms)
     return from_lanes(norms, n)
@@ -59,32 +54,29 @@ def sup_norms(
 
 @compiled_without_allocation
 def _accumulate(
-    gradient: Floats,
-    scores: Floats,
-    root: Floats,
-    shrink: Floats,
     z: Floats,
+    scores: Floats,
+    shrink: Floats,
     sums: Floats,
     gram: Floats,
     totals: Floats,
     shrunk: Floats,
 ) -> None:
-    """Add each row to ``sums`` and ``gram``, and keep Σ ψ ġ and the shrunk G in the row's lane."""
-    for t in range(len(scores)):
-        each, lane = t // LANES, t % LANES
-        for a in range(len(root)):
-            value = gradient[a, t]
-            for b in range(a):
-                value -= root[b, a] * z[b]
-            z[a] = value * (1 / root[a, a])
-            sums[a] += scores[t] * z[a]
-            total = 0.0
-            for b in range(a + 1):
-                total += root[b, a] * sums[b]
-                gram[a, b] = gram[b, a] = value = gram[a, b] + z[a] * z[b]
-                value = (value + (2.0 if a == b else 0.0)) * shrink[t]
-                shrunk[each, a, b, lane] = shrunk[each, b, a, lane] = value
-            totals[each, a, lane] = total
+    """Add each row to ``sums`` and ``gram``, and keep Σ ψ z and the shrunk G in the row's lane."""
+    p, n = z.shape
+    for a in range(p):
+        total = sums[a]
+        for t in range(n):
+            total += scores[t] * z[a, t]
+            totals[t // LANES, a, t % LANES] = total
+        sums[a] = total
+        for b in range(a + 1):
+            total, prior = gram[a, b], 2.0 if a == b else 0.0
+            for t in range(n):
+                total += z[a, t] * z[b, t]
+                value = (total + prior) * shrink[t]
+                shrunk[t // LANES, a, b, t % LANES] = shrunk[t // LANES, b, a, t % LANES] = value
+            gram[a, b] = gram[b, a] = total
 
 
 @compiled_without_allocation
@@ -163,7 +155,10 @@ def _norms(
         for b in range(p):
             value = 0.0
             for a in range(p):
-                value += vectors[a, b] * as_lanes(totals)[each, a]
+                total = 0.0  # of ψ ġ, which is R' times that of ψ z
+                for c in range(a + 1):
+                    total += root[c, a] * as_lanes(totals)[each, c]
+                value += vectors[a, b] * total
             column[b] = if_greater(j[b, b], 0.0, value / square_root(j[b, b]), 0.0)
         norm = 0.0
         for a in range(p):
