@@ -21,7 +21,7 @@ def draw_windows(ax: Any, shares: Floats, deviations: Floats, error: float, name
     # A whole number of lengths in each column, or the picture would show stripes.
     columns = len(lengths) // -(-len(lengths) // 400)
     # An odd number of rows, or rounding would choose the side for a deviation of zero.
-    counts = np.histogram2d(shares, deviations, (columns, 121), (extent[:2], extent[2:]))[0]
+    counts = np.histogram2d(shares, deviations, (columns, 119), (extent[:2], extent[2:]))[0]
     ax.imshow(
         np.ma.masked_equal(counts.T, 0),
         extent=extent,
