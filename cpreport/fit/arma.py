@@ -118,11 +118,7 @@ def deviances(
         return deviances_of_grams(grams.transpose(2, 0, 1), n, restricted) + log_determinant[0]
 
     sets = list(in_lanes(_constants(rho, theta)))
-    parts = (
-        in_threads(of_set, sets, "Fitting the noise")
-        if n > _ROWS_FOR_THREADS
-        else [*map(of_set, sets)]
-    )
+    parts = in_threads(of_set, sets, "Fitting the noise", is_worth_it=n > _ROWS_FOR_THREADS)
     return np.concatenate(parts)[: len(rho)]
 
 

@@ -1,13 +1,20 @@
 """Nadaraya-Watson regression at the observed points, with a bounded cross-validation."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from cpreport.fit.basis import robust_spread
 from cpreport.support.arrays import Floats, Ints, Mask
-from cpreport.support.lanes import LANES, as_lanes, empty_lanes, from_lanes, if_greater, lanes_from
+from cpreport.support.lanes import (
+    LANES,
+    as_lanes,
+    empty_lanes,
+    from_lanes,
+    if_greater,
+    lanes_from,
+    sets_for,
+)
 from cpreport.support.threads import compiled_in_lanes, in_threads
 
 # Each kernel on |u| < 1, as the coefficients of 1, u² and u⁴.
@@ -97,7 +104,7 @@ def _pairwise_sums(
     for first in range(0, len(points), step):
         part = slice(first, first + step)
         start, stop = starts[part][0], stops[part][-1]
-        weights = empty_lanes(len(rows[part]), math.ceil((stop - start) / LANES))
+        weights = empty_lanes(len(rows[part]), sets_for(stop - start))
         _weigh(points[part], kernels[choice[part]], coordinates, start, weights)
         sums[rows[part]] = (
             weights.reshape(len(weights), -1)[:, : stop - start] @ ordered[start:stop]
@@ -126,7 +133,7 @@ def _sliding_sums(
     points: Floats, rows: Ints, kernels: Floats, choice: Ints, values: Floats
 ) -> Floats:
     """Do as :func:`_pairwise_sums` for one covariate, in linear time."""
-    sums = empty_lanes(math.ceil(values.shape[1] / LANES), len(values))
+    sums = empty_lanes(sets_for(values.shape[1]), len(values))
     _slide(points, rows, kernels, choice, values.ravel(), values.shape[1], sums)
     return np.ascontiguousarray(from_lanes(sums, values.shape[1]))
 

@@ -47,7 +47,8 @@ def first_maximum(values: Floats) -> int:
 
 def is_a_dummy(column: Floats) -> bool:
     """Whether it has at most two values, but for the rounding left by dividing weights out."""
-    return len(np.unique((column - column.mean()).astype(np.float32))) <= 2
+    low, high = column.min(), column.max()
+    return bool((np.minimum(column - low, high - column) <= 1e-14 * max(-low, high)).all())
 
 
 def places_of_largest(sizes: Floats, count: int) -> Ints:

@@ -20,6 +20,11 @@ LANES = 16
 Lanes: TypeAlias = Any
 
 
+def sets_for(count: int) -> int:
+    """Count the sets of lanes that hold so many numbers."""
+    return math.ceil(count / LANES)
+
+
 def empty_lanes(*shape: int) -> Floats:
     """Make an array of shape (*shape, LANES), whose sets of lanes each start a cache line."""
     size = math.prod(shape) * LANES
@@ -38,7 +43,7 @@ def in_lanes(values: Floats | Ints) -> Floats:
     """Cut the last axis into sets of lanes, along a new first axis. Its last value fills up."""
     *shape, count = values.shape
     whole, rest = divmod(count, LANES)
-    sets = empty_lanes(whole + (rest > 0), *shape)
+    sets = empty_lanes(sets_for(count), *shape)
     blocks = values[..., : count - rest].reshape(*shape, whole, LANES)
     sets[:whole] = blocks.transpose(-2, *range(len(shape)), -1)
     if rest:

@@ -134,8 +134,15 @@ def _blas() -> Any:
     return ThreadpoolController()
 
 
-def in_threads(work: Callable[[T], U], pieces: Sequence[T], label: str) -> list[U]:
-    """``work`` on each piece, in order. Ctrl-C takes effect between pieces."""
+def in_threads(
+    work: Callable[[T], U], pieces: Sequence[T], label: str, *, is_worth_it: bool = True
+) -> list[U]:
+    """``work`` on each piece, in order. Ctrl-C takes effect between pieces.
+
+    Work that is not worth it runs in this thread, and shows no progress.
+    """
+    if not is_worth_it:
+        return [work(piece) for piece in pieces]
     threads = 1 if _alone.get() else min(thread_count(), len(pieces))
     results = map(work, pieces) if threads <= 1 else _pooled(work, pieces, threads)
     return list(track(results, len(pieces), label))

@@ -8,7 +8,7 @@ import pytest
 from made_up import ROOT
 
 from cpreport.limits.wald import SupF
-from cpreport.record.verify.differences import data_differences
+from cpreport.record.verify.differences import data_differences, first_different_line
 
 
 def test_a_folder_verifies_with_the_arithmetic_of_an_older_processor():
@@ -29,14 +29,19 @@ def test_rounding_moves_a_tail_of_sup_f_by_less_than_is_allowed(dimension, x):
     assert max(tails) - min(tails) < SupF.rounding / 2
 
 
+def sup_f(**figures):
+    return {"method": "sup_f", **figures}
+
+
 @pytest.mark.parametrize(
     ("stored", "again", "differs"),
     [
-        ({"pvalue": 2.0001e-8}, {"pvalue": 2e-8}, False),
-        ({"pvalue": 2.01e-8}, {"pvalue": 2e-8}, True),
-        ({"pvalue": 1e-12}, {"pvalue": 1e-30}, True),
-        ({"pvalue": 0.0500001}, {"pvalue": 0.05}, True),
-        ({"estimate": 2.0001e-8}, {"estimate": 2e-8}, True),
+        (sup_f(pvalue=2.0001e-8), sup_f(pvalue=2e-8), False),
+        (sup_f(pvalue=2.01e-8), sup_f(pvalue=2e-8), True),
+        (sup_f(pvalue=1e-12), sup_f(pvalue=1e-30), True),
+        (sup_f(pvalue=0.0500001), sup_f(pvalue=0.05), True),
+        (sup_f(statistic=2.0001e-8), sup_f(statistic=2e-8), True),
+        ({"pvalue": 2.0001e-8}, {"pvalue": 2e-8}, True),
         (
             {"mean": 1e-13, "root_mean_square": 2.0},
             {"mean": -1e-14, "root_mean_square": 2.0},
@@ -47,3 +52,8 @@ def test_rounding_moves_a_tail_of_sup_f_by_less_than_is_allowed(dimension, x):
 )
 def test_only_those_results_have_fewer_digits(stored, again, differs):
     assert any(data_differences(stored, again)) == differs
+
+
+@pytest.mark.parametrize(("test", "line"), [(b"sup-F", None), (b"OLS-CUSUM", 1)])
+def test_in_a_table_only_the_row_of_sup_f_has_fewer_digits(test, line):
+    assert first_different_line(test + b",44.2,2.0001e-08", test + b",44.2,2.0e-08") == line

@@ -1,11 +1,18 @@
 """The block multiplier bootstrap: Wu and Zhou (2018), Algorithm 3.1."""
 
-import math
 
 import numpy as np
 
 from cpreport.support.arrays import Floats
-from cpreport.support.lanes import LANES, as_lanes, empty_lanes, from_lanes, lanes_from, larger
+from cpreport.support.lanes import (
+    LANES,
+    as_lanes,
+    empty_lanes,
+    from_lanes,
+    lanes_from,
+    larger,
+    sets_for,
+)
 from cpreport.support.threads import compiled_in_lanes
 
 
@@ -48,7 +55,7 @@ class BlockBootstrap:
     def suprema(self, multipliers: Floats) -> Floats:
         """sup |F_i| for each column of ``multipliers``."""
         draws, p = multipliers.shape[1], self._blocks.shape[1]
-        squares = empty_lanes(math.ceil(draws / LANES))
+        squares = empty_lanes(sets_for(draws))
         _largest_squares(
             self._blocks,
             self._solved_blocks,

@@ -83,8 +83,10 @@ class Detector:
     @property
     def is_swamped(self) -> bool:
         """Say whether some rows dwarf the others so far that J has lost its smaller directions."""
+        if self.rule.normalize != "running":
+            return False
         values = np.linalg.eigvalsh(self.gram + 2 * np.eye(len(self.gram)))
-        return self.rule.normalize == "running" and bool(values[-1] > 1e14 * values[0])
+        return bool(values[-1] > 1e14 * values[0])
 
     def advance(self, gradient: Floats, residuals: Floats) -> Floats:
         """Γ(m, k, γ) for each of these rows. The way rows are grouped changes no bit of it."""

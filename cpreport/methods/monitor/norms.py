@@ -1,6 +1,5 @@
 """The detector's norm after each new row. The way rows are grouped changes no bit of it."""
 
-import math
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from cpreport.support.lanes import (
     is_any_greater,
     larger,
     magnitude,
+    sets_for,
     square_root,
     zero_lanes,
 )
@@ -39,7 +39,7 @@ def sup_norms(
     G = (Σ z z' + 2 I) k/(k + 2). The arguments are a ``Detector``'s, and m is its ``history``.
     """
     (n, p), root = gradient.shape, np.ascontiguousarray(root)
-    sets, k = math.ceil(n / LANES), np.arange(count + 1.0, count + n + 1)
+    sets, k = sets_for(n), np.arange(count + 1.0, count + n + 1)
     z = np.array(gradient.T, order="C")
     for a in range(p):  # z = R⁻ᵀ ġ
         for b in range(a):

@@ -5,7 +5,6 @@ the noise's determinant and penalty. A ratio is the least deviance over the nois
 less the least with it. ``kernels.py`` defines the scores and the moments.
 """
 
-import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -21,7 +20,7 @@ from cpreport.methods.stable.noise import Noises
 from cpreport.methods.stable.prepared import LEVEL, RAMP, Prepared
 from cpreport.methods.stable.size import is_long
 from cpreport.support.arrays import Floats, Ints
-from cpreport.support.lanes import LANES, empty_lanes, from_lanes, in_lanes
+from cpreport.support.lanes import LANES, empty_lanes, from_lanes, in_lanes, sets_for
 
 #: The whitened arrays of one group of noises hold about this many numbers, or 8 MB.
 _CELLS = 1_000_000
@@ -174,7 +173,7 @@ class Ratios:
         """Give the ratios of ``series``, which has shape (designs, n, d)."""
         candidates, (designs, n, d) = self.candidates, series.shape
         counts = [len(places) for places in candidates.places.values()]
-        sets = math.ceil(d / LANES)
+        sets = sets_for(d)
         # The least of factor × sum of squares so far: without a change, with each candidate, and
         # with 1, 2, ... shifts.
         least = _Least(

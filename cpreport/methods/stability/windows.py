@@ -29,6 +29,11 @@ def count_windows(n: int, shortest: int) -> int:
     return starts * (starts + 1) // 2
 
 
+def _places_in_runs(counts: Ints) -> Ints:
+    """Count from zero within each of several runs, which have these lengths."""
+    return np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
+
+
 @dataclass(frozen=True)
 class Windows:
     """A run (i, j, c) stands for c windows: the rows i+1..j, i+1..j+1, and so on."""
@@ -56,7 +61,7 @@ class Windows:
 
     def lengths(self) -> Ints:
         start, stop, count = self.runs.T
-        return np.repeat(stop - start - np.cumsum(count) + count, count) + np.arange(self.count)
+        return np.repeat(stop - start, count) + _places_in_runs(count)
 
     def pieces(self) -> list[Ints]:
         piece = np.cumsum(self.runs[:, 2]) // _PIECE
@@ -79,7 +84,7 @@ class _Sets(NamedTuple):
         if (runs[:, 2] == 1).all():
             runs, ends = np.array([[0, 0, len(runs)]]), in_lanes(runs[:, :2].T)
         counts = -(-runs[:, 2] // LANES)
-        done = LANES * (np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts))
+        done = LANES * _places_in_runs(counts)
         cut = np.repeat(runs, counts, axis=0)
         cut[:, 1] += done
         cut[:, 2] = np.minimum(cut[:, 2] - done, LANES)
@@ -111,8 +116,7 @@ class WindowFits:
         def piece(runs: Ints) -> tuple[Floats, int]:
             return self._scatter(_Sets.of(runs), sums, kept=empty_lanes(0, 0))
 
-        pieces = windows.pieces()
-        parts = in_threads(piece, pieces, "Windows") if threaded else [*map(piece, pieces)]
+        parts = in_threads(piece, windows.pieces(), "Windows", is_worth_it=threaded)
         regular = sum(part[1] for part in parts)
         return np.sum([part[0] for part in parts], axis=0), windows.count - regular
 

@@ -57,16 +57,20 @@ def other_figures(
     for passage in again:
         ours.setdefault(passage.frame, []).append(passage.numbers)
     for passage in stored:
-        frame, numbers = passage.frame, passage.numbers
+        frame = passage.frame
         rivals = ours.get(frame) if len("".join(frame)) >= 8 else None
-        if not rivals or any(all(map(_close, numbers, rival)) for rival in rivals):
+        if not rivals or not all(_differing(passage, rival) for rival in rivals):
             continue
-        if not any(excuses.cover(passage, _differing(numbers, rival)) for rival in rivals):
+        if not any(excuses.cover(passage, _differing(passage, rival)) for rival in rivals):
             yield quoted(passage.text.strip(" |"), 120)
 
 
-def _differing(numbers: Sequence[str], rival: Sequence[str]) -> list[str]:
-    return [one for one, other in zip(numbers, rival, strict=True) if not _close(one, other)]
+def _differing(passage: Passage, rival: Sequence[str]) -> list[str]:
+    return [
+        one
+        for one, other in zip(passage.numbers, rival, strict=True)
+        if one != other and not are_close(float(one), float(other), passage.text)
+    ]
 
 
 def expected_in_pages(
@@ -117,7 +121,3 @@ def _split_by_a_page(row: Passage, pages: Sequence[Passage]) -> bool:
     cells = [cell.strip() for cell in row.text.split("|")]
     numbers = "".join(Passage(cell).key for cell in cells if not any(Passage(cell).frame))
     return max(map(len, cells)) > 16 and any(numbers in page.key[-400:] for page in pages)
-
-
-def _close(one: str, other: str) -> bool:
-    return one == other or are_close(float(one), float(other))

@@ -13,6 +13,7 @@ from cpreport.support.errors import quoted
 
 _RELATIVE = 1e-7  # another processor or library may move the last digits of an iterative fit
 _NUMBER = re.compile(r"(?<![\w.])(-?\d+\.\d+(?:e[-+]?\d+)?)")
+_SUP_F = re.compile("sup-F|sup_f")
 _MOST_BLOCKS = 2000
 
 
@@ -30,7 +31,7 @@ def data_differences(
         for key in stored | again:
             place = f"{path}.{key}".lstrip(".")
             if key in stored and key in again:
-                if _differs_by_rounding(key, stored[key], again):
+                if _differs_by_rounding(key, stored[key], again, path):
                     continue
                 below = within or key in soft
                 yield from data_differences(stored[key], again[key], place, soft, below)
@@ -47,18 +48,21 @@ def data_differences(
         yield Difference(text, within)
 
 
-def _differs_by_rounding(key: str, stored: Any, again: dict[str, Any]) -> bool:
+def _differs_by_rounding(key: str, stored: Any, again: dict[str, Any], path: str) -> bool:
     """Allow for two results that are differences of larger numbers, and have fewer digits."""
     if not (isinstance(stored, float) and isinstance(again[key], float)):
         return False
     if key == "mean" and "root_mean_square" in again:  # that of fitted errors is zero
         return bool(abs(stored - again[key]) <= _RELATIVE * again["root_mean_square"])
-    return key.endswith("pvalue") and are_close(stored, again[key])
+    return key.endswith("pvalue") and are_close(stored, again[key], f"{path} {again.get('method')}")
 
 
-def are_close(one: float, other: float, slack: float = 0.0) -> bool:
-    """Say whether two figures, which may be p-values, agree but for rounding or ``slack``."""
-    if min(one, other) >= SupF.reach:
+def are_close(one: float, other: float, context: str, slack: float = 0.0) -> bool:
+    """Say whether two figures agree but for rounding or ``slack``.
+
+    ``context`` is their line or their place in the results, which tells if they are sup-F's.
+    """
+    if _SUP_F.search(context) and min(one, other) >= SupF.reach:
         slack = max(slack, SupF.rounding)
     return math.isclose(one, other, rel_tol=_RELATIVE, abs_tol=slack)
 
@@ -77,8 +81,9 @@ def first_different_line(stored: bytes, again: bytes, slack: float = 0.0) -> int
         if None in lines:
             return number
         one, other = (_NUMBER.split(line.decode(errors="replace")) for line in lines)
+        words = "".join(other[::2])
         if one[::2] != other[::2] or not all(
-            are_close(float(a), float(b), slack)
+            are_close(float(a), float(b), words, slack)
             for a, b in zip(one[1::2], other[1::2], strict=True)
         ):
             return number
