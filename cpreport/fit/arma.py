@@ -18,8 +18,10 @@ from cpreport.support.arrays import Floats
 from cpreport.support.lanes import (
     Lanes,
     as_lanes,
+    empty_as,
     in_lanes,
     is_any_greater,
+    lanes_or_numbers,
     logarithm,
     magnitude,
     square_root,
@@ -72,18 +74,14 @@ class Whitener:
     def whiten(self, columns: Floats, weights: Floats) -> Floats:
         """Give the weighted innovations behind each column, with shape (noises, rows, columns).
 
-        ``columns`` may also be a stack of such arrays. Each noise then takes them all in turn.
+        ``columns`` may have a last axis of lanes, and the result then has one too.
         """
-        stack = np.ascontiguousarray(columns.reshape(-1, *columns.shape[-2:]))
-        innovations = np.empty((len(self.rho) * len(stack), *stack.shape[1:]))
-        _whiten(
-            stack,
-            self.rho,
-            self.carry,
-            weights / self.spread,
-            np.empty(stack.shape[2]),
-            innovations,
+        columns, (n, width) = np.ascontiguousarray(columns), columns.shape[:2]
+        last, innovations = (
+            empty_as(columns, 2, width),
+            empty_as(columns, 2, len(self.rho), n, width),
         )
+        _whiten(columns, self.rho, self.carry, weights / self.spread, last, innovations)
         return innovations
 
     def colour(self, innovations: Floats) -> Floats:
@@ -161,13 +159,18 @@ def _step(noise: Lanes, gap: float, variance: Lanes) -> tuple[Lanes, Lanes, Lane
     return power, carry, of_w - kappa * carry
 
 
+@inner
+def _has_settled(variance: Lanes) -> bool:
+    return not is_any_greater(magnitude(variance - 1), _SETTLED)
+
+
 @compiled_without_allocation
 def _recursion(noises: Floats, gaps: Floats, rho: Floats, carry: Floats, variances: Floats) -> None:
     """Fill in each noise's rows. ``noises`` has a row of constants for each."""
     for g in range(len(noises)):
         variances[g, 0] = variance = noises[g, 2]
         for t in range(1, len(gaps)):
-            if gaps[t] == 1 and -_SETTLED <= variance - 1 <= _SETTLED:
+            if gaps[t] == 1 and _has_settled(variance):
                 rho[g, t], carry[g, t], variance = noises[g, 0], noises[g, 1], 1.0
             else:
                 rho[g, t], carry[g, t], variance = _step(noises[g], gaps[t], variance)
@@ -202,7 +205,7 @@ def _grams(
     variance = noise[2]
     for first in range(0, n, _TILE):
         size, determinant = n - first if n - first < _TILE else _TILE, 1.0
-        has_settled = first > 0 and not is_any_greater(magnitude(variance - 1), _SETTLED)
+        has_settled = first > 0 and _has_settled(variance)
         for k in range(size):
             has_settled &= gaps[first + k] == 1
             if has_settled:
@@ -228,24 +231,25 @@ def _grams(
                 as_lanes(grams)[a, b] += total
 
 
-@compiled_without_allocation
+@compiled_in_lanes
 def _whiten(
-    stack: Floats, rho: Floats, carry: Floats, scale: Floats, last: Floats, out: Floats
+    columns: Floats, rho: Floats, carry: Floats, scale: Floats, room: Floats, whitened: Floats
 ) -> None:
-    """Whiten array s of the ``stack`` under noise g into ``out[g × len(stack) + s]``.
-
-    ``last`` has room for one row.
-    """
-    count, n, width = stack.shape
-    for case in range(len(out)):
-        g, columns = case // count, stack[case % count]
+    """Fill in ``whitened`` under each noise. ``room`` is for one row."""
+    u, last, out = (
+        lanes_or_numbers(columns, 2),
+        lanes_or_numbers(room, 1),
+        lanes_or_numbers(whitened, 3),
+    )
+    n, width = u.shape
+    for g in range(len(out)):
         for j in range(width):
-            last[j] = columns[0, j]
-            out[case, 0, j] = scale[g, 0] * last[j]
+            last[j] = u[0, j]
+            out[g, 0, j] = scale[g, 0] * last[j]
         for t in range(1, n):
             for j in range(width):
-                last[j] = columns[t, j] - rho[g, t] * columns[t - 1, j] - carry[g, t] * last[j]
-                out[case, t, j] = scale[g, t] * last[j]
+                last[j] = u[t, j] - rho[g, t] * u[t - 1, j] - carry[g, t] * last[j]
+                out[g, t, j] = scale[g, t] * last[j]
 
 
 @compiled_without_allocation

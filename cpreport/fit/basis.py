@@ -74,30 +74,29 @@ def orthonormal(columns: Floats) -> Floats:
     """Q of the QR factorization, for columns of full rank or each matrix in a stack.
 
     For very tall ones, Cholesky's is as exact and several times quicker. It is taken a second time
-    if the first lost more than two digits.
+    if the first lost more than two digits. It overwrites the ``columns``, to save memory.
     """
-    if columns.shape[-2] <= _TALL:
+    n = columns.shape[-2]
+    if n <= _TALL:
         return np.linalg.qr(columns)[0]
-    basis, source, n = np.empty(columns.shape), columns, columns.shape[-2]
     for _ in range(2):
-        moments = source.swapaxes(-1, -2) @ source
+        moments = columns.swapaxes(-1, -2) @ columns
         try:
             inverse = np.linalg.inv(np.linalg.cholesky(moments)).swapaxes(-1, -2)
         except np.linalg.LinAlgError:
             return np.linalg.qr(columns)[0]
         for first in range(0, n, _TALL):
             part = np.s_[..., first : first + _TALL, :]
-            np.matmul(source[part], inverse, out=basis[part])
+            columns[part] = columns[part] @ inverse
         if _is_sound(moments):
             break
-        source = basis
-    return basis
+    return columns
 
 
 def span(columns: Floats) -> Floats:
     """Orthonormal columns with the same span, however many of these are redundant."""
     if len(columns) > _TALL and columns.size and _by_moments(columns) is not None:
-        return orthonormal(columns)
+        return orthonormal(np.array(columns, dtype=float, order="C"))
     lengths = np.linalg.norm(columns, axis=0)
     left, values, _ = np.linalg.svd(
         columns / np.where(lengths > 0, lengths, 1), full_matrices=False

@@ -4,6 +4,7 @@ A stretch may be too short for some regressor, such as a dummy that is constant 
 the others explain is not ``known``, and its coefficient and covariances are zero.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -51,9 +52,7 @@ def fit_segment(
     design: Floats, response: Floats, loss: Loss, covariance: str = "iid"
 ) -> SegmentFit:
     """Fit under a loss. ``covariance`` is ``"iid"``, ``"robust"`` or ``"hac"``."""
-    known = _independent_columns(design)
-    if not known.any():
-        raise InputError("Every regressor is zero throughout a segment. Add an intercept.")
+    known = _known_in_a_segment(design)
     fit = loss.fit(design[:, known], response)
     basis, bread = fit.basis.whitened, fit.basis.inverse_root
     n, p = basis.shape
@@ -73,6 +72,15 @@ def fit_segment(
         meat=meat,
         bandwidth=bandwidth,
     )
+
+
+def fit_without_covariance(
+    design: Floats, response: Floats, losses: Sequence[Loss]
+) -> list[tuple[Floats, Floats]]:
+    """Give the coefficients and the residuals under each loss, which is all that a search needs."""
+    known = _known_in_a_segment(design)
+    fits = [loss.fit(design[:, known], response) for loss in losses]
+    return [(np.eye(len(known))[:, known] @ fit.coefficients, fit.residuals) for fit in fits]
 
 
 def fit_glm_segment(glm: Glm, design: Floats, starts: Ints, covariance: str) -> GlmSegmentFit:
@@ -119,10 +127,19 @@ def _among_all(known: Mask, coefficients: Floats, matrix: Floats) -> tuple[Mask,
     return known, every, covariance
 
 
+def _known_in_a_segment(design: Floats) -> Mask:
+    known = _independent_columns(design)
+    if not known.any():
+        raise InputError("Every regressor is zero throughout a segment. Add an intercept.")
+    return known
+
+
 def _independent_columns(design: Floats) -> Mask:
     """Mark each column that the marked ones before it do not explain."""
     sizes = np.abs(design).max(axis=0)
     triangle = triangle_of(design / np.where(sizes > 0, sizes, 1))
+    if np.linalg.matrix_rank(triangle, rtol=1e-10) == design.shape[1]:
+        return np.ones(design.shape[1], dtype=bool)
     known = np.zeros(design.shape[1], dtype=bool)
     for j in range(len(known)):
         known[j] = True

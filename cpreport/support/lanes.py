@@ -33,6 +33,11 @@ def empty_lanes(*shape: int) -> Floats:
     return memory[skipped : skipped + size].reshape(*shape, LANES)
 
 
+def empty_as(model: Floats, ndim: int, *shape: int) -> Floats:
+    """Make an array of this shape, and of lanes if ``model`` has an axis beyond ``ndim``."""
+    return empty_lanes(*shape) if model.ndim > ndim else np.empty(shape)
+
+
 def zero_lanes(*shape: int) -> Floats:
     array = empty_lanes(*shape)
     array.fill(0)
@@ -59,6 +64,14 @@ def from_lanes(sets: Floats, count: int) -> Floats:
 
 def as_lanes(array: Floats) -> Lanes:
     """View a C-ordered array of shape (..., LANES) as an array of lanes, with shape (...)."""
+    return array
+
+
+def lanes_or_numbers(array: Floats, ndim: int) -> Lanes:
+    """View an array as lanes if it has an axis beyond ``ndim``, which must be a literal.
+
+    So one loop serves both: Numba compiles it for numbers and for lanes, as each is first needed.
+    """
     return array
 
 

@@ -82,6 +82,23 @@ def _as_lanes(context: Any, builder: Any, signature: Any, arguments: Any) -> Any
     return view._getvalue()
 
 
+@type_callable(lanes.lanes_or_numbers)
+def _type_of_lanes_or_numbers(context: Any) -> Any:
+    def typer(array: Any, ndim: Any) -> Any:
+        if not isinstance(ndim, types.IntegerLiteral):
+            return None
+        return array if array.ndim == ndim.literal_value else _type_of_as_lanes(context)(array)
+
+    return typer
+
+
+@lower_builtin(lanes.lanes_or_numbers, types.Array, types.IntegerLiteral)
+def _lanes_or_numbers(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    if signature.return_type == signature.args[0]:
+        return arguments[0]
+    return _as_lanes(context, builder, signature, arguments)
+
+
 @type_callable(lanes.lanes_from)
 def _type_of_lanes_from(_: Any) -> Any:
     return lambda row, first: _LANES if _is_dense(row, 1) and first == types.int64 else None
@@ -125,38 +142,49 @@ def _each_at(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
 # Arithmetic.
 
 
-def _define(function: Any, count: int, build: Callable[..., Any], result: Any = _LANES) -> None:
-    """Let ``function`` take ``count`` lanes or numbers. ``build`` writes its instructions."""
+def _define(function: Any, count: int, build: Callable[..., Any], result: Any = None) -> None:
+    """Let ``function`` take ``count`` lanes or numbers. ``build`` writes its instructions.
+
+    Unless a ``result`` is stated, it gives lanes if it is given any, and else a number.
+    """
     is_ours = function.__module__ == lanes.__name__  # an operator on numbers alone stays Numba's
+    kinds = (_LANES, types.float64) if is_ours else (_LANES,)
 
     class Template(templates.AbstractTemplate):
         key = function
 
         def generic(self, given: Any, keywords: Any) -> Any:
             are_values = all(isinstance(kind, LanesType | types.Number) for kind in given)
-            if len(given) == count and are_values and (is_ours or _LANES in given):
-                return result(*[_LANES] * count)
+            kind = _LANES if _LANES in given else types.float64
+            if len(given) == count and are_values and kind in kinds:
+                return (result or kind)(*[kind] * count)
             return None
 
     templates.infer_global(function)(Template)
-    lower_builtin(function, *[LanesType] * count)(
-        lambda context, builder, signature, arguments: build(builder, *arguments)
-    )
+    for kind in kinds:
+        lower_builtin(function, *[kind] * count)(
+            lambda context, builder, signature, arguments: build(builder, *arguments)
+        )
 
 
 def _if_greater(builder: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
     return builder.select(builder.fcmp_ordered(">", left, right), then, otherwise)
 
 
+def _width(value: Any) -> int:
+    return LANES if value.type == _VECTOR else 1
+
+
 def _is_any_greater(builder: Any, left: Any, right: Any) -> Any:
-    bits = builder.bitcast(builder.fcmp_ordered(">", left, right), ir.IntType(LANES))
+    bits = builder.bitcast(builder.fcmp_ordered(">", left, right), ir.IntType(_width(left)))
     return builder.icmp_unsigned("!=", bits, bits.type(0))
 
 
 def _intrinsic(name: str) -> Callable[..., Any]:
     def build(builder: Any, *values: Any) -> Any:
-        kind = ir.FunctionType(_VECTOR, [_VECTOR] * len(values))
-        function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f64")
+        kind = ir.FunctionType(values[0].type, [value.type for value in values])
+        suffix = "f64" if _width(values[0]) == 1 else f"v{LANES}f64"
+        function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.{suffix}")
         return builder.call(function, values)
 
     return build

@@ -11,21 +11,20 @@ import cpreport as cp
 from cpreport.data.formula import parse
 from cpreport.fit import quantile
 from cpreport.fit.basis import Basis, orthonormal
-from cpreport.methods.scan import kernels
-from cpreport.methods.scan.long_scores import late_scores_of_few
+from cpreport.methods.scan.scores import late_scores, late_scores_of_few
 from cpreport.methods.stable import size
 from cpreport.support.lanes import empty_lanes, in_lanes
 
 
 def test_the_scores_of_a_few_series_are_those_of_many():
     rng, n = np.random.default_rng(0), 300
-    series, columns = rng.standard_normal((1, n, 2)), rng.standard_normal((1, n, 3))
+    series, columns = rng.standard_normal((n, 2)), rng.standard_normal((n, 3))
     basis, marks = np.linalg.qr(rng.standard_normal((1, n, 4)))[0].copy(), np.array([0, 40, 250])
     noise = rng.uniform(0.2, 0.7, (3, 1, n))
     noise[:2, :, 0] = 0  # the first row follows no other
     shared = (columns, basis, *noise, marks)
     squares, scores = empty_lanes(1), empty_lanes(1, 9)
-    kernels.late_scores(in_lanes(series)[0], *shared, empty_lanes(n + 7), squares, scores)
+    late_scores(in_lanes(series)[0], *shared, empty_lanes(n + 7), squares, scores)
     of_few = late_scores_of_few(series, *shared)
     assert of_few[0] == approx(squares[..., :2], rel=1e-10)
     assert of_few[1] == approx(scores[..., :2], rel=1e-10)
@@ -49,7 +48,7 @@ def test_the_verdict_is_the_same_above_the_size_threshold(monkeypatch, rho, shif
 def test_tall_bases_are_orthonormal(level):
     design = np.random.default_rng(1).standard_normal((30_000, 3)) + level
     design[:, 0] = 1
-    for basis in (Basis.of(design).whitened / 30_000**0.5, orthonormal(design)):
+    for basis in (Basis.of(design).whitened / 30_000**0.5, orthonormal(design.copy())):
         assert basis.T @ basis == approx(np.eye(3), abs=1e-12)
         assert basis @ (basis.T @ design) == approx(design, rel=1e-8, abs=1e-8)
 

@@ -12,7 +12,12 @@ from statsmodels.tsa.arima_process import arma_acovf
 import cpreport as cp
 from cpreport.data.inputs import as_sample
 from cpreport.methods.common.settling import is_clear
+from cpreport.methods.scan import ratios
+from cpreport.methods.scan.moments import orthonormalize
+from cpreport.methods.scan.run import Scan
 from cpreport.methods.scan.series import series_of
+from cpreport.methods.stable.model import StableModel
+from cpreport.support.lanes import LANES
 
 QUICK = {"n_resamples": 199, "rng": 1}
 
@@ -47,6 +52,25 @@ def test_the_recursions_give_the_ratios_of_dense_refits():
     stable = deviance(np.zeros(model.n))
     for family, columns in added.items():
         assert scan.ratios[family][5] == approx(stable - deviance(columns), abs=1e-7), family
+
+
+@pytest.mark.parametrize("breaks", [(), (70,)])
+def test_draws_with_their_own_designs_have_the_same_ratios_in_lanes_and_alone(monkeypatch, breaks):
+    data = pd.DataFrame({"y": autoregression(1, 150, 0.7), "x": autoregression(2, 150, 0)})
+    prepared = series_of(as_sample("y ~ lag(y) + x", data), 1)[0].scan.prepared.with_breaks(breaks)
+    in_lanes = Scan(StableModel.of(prepared), 149, 1).draw(21).draws
+    monkeypatch.setattr(ratios, "_MOST_IN_LANES", 0)
+    assert prepared.fed
+    assert Scan(StableModel.of(prepared), 149, 1).draw(21).draws == approx(in_lanes, abs=1e-9)
+
+
+def test_a_column_that_adds_nothing_is_zero_in_the_basis_of_its_lane():
+    designs = np.random.default_rng(0).standard_normal((1, 30, 3, LANES))
+    designs[0, :, 1, 4] = 3 * designs[0, :, 0, 4]
+    orthonormalize(designs)
+    moments = np.einsum("tal,tbl->lab", designs[0], designs[0])
+    assert moments[4] == approx(np.diag([1, 0, 1]), abs=1e-14)
+    assert moments[5] == approx(np.eye(3), abs=1e-14)
 
 
 @settings(max_examples=5)

@@ -26,6 +26,12 @@ def every_operation(values, row, places, out):
     result[9] = 1.0 if lanes.is_any_greater(x[1], 100.0) else 0.0
 
 
+def of_either(values, out):
+    x, result = lanes.lanes_or_numbers(values, 1), lanes.lanes_or_numbers(out, 1)
+    result[0] = lanes.if_greater(x[0], x[1], lanes.square_root(lanes.magnitude(x[2])), 1)
+    result[1] = lanes.larger(x[0], x[1]) + (1.0 if lanes.is_any_greater(x[0], 100) else 0.0)
+
+
 def neighbours(row, out):
     for first in range(len(out)):
         as_lanes(out)[first] = lanes.lanes_from(row, first)
@@ -41,6 +47,17 @@ def test_each_operation_means_what_its_definition_says():
     compiled_in_lanes(every_operation)(values, row, places, compiled)
     assert compiled == approx(plain, rel=1e-14)
     assert plain[8].all() and not plain[9].any()
+
+
+def test_one_loop_serves_numbers_and_lanes():
+    values = np.random.default_rng(0).standard_normal((3, LANES))
+    plain, compiled, of_one_lane = np.empty((2, LANES)), np.empty((2, LANES)), np.empty(2)
+    loop = compiled_in_lanes(of_either)
+    of_either(values, plain)
+    loop(values, compiled)
+    loop(values[:, 5].copy(), of_one_lane)
+    assert compiled == approx(plain, rel=1e-14)
+    assert of_one_lane == approx(plain[:, 5], rel=1e-14)
 
 
 @pytest.mark.parametrize("n", [1, LANES - 1, LANES, 2 * LANES + 3])

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -12,10 +12,10 @@ import numpy as np
 from cpreport.data.sample import Sample
 from cpreport.fit.blocks import block_length, circular_blocks
 from cpreport.fit.losses import Loss
-from cpreport.fit.segments import SegmentFit, fit_segment
+from cpreport.fit.segments import SegmentFit, fit_without_covariance
 from cpreport.methods.dating.sequential import no_room_after
 from cpreport.methods.gradient.cusum import gradient_cusum
-from cpreport.support.arrays import first_maximum
+from cpreport.support.arrays import Floats, first_maximum
 from cpreport.support.errors import InputError
 from cpreport.support.progress import track
 
@@ -36,6 +36,11 @@ class _Split(NamedTuple):
     date: int
 
 
+class _Fit(NamedTuple):
+    coefficients: Floats
+    loss: float
+
+
 @dataclass(frozen=True)
 class Splitting:
     """A search under the sum of the ``losses``, for segments of at least ``shortest`` rows."""
@@ -45,6 +50,7 @@ class Splitting:
     shortest: int
     draws: int
     seed: int
+    _known_fits: dict[tuple[int, int], list[_Fit]] = field(default_factory=dict, init=False)
 
     def breaks(self, *, wanted: int | None, most: int, level: float) -> list[int]:
         """Split where the evidence is strongest, while a stretch rejects or until ``wanted``."""
@@ -97,12 +103,24 @@ class Splitting:
                 break
         return edges[1:-1]
 
+    def _fits(self, start: int, stop: int) -> list[_Fit]:
+        """Fit a stretch under each loss, once however often the search comes back to it."""
+        if (start, stop) not in self._known_fits:
+            x, y = self.sample.design[start:stop], self.sample.response[start:stop]
+            fits = zip(self.losses, fit_without_covariance(x, y, self.losses), strict=True)
+            self._known_fits[start, stop] = [
+                _Fit(coefficients, float(loss.value(residuals).sum()))
+                for loss, (coefficients, residuals) in fits
+            ]
+        return self._known_fits[start, stop]
+
     def _best_date(self, start: int, date: int, stop: int) -> int:
         """Fit each side of ``date``, and find where passing from one to the other loses least."""
         x, y = self.sample.design, self.sample.response
         gains = np.zeros(stop - start)
-        for loss in self.losses:
-            fits = [fit_segment(x[i:j], y[i:j], loss) for i, j in [(start, date), (date, stop)]]
+        for loss, *fits in zip(
+            self.losses, self._fits(start, date), self._fits(date, stop), strict=True
+        ):
             before, after = (y[start:stop] - x[start:stop] @ fit.coefficients for fit in fits)
             gains += np.cumsum(loss.value(after) - loss.value(before))
         allowed = gains[self.shortest - 1 : len(gains) - self.shortest]
@@ -114,17 +132,11 @@ class Splitting:
         Some even dates are fitted, and the best of them are moved until they rest. The winner then
         meets its neighbours.
         """
-        x, y = self.sample.design, self.sample.response
         low, high = start + self.shortest, stop - self.shortest
 
-        @cache
         def loss_at(k: int) -> float:
-            sides = [(x[i:j], y[i:j]) for i, j in [(start, k), (k, stop)]]
-            return sum(
-                float(loss.value(fit_segment(*side, loss).residuals).sum())
-                for loss in self.losses
-                for side in sides
-            )
+            by_loss = zip(self._fits(start, k), self._fits(k, stop), strict=True)
+            return sum(fit.loss for sides in by_loss for fit in sides)
 
         def at_rest(k: int) -> int:
             while loss_at(moved := self._best_date(start, k, stop)) < loss_at(k):

@@ -55,9 +55,12 @@ class BreakFit:
     def of(
         cls, prepared: Prepared, *, last_rows: int | None = None, least_squares: bool = False
     ) -> "BreakFit":
-        passing = replace(prepared)  # most fits are only steps, and should not keep their design
-        noise = NoiseFit.white(prepared.n) if least_squares else passing.fit_noise(rough=True)
+        noise = NoiseFit.white(prepared.n) if least_squares else prepared.fit_noise(rough=True)
         return cls(prepared, noise, last_rows or prepared.min_rows, least_squares)
+
+    def without_its_design(self) -> "BreakFit":
+        """Let go of the design with the breaks, which is large. It is made again when needed."""
+        return replace(self, prepared=replace(self.prepared))
 
     @property
     def breaks(self) -> tuple[int, ...]:

@@ -1,6 +1,5 @@
 """The block multiplier bootstrap: Wu and Zhou (2018), Algorithm 3.1."""
 
-
 import numpy as np
 
 from cpreport.support.arrays import Floats

@@ -1,6 +1,5 @@
 """The detector's norm after each new row. The way rows are grouped changes no bit of it."""
 
-
 import numpy as np
 
 from cpreport.support.arrays import Floats

@@ -148,5 +148,7 @@ def _evidence(ratios: dict[str, Floats]) -> Floats:
     columns = []
     for values in ratios.values():
         top = values.max(axis=0)
-        columns.append(top + 2 * np.log(np.exp((values - top) / 2).mean(axis=0)))
+        logs = values - top
+        logs *= 0.5
+        columns.append(top + 2 * np.log(np.exp(logs, out=logs).mean(axis=0)))
     return np.column_stack(columns)

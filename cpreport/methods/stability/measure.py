@@ -1,5 +1,6 @@
 """The statistics W and W_k of a set of windows, and the picture of their terms."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -61,7 +62,7 @@ class Measure:
         n, p = self.basis.whitened.shape
         scatter, singular = self.fits.scatter(windows, residuals, threaded)
         variances = self.variances(residuals)
-        joint = np.einsum("dab,dba->d", np.linalg.pinv(variances, hermitian=True), scatter)
+        joint = np.einsum("dab,dba->d", _inverses(variances), scatter)
         single = self.by_coefficient(scatter) / self.by_coefficient(variances)
         weight = count_windows(n, shortest_window(p)) / windows.count / n
         return weight * np.column_stack([joint, single]), singular
@@ -75,6 +76,15 @@ class Measure:
         step = max(1, 8_000_000 // self.basis.whitened.size)
         parts = range(0, residuals.shape[1], step)
         return np.vstack([self.statistics(windows, residuals[:, r : r + step])[0] for r in parts])
+
+
+def _inverses(variances: Floats) -> Floats:
+    """Give pseudo-inverses. Plain ones are quicker, and serve unless a matrix is singular."""
+    with suppress(np.linalg.LinAlgError):
+        inverses = np.linalg.inv(variances)
+        if (np.abs(inverses).max(axis=(1, 2)) * variances.max(axis=(1, 2)) < 1e10).all():
+            return inverses
+    return np.linalg.pinv(variances, hermitian=True)
 
 
 def draw_deviations(ax: Any, sample: Sample, k: int, error: float) -> None:

@@ -178,8 +178,7 @@ def _without_the_pull_of_the_large(prepared: Prepared, jumps: Jumps) -> tuple[Fl
     # The first pass takes the best AR(1), as a moving average would absorb a jump of several rows.
     best, weights, spread = np.flatnonzero(noises.theta == 0)[:1], fit.weights, fit.spread
     for is_last in (False, True):
-        whitened = noises[best].whitener().whiten(columns, weights)[0]
-        innovations = innovations_of(whitened, weights)
+        innovations = innovations_of(noises[best].whitener().whiten(columns, weights)[0], weights)
         is_large = np.abs(innovations) > _LARGE * spread
         usual = np.median(np.abs(innovations)) / MEDIAN_SIZE
         spread = local_spread(np.where(is_large, usual, innovations))

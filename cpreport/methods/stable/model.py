@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cpreport.data.sample import Sample
+from cpreport.fit.basis import span
 from cpreport.methods.stable.dynamics import Dynamics
 from cpreport.methods.stable.jumps import find_jumps
 from cpreport.methods.stable.memory import LongMemory, has_long_memory
@@ -40,8 +41,8 @@ class StableModel:
 
     Attributes
     ----------
-    design, noise
-        The regressors with a step at each of the ``jumps``, and the ARMA noise that they leave.
+    noise
+        The ARMA noise that the regressors leave, with a step at each of the ``jumps``.
     suspects
         The rows of the largest innovations, where a sharp break would show.
     memory
@@ -53,7 +54,6 @@ class StableModel:
     """
 
     prepared: Prepared
-    design: Floats
     noise: NoiseFit
     suspects: Ints
     jumps: Ints
@@ -71,7 +71,6 @@ class StableModel:
         lag, rho = _seasonal_autocorrelation(noise, prepared.seasons.lags)
         model = cls(
             prepared=prepared,
-            design=design,
             noise=noise,
             suspects=suspects,
             jumps=dates,
@@ -83,6 +82,12 @@ class StableModel:
         if not prepared.space.is_sticky and has_long_memory(design, prepared.response, noise):
             return model.with_long_memory()
         return model
+
+    @property
+    def design(self) -> Floats:
+        """Give orthonormal columns for the regressors and the jumps' steps."""
+        design, steps = self.prepared.design, self.prepared.steps(self.jumps)
+        return span(np.hstack([design, steps])) if len(self.jumps) else design
 
     def with_long_memory(self) -> "StableModel":
         """Draw the fractional noise that fits best, in place of the ARMA noise."""
@@ -100,9 +105,9 @@ class StableModel:
         """
         colour = (self.memory.noise if self.memory else self.noise.whitener).colour
         fitted, lag = (self.memory or self.noise).innovations, self.seasonal_lag
-        fresh = fitted.copy()
+        fresh = fitted
         if self.seasonal_rho:
-            fresh[lag:] -= self.seasonal_rho * fitted[:-lag]
+            fresh = np.append(fitted[:lag], fitted[lag:] - self.seasonal_rho * fitted[:-lag])
         placed = fresh[:, None] if ranks is None else fresh[np.argsort(np.abs(fresh))][ranks]
         innovations = np.ascontiguousarray(placed * signs)
         if self.seasonal_rho:

@@ -324,7 +324,10 @@ def _neighbours(place: Pair, step: float, n: int, slowest_rho: float) -> list[Pa
 
 
 def innovations_of(whitened: Floats, weights: Floats) -> Floats:
-    """Give the whitened regression's residuals, each restored for its leverage h by 1/√(1 − h)."""
+    """Give the whitened regression's residuals, each restored for its leverage h by 1/√(1 − h).
+
+    ``whitened`` may be overwritten.
+    """
     basis = orthonormal(whitened[:, :-1])
     residuals = whitened[:, -1] - basis @ (basis.T @ whitened[:, -1])
     leverage = np.einsum("ij,ij->i", basis, basis)
