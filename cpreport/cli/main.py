@@ -15,6 +15,7 @@ from cpreport.cli import batch, breaks, check, monitor, report, simulate, single
 from cpreport.cli.repeated import Command
 from cpreport.cli.terminal import BAD_INPUT, say, terminal
 from cpreport.support.errors import InputError
+from cpreport.support.memory import reuse_freed_memory
 
 app = typer.Typer(
     help="Test whether a regression stayed stable over time.",
@@ -71,8 +72,9 @@ def main(arguments: list[str] | None = None) -> None:
     if arguments is None:  # the process is ours
         # The libraries import many objects that never die. Sweeping them over and over, and
         # again at exit, takes a tenth of a report's time.
-        gc.set_threshold(500_000)
+        gc.set_threshold(1_000_000)
         atexit.register(gc.freeze)
+        reuse_freed_memory()
     try:
         with terminal():
             _app_for(sys.argv[1:] if arguments is None else arguments)(

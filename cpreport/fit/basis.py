@@ -93,14 +93,15 @@ def orthonormal(columns: Floats) -> Floats:
     return columns
 
 
-def span(columns: Floats) -> Floats:
-    """Orthonormal columns with the same span, however many of these are redundant."""
+def span(*blocks: Floats) -> Floats:
+    """Orthonormal columns with the span of all the blocks' columns, however many are redundant."""
+    columns = np.empty((len(blocks[0]), sum(block.shape[1] for block in blocks)))
+    np.concatenate(blocks, axis=1, out=columns)
     if len(columns) > _TALL and columns.size and _by_moments(columns) is not None:
-        return orthonormal(np.array(columns, dtype=float, order="C"))
+        return orthonormal(columns)
     lengths = np.linalg.norm(columns, axis=0)
-    left, values, _ = np.linalg.svd(
-        columns / np.where(lengths > 0, lengths, 1), full_matrices=False
-    )
+    columns /= np.where(lengths > 0, lengths, 1)
+    left, values, _ = np.linalg.svd(columns, full_matrices=False)
     return np.ascontiguousarray(left[:, values > 1e-10])
 
 

@@ -36,7 +36,7 @@ class PartialChange:
 
     @cached_property
     def _basis(self) -> Floats:
-        return span(np.hstack([self.changing, self.held]))
+        return span(self.changing, self.held)
 
     @cached_property
     def _residuals(self) -> Floats:
@@ -90,12 +90,12 @@ class PartialChange:
 
     def _fit(self, breaks: list[int]) -> tuple[int, Floats]:
         """The number of coefficients, and the residuals."""
-        basis = span(np.hstack([*by_segment(self.changing, breaks), self.held]))
+        basis = span(*by_segment(self.changing, breaks), self.held)
         return basis.shape[1], _without(basis, self._residuals)
 
     def _less_held(self, breaks: list[int]) -> Floats:
         held = span(self.held)
-        design = np.hstack([held, span(np.hstack(by_segment(self.changing, breaks)))])
+        design = np.hstack([held, span(*by_segment(self.changing, breaks))])
         coefficients = np.linalg.lstsq(design, self._residuals, rcond=1e-10)[0]
         return self._residuals - held @ coefficients[: held.shape[1]]
 

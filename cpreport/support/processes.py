@@ -12,6 +12,7 @@ from typing import Any
 
 from cpreport.support.errors import InputError
 from cpreport.support.failures import WORKER_DIED
+from cpreport.support.memory import reuse_freed_memory
 from cpreport.support.signals import handled_by
 from cpreport.support.versions import require_same_versions, versions
 
@@ -106,6 +107,7 @@ def _ended_afterwards(workers: Mapping[Any, _Worker]) -> Iterator[None]:
 
 def _serve(work: Callable[[Any], Any], pipe: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent alone answers Ctrl-C
+    reuse_freed_memory()
     threading.Thread(target=_end_with_parent, daemon=True).start()
     with suppress(EOFError, OSError):  # the parent has gone
         pipe.send(versions())

@@ -12,7 +12,9 @@ from cpreport.methods.common.outcome import CONTEXT, COUNTED, NOT_RUN, Outcome, 
 from cpreport.methods.common.regression.working import regression_of
 from cpreport.methods.common.result import Result, Setting
 from cpreport.methods.registry import GRADIENT_CUSUM, MAIN, SQ
+from cpreport.methods.stable.size import is_long
 from cpreport.support.errors import NotApplicable
+from cpreport.support.memory import release_free_memory
 from cpreport.verdicts.budget import Budget
 from cpreport.verdicts.plan import Plan
 
@@ -90,6 +92,8 @@ def with_companions(outcome: Outcome, sample: Sample, plan: Plan) -> Outcome:
 
 def run_test(method: Method, sample: Sample, options: Mapping[str, Any], plan: Plan) -> Result:
     """Run a test, and mark as a default each option that the report chose and the user did not."""
+    if is_long(sample.nobs):
+        release_free_memory()
     result = method.run(sample, options, plan.seed)
     ours = (options.keys() - plan.given(method).keys()) & result.settings.keys()
     labels = {name: Setting(options[name], "default", "in reports") for name in sorted(ours)}

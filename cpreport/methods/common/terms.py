@@ -67,14 +67,18 @@ def is_monotone(column: Floats) -> bool:
 
 def trend_of(sample: Sample, terms: Terms) -> int | None:
     """Find the first free regressor that is a straight line in time, or in the rows."""
-    steps, regressors = spacing_of(sample.times).steps, sample.regressors
-    line = span(np.column_stack([np.ones(sample.nobs), steps, np.arange(sample.nobs)]))
+    regressors = sample.regressors
     for j in terms.free:
         column = regressors[:, j] - regressors[:, j].mean()
-        on_line = np.linalg.norm(line.T @ column) > _STRAIGHT * np.linalg.norm(column)
-        if is_monotone(column) and on_line:
+        if is_monotone(column) and _is_straight(column, sample):
             return j
     return None
+
+
+def _is_straight(column: Floats, sample: Sample) -> bool:
+    steps = spacing_of(sample.times).steps
+    line = span(np.column_stack([np.ones(sample.nobs), steps, np.arange(sample.nobs)]))
+    return bool(np.linalg.norm(line.T @ column) > _STRAIGHT * np.linalg.norm(column))
 
 
 def places_of(sample: Sample, option: str, name: object) -> list[int]:

@@ -98,7 +98,8 @@ def search(
         breaks = SeriesBreaks.none_yet(each, continuous=continuous, may_bend=may_bend)
         if each.pvalue <= level:
             fit = sequential.add_breaks(breaks.fit, each.scan, level * each.share)
-            breaks = replace(breaks, fit=fit.without_its_design())
+            fit.prepared.forget_design()
+            breaks = replace(breaks, fit=fit)
         dated.append(breaks)
     # One model must hold them all, so bends and jumps do not mix.
     return [breaks for breaks in dated if breaks.trend == dated[0].trend]

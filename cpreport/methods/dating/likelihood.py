@@ -58,10 +58,6 @@ class BreakFit:
         noise = NoiseFit.white(prepared.n) if least_squares else prepared.fit_noise(rough=True)
         return cls(prepared, noise, last_rows or prepared.min_rows, least_squares)
 
-    def without_its_design(self) -> "BreakFit":
-        """Let go of the design with the breaks, which is large. It is made again when needed."""
-        return replace(self, prepared=replace(self.prepared))
-
     @property
     def breaks(self) -> tuple[int, ...]:
         return self.prepared.breaks

@@ -20,6 +20,7 @@ from cpreport.methods.stable.prepared import Prepared
 from cpreport.methods.stable.size import is_long
 from cpreport.support.arrays import Floats
 from cpreport.support.errors import NotApplicable
+from cpreport.support.memory import release_free_memory
 
 #: A noise whose deviance lies this far above the best wins in no draw, so draws do not try it.
 _PLAUSIBLE = 100
@@ -59,6 +60,8 @@ class Scan:
         """Drop a long sample's cached noise arrays. Further draws would make them again."""
         if is_long(self.prepared.n):
             self._ratios.keep_groups(False)
+            self.stable.noise.forget_whitener()
+            release_free_memory()
 
     def draw(self, count: int) -> "Scan":
         """Repeat the whole search on ``count`` series from the stable model, in all."""
@@ -70,6 +73,9 @@ class Scan:
 
         if count > done:
             self._ratios.keep_groups(self.prepared.fed is None)
+            if is_long(self.prepared.n):
+                self.prepared.forget_design()
+                release_free_memory()
             signs = Multipliers(self.nobs, count, self.seed, "rademacher")
             self._evidence = np.vstack([self._evidence, signs.map(evidence, done)])
         self._scale = np.quantile(self._evidence[: count + 1], [0.5, 0.9], axis=0)

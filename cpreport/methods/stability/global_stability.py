@@ -202,15 +202,9 @@ def _results(
     singular: int,
 ) -> list[Result]:
     """The joint result, then one for each coefficient."""
-    n, p = sample.design.shape
+    n = sample.nobs
     back, variances = measure.basis.inverse_root, measure.by_coefficient(measure.variance)
-    growing = np.zeros((n, p))  # D of the windows that start at the first row
-    first_run = Windows(np.array([[0, shortest_window(p), n - shortest_window(p) + 1]]))
-    growing[shortest_window(p) - 1 :] = np.nan_to_num(
-        measure.fits.deviations(first_run, measure.residuals)
-    )
-    paths = [((growing @ np.linalg.inv(measure.variance)) * growing).sum(axis=1)]
-    paths += list(((growing @ back.T) ** 2 / variances).T)
+    processes = measure.processes()
     least_stable = int(np.argmax([significance["statistic"] for significance in significances[1:]]))
     coefficients = dict(zip(sample.names, (back @ measure.coefficients).tolist(), strict=True))
     caption = (
@@ -235,7 +229,7 @@ def _results(
                 **significances[place],
                 nobs=n,
                 change=None,
-                process=np.sqrt(n * np.maximum(paths[place], 0)),
+                process=processes[place],
                 times=sample.times,
                 settings=options_of(global_stability, coefficient=name) | settings,
                 warnings=(*sample.record.notices, *cautions),

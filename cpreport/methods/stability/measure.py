@@ -28,8 +28,9 @@ class Measure:
         self.basis, self._covariance = Basis.of(sample.design), covariance
         self.coefficients, self.residuals = self.basis.project(sample.response)
         self.fits = WindowFits(self.basis.whitened)
-        scores = self.basis.whitened * self.residuals[:, None]
-        self.bandwidth = andrews_bandwidth(scores) if covariance == "hac" else 0.0
+        self.bandwidth = 0.0
+        if covariance == "hac":
+            self.bandwidth = andrews_bandwidth(self.basis.whitened * self.residuals[:, None])
         self.variance = self.variances(self.residuals[:, None])[0]
         if np.linalg.cond(self.variance) > 1e12:
             raise NotApplicable(
@@ -54,6 +55,23 @@ class Measure:
         """The diagonals, in the regressors' own coordinates."""
         back = self.basis.inverse_root
         return np.einsum("ka,...ab,kb->...k", back, matrices, back)
+
+    def processes(self) -> Floats:
+        """The standardized D of the windows that start at the first row: joint, then each alone."""
+        n, p = self.basis.whitened.shape
+        shortest = shortest_window(p)
+        first_run = Windows(np.array([[0, shortest, n - shortest + 1]]))
+        growing = self.fits.deviations(first_run, self.residuals).T
+        growing[np.isnan(growing)] = 0  # singular windows
+        processes = np.zeros((p + 1, n))
+        joint, singles = processes[0, shortest - 1 :], processes[1:, shortest - 1 :]
+        np.matmul(np.linalg.inv(self.variance), growing, out=singles)
+        np.maximum(np.einsum("at,at->t", singles, growing), 0, out=joint)
+        np.matmul(self.basis.inverse_root, growing, out=singles)
+        singles **= 2
+        singles /= self.by_coefficient(self.variance)[:, None]
+        processes *= n
+        return np.sqrt(processes, out=processes)
 
     def statistics(
         self, windows: Windows, residuals: Floats, threaded: bool = False

@@ -150,7 +150,7 @@ def _with_steps(
     dates, fit = np.setdiff1d(dates, jumps.dates), jumps.noise
     if not len(dates):
         return None
-    stepped = span(np.hstack([jumps.design, prepared.steps(dates)]))
+    stepped = span(jumps.design, prepared.steps(dates))
     unclipped, ignoring = fit.weights.copy(), fit.weights.copy()
     unclipped[dates], ignoring[dates] = 1 / spread[dates], 1e-4 / spread[dates]
     as_steps, _ = _best_noise(fit, stepped, prepared.response, unclipped)

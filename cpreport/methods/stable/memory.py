@@ -58,7 +58,7 @@ def has_long_memory(design: Floats, response: Floats, fit: NoiseFit) -> bool:
     if is_long(n) and autocorrelations(best.rho[0], best.theta[0], 2)[0] < _NEARLY_WHITE:
         return False
     cosines = np.cos(np.pi / n * np.outer(np.arange(n) + 0.5, np.arange(1, _COSINES + 1)))
-    quick = span(np.hstack([design, cosines]))
+    quick = span(design, cosines)
     if fit.weighs_alike:  # a skewed series' spread grows with its level, so no shift is a jump
         sums = np.cumsum(left_by(design, response))
         quick = span(np.column_stack([quick, np.arange(n) > np.argmax(np.abs(sums).round(9))]))

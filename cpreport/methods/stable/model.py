@@ -87,7 +87,7 @@ class StableModel:
     def design(self) -> Floats:
         """Give orthonormal columns for the regressors and the jumps' steps."""
         design, steps = self.prepared.design, self.prepared.steps(self.jumps)
-        return span(np.hstack([design, steps])) if len(self.jumps) else design
+        return span(design, steps) if len(self.jumps) else design
 
     def with_long_memory(self) -> "StableModel":
         """Draw the fractional noise that fits best, in place of the ARMA noise."""

@@ -163,6 +163,10 @@ class NoiseFit:
         """Give the whitener of the best noise."""
         return self.noises[:1].whitener()
 
+    def forget_whitener(self) -> None:
+        """Save its memory. It is made again when needed."""
+        vars(self).pop("whitener", None)
+
     def best_and_a_few(self, count: int) -> Noises:
         """Pick the ``count`` best noises, and a few AR(1) noises from white to slow."""
         are_few = (self.noises.theta == 0) & np.isin(self.noises.rho, _FEW_RHOS)

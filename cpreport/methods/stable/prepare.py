@@ -73,7 +73,7 @@ def _prepared(sample: Sample, terms: Terms, min_size: float, as_given: bool) -> 
         space,
     )
     cycles = root[:, None] * seasons.columns
-    basis = span(np.hstack([basis, cycles]))
+    basis = span(basis, cycles)
     if seasons.names and spans(basis, response):
         raise NotApplicable(
             f"{quoted(sample.response_name)} is an exact {listed(seasons.names)} cycle, given "

@@ -5,7 +5,7 @@ A break date is always a count: that of the kept rows which precede the break.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -109,7 +109,11 @@ class Prepared:
         """Give orthonormal columns for the regressors, the seasons and the breaks."""
         if not self.breaks:
             return self.basis
-        return span(np.hstack([self.basis, *map(self.added, self.breaks)]))
+        return span(self.basis, *map(self.added, self.breaks))
+
+    def forget_design(self) -> None:
+        """Save its memory. It is made again when needed."""
+        vars(self).pop("design", None)
 
     def added(self, date: int, columns: Floats | None = None) -> Floats:
         """Give the regressors that a break at this date adds, here or to a stack of ``columns``."""
@@ -131,7 +135,7 @@ class Prepared:
 
     def room(self, dates: Ints) -> Ints:
         """Count the rows from each date to the nearest end or break."""
-        return np.abs(dates[:, None] - np.array([0, *self.breaks, self.n])).min(axis=1)
+        return reduce(np.minimum, (np.abs(dates - edge) for edge in (0, *self.breaks, self.n)))
 
     def fit_noise(
         self, design: Floats | None = None, *, weights: Floats | None = None, rough: bool = False
@@ -164,7 +168,7 @@ class Prepared:
         return replace(
             self,
             response=response,
-            basis=span(np.hstack([values, self.fed.others])),
+            basis=span(values, self.fed.others),
             columns=self.designs_with(values[None])[0][0],
             fed=replace(self.fed, values=values),
         )
@@ -185,8 +189,8 @@ class Prepared:
     def with_columns(self, columns: Floats) -> "Prepared":
         """Return the regression with further regressors, whose coefficients may not change."""
         columns = columns * self.columns[:, [LEVEL]]
-        fed = self.fed and replace(self.fed, others=span(np.hstack([self.fed.others, columns])))
-        return replace(self, basis=span(np.hstack([self.basis, columns])), fed=fed)
+        fed = self.fed and replace(self.fed, others=span(self.fed.others, columns))
+        return replace(self, basis=span(self.basis, columns), fed=fed)
 
     def for_dating(self, sample: Sample, terms: Terms) -> "Prepared":
         """Make segments outnumber their coefficients, and let a continuous trend only bend."""

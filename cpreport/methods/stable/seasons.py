@@ -78,7 +78,7 @@ def find_seasons(
     used = steps[rows]
     columns: Floats = np.zeros((len(steps), 0))
     while options:
-        design = span(np.hstack([basis, root[:, None] * columns[rows]]))
+        design = span(basis, root[:, None] * columns[rows])
         test = _FTest(design, response, fit_noise(design, response, space, rough=True))
         pvalues = [test.pvalue(root[:, None] * _waves(used, *option)) for option in options]
         if min(pvalues) > _LEVEL:
