@@ -77,10 +77,7 @@ class Whitener:
         ``columns`` may have a last axis of lanes, and the result then has one too.
         """
         columns, (n, width) = np.ascontiguousarray(columns), columns.shape[:2]
-        last, innovations = (
-            empty_as(columns, 2, width),
-            empty_as(columns, 2, len(self.rho), n, width),
-        )
+        last, innovations = empty_as(columns, width), empty_as(columns, len(self.rho), n, width)
         _whiten(columns, self.rho, self.carry, weights / self.spread, last, innovations)
         return innovations
 

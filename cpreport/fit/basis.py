@@ -74,7 +74,8 @@ def orthonormal(columns: Floats) -> Floats:
     """Q of the QR factorization, for columns of full rank or each matrix in a stack.
 
     For very tall ones, Cholesky's is as exact and several times quicker. It is taken a second time
-    if the first lost more than two digits. It overwrites the ``columns``, to save memory.
+    if the first lost more than two digits. To save memory, it overwrites tall ``columns``, so
+    pass an array that nothing else needs.
     """
     n = columns.shape[-2]
     if n <= _TALL:

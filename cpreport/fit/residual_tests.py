@@ -5,7 +5,7 @@ They are a few lines each. statsmodels has them, but importing it takes longer t
 
 import numpy as np
 
-from cpreport.support.arrays import Floats, triangle_of
+from cpreport.support.arrays import Floats
 
 
 def _chi_square(statistic: float, degrees: int) -> tuple[float, float]:
@@ -40,14 +40,10 @@ def dickey_fuller(series: Floats, lags: int) -> float:
     """The t value of the lagged level, beside a constant and ``lags`` lagged differences."""
     steps = np.diff(series)
     earlier = [steps[lags - k : len(steps) - k] for k in range(1, lags + 1)]
-    n = len(steps) - lags
-    # The triangle has the same inner products as the n rows.
-    rows = triangle_of(np.column_stack([series[lags:-1], *earlier, np.ones(n), steps[lags:]]))
-    design, response = rows[:, :-1], rows[:, -1]
+    design = np.column_stack([series[lags:-1], *earlier, np.ones(len(steps) - lags)])
     inverse = np.linalg.pinv(design, rcond=1e-15)
-    coefficients = inverse @ response
-    residuals = response - design @ coefficients
-    rank = np.linalg.matrix_rank(design, rtol=n * np.finfo(float).eps)
-    variance = residuals @ residuals / (n - rank)
+    coefficients = inverse @ steps[lags:]
+    residuals = steps[lags:] - design @ coefficients
+    variance = residuals @ residuals / (len(design) - np.linalg.matrix_rank(design))
     with np.errstate(all="ignore"):  # an exact pattern leaves no residuals
         return float(coefficients[0] / np.sqrt(variance * (inverse[0] @ inverse[0])))

@@ -79,8 +79,12 @@ def fit_without_covariance(
 ) -> list[tuple[Floats, Floats]]:
     """Give the coefficients and the residuals under each loss, which is all that a search needs."""
     known = _known_in_a_segment(design)
-    fits = [loss.fit(design[:, known], response) for loss in losses]
-    return [(np.eye(len(known))[:, known] @ fit.coefficients, fit.residuals) for fit in fits]
+    fits: list[tuple[Floats, Floats]] = []
+    for loss in losses:
+        fit, coefficients = loss.fit(design[:, known], response), np.zeros(len(known))
+        coefficients[known] = fit.coefficients
+        fits.append((coefficients, fit.residuals))
+    return fits
 
 
 def fit_glm_segment(glm: Glm, design: Floats, starts: Ints, covariance: str) -> GlmSegmentFit:

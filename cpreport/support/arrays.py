@@ -46,9 +46,10 @@ def first_maximum(values: Floats) -> int:
 
 
 def is_a_dummy(column: Floats) -> bool:
-    """Whether it has at most two values, but for the rounding left by dividing weights out."""
+    """Whether it has at most two values, but for the rounding of weights or of differences."""
     low, high = column.min(), column.max()
-    return bool((np.minimum(column - low, high - column) <= 1e-14 * max(-low, high)).all())
+    rounding = 1e-8 * (high - low) + 1e-14 * max(-low, high)
+    return bool((np.minimum(column - low, high - column) <= rounding).all())
 
 
 def places_of_largest(sizes: Floats, count: int) -> Ints:

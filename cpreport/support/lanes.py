@@ -33,9 +33,10 @@ def empty_lanes(*shape: int) -> Floats:
     return memory[skipped : skipped + size].reshape(*shape, LANES)
 
 
-def empty_as(model: Floats, ndim: int, *shape: int) -> Floats:
-    """Make an array of this shape, and of lanes if ``model`` has an axis beyond ``ndim``."""
-    return empty_lanes(*shape) if model.ndim > ndim else np.empty(shape)
+def empty_as(matrix: Floats, *shape: int) -> Floats:
+    """Make an array of this shape, and of lanes if the ``matrix`` has them as a third axis."""
+    assert matrix.shape[2:] in ((), (LANES,))
+    return empty_lanes(*shape) if matrix.ndim == 3 else np.empty(shape)
 
 
 def zero_lanes(*shape: int) -> Floats:

@@ -4,7 +4,7 @@ import ctypes
 import sys
 
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # from malloc.h
-#: glibc raises its thresholds to this and twice this by itself, once it has freed so large a block.
+#: The most to which glibc raises its mmap threshold by itself. It then trims at twice this.
 _LARGEST_IN_THE_HEAP = 32 * 2**20
 
 

@@ -11,6 +11,7 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.imputils import impl_ret_borrowed
 from numba.core.typing import templates
 from numba.extending import lower_builtin, lower_cast, models, register_model, type_callable
 
@@ -95,7 +96,7 @@ def _type_of_lanes_or_numbers(context: Any) -> Any:
 @lower_builtin(lanes.lanes_or_numbers, types.Array, types.IntegerLiteral)
 def _lanes_or_numbers(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     if signature.return_type == signature.args[0]:
-        return arguments[0]
+        return impl_ret_borrowed(context, builder, signature.return_type, arguments[0])
     return _as_lanes(context, builder, signature, arguments)
 
 

@@ -9,9 +9,13 @@ from pytest import approx
 
 import cpreport as cp
 from cpreport.data.formula import parse
+from cpreport.data.inputs import as_sample
 from cpreport.fit import quantile
 from cpreport.fit.basis import Basis, orthonormal
+from cpreport.methods.scan import ratios
+from cpreport.methods.scan.run import Scan
 from cpreport.methods.scan.scores import late_scores, late_scores_of_few
+from cpreport.methods.scan.series import series_of
 from cpreport.methods.stable import size
 from cpreport.support.lanes import empty_lanes, in_lanes
 
@@ -42,6 +46,15 @@ def test_the_verdict_is_the_same_above_the_size_threshold(monkeypatch, rho, shif
     assert short_cut.pvalue == approx(plain.pvalue, rel=0.1)
     assert [c.index for c in short_cut.changes] == approx([c.index for c in plain.changes], abs=5)
     assert short_cut.detectable == approx(detectable, rel=0.15)
+
+
+def test_a_few_long_draws_may_have_designs_of_their_own(monkeypatch):
+    sample = as_sample("y ~ lag(y)", {"y": autoregression(1, 150, 0.7)})
+    stable = series_of(sample, 1)[0].scan.stable
+    assert stable.prepared.fed
+    plain = Scan(stable, 149, 1).draw(19).draw(24).draws
+    monkeypatch.setattr(ratios, "is_long", lambda n: True)
+    assert Scan(stable, 149, 1).draw(19).draw(24).draws == approx(plain, abs=1e-9)
 
 
 @pytest.mark.parametrize("level", [0, 1e6])

@@ -54,9 +54,12 @@ def test_the_recursions_give_the_ratios_of_dense_refits():
         assert scan.ratios[family][5] == approx(stable - deviance(columns), abs=1e-7), family
 
 
-@pytest.mark.parametrize("breaks", [(), (70,)])
-def test_draws_with_their_own_designs_have_the_same_ratios_in_lanes_and_alone(monkeypatch, breaks):
-    data = pd.DataFrame({"y": autoregression(1, 150, 0.7), "x": autoregression(2, 150, 0)})
+@pytest.mark.parametrize(("breaks", "x_until"), [((), 150), ((70,), 150), ((70,), 60)])
+def test_draws_with_their_own_designs_have_the_same_ratios_in_lanes_and_alone(
+    monkeypatch, breaks, x_until
+):
+    x = autoregression(2, 150, 0) * (np.arange(150) < x_until)
+    data = pd.DataFrame({"y": autoregression(1, 150, 0.7), "x": x})
     prepared = series_of(as_sample("y ~ lag(y) + x", data), 1)[0].scan.prepared.with_breaks(breaks)
     in_lanes = Scan(StableModel.of(prepared), 149, 1).draw(21).draws
     monkeypatch.setattr(ratios, "_MOST_IN_LANES", 0)

@@ -13,6 +13,7 @@ ROOTS = np.random.default_rng(1).uniform(0.1, 10, 200)
         ([-0.3, 7.7], True),
         ([3], True),
         ([1e9, 1e9 + 1], True),
+        (np.diff([1000.1, 1000.2, 1000.2, 1000.3, 1000.4]), True),
         ([0, 1, 2], False),
         ([1e9, 1e9 + 1, 1e9 + 2], False),
         ([-1e-20, 0, 1e-20], False),

@@ -48,15 +48,12 @@ class GroupMaker:
         count, k, whitener = len(noises), len(dates), noises.whitener()
         basis = _orthonormal(whitener.whiten(design, self.weights))
         whitened, scale = whitener.whiten(columns, self.weights), self.weights / whitener.spread
-        room, at_a_date = (
-            empty_as(columns, 2, 2 * m + 2, m + p),
-            empty_as(columns, 2, count, k, m, m),
-        )
-        of_constants = empty_as(columns, 2, count, k, moments.WITH_BASIS + p)
+        room, at_a_date = empty_as(columns, 2 * m + 2, m + p), empty_as(columns, count, k, m, m)
+        of_constants = empty_as(columns, count, k, moments.WITH_BASIS + p)
         moments.late_moments(
             columns, whitened, basis, whitener.carry, scale, dates, room, at_a_date, of_constants
         )
-        of_shifts = empty_as(columns, 2, count, *((k, k) if self.candidates.has_shifts else (0, 0)))
+        of_shifts = empty_as(columns, count, *((k, k) if self.candidates.has_shifts else (0, 0)))
         if self.candidates.has_shifts:
             moments.shift_moments(of_constants, of_shifts)
         loadings = [
@@ -105,7 +102,7 @@ def _orthonormal(designs: Floats) -> Floats:
 
 
 def _standardized(among: Floats, entries: Ints, contrasts: Floats) -> Floats:
-    loadings = empty_as(among, 2, len(among), contrasts.size)
+    loadings = empty_as(among, len(among), contrasts.size)
     moments.standardize_pairs(among, entries, contrasts, loadings)
     return loadings
 

@@ -7,10 +7,12 @@ less the least with it. ``moments.py`` defines the scores and the moments.
 
 import math
 from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from cpreport.fit.basis import span
 from cpreport.methods.scan import offers
 from cpreport.methods.scan.families import MOST_SHIFTS, Candidates
 from cpreport.methods.scan.group import Group, GroupMaker
@@ -66,14 +68,16 @@ class Ratios:
         if draws.fed is None:
             groups = self._kept or self._groups(prepared.columns, prepared.design)
             return self._under(groups, draws.response)
-        size = LANES if self._maker.cells_of_a_noise(LANES) <= _MOST_IN_LANES else 1
+        has_room = self._maker.cells_of_a_noise(LANES) <= _MOST_IN_LANES
+        size = LANES if has_room and not is_long(prepared.n) else 1
         parts = []
         for start in range(0, len(draws.fed), size):
             part = slice(start, start + size)
-            stacks = prepared.designs_with(draws.fed[part])
-            own = [
-                in_lanes(np.moveaxis(stack, 0, -1))[0] if size > 1 else stack[0] for stack in stacks
-            ]
+            columns, designs = prepared.designs_with(draws.fed[part])
+            if size == 1:  # a break can make a column redundant, as it does a dummy's
+                own = [columns[0], span(designs[0])]
+            else:
+                own = [in_lanes(np.moveaxis(stack, 0, -1))[0] for stack in (columns, designs)]
             parts.append(self._under(self._groups(*own), draws.response[:, part]))
         return {family: np.hstack([part[family] for part in parts]) for family in parts[0]}
 
@@ -114,10 +118,12 @@ class Ratios:
         )
         for array in least:
             array.fill(np.inf)
-        are_few = is_long(n) and draws < LANES
-        sets = np.ascontiguousarray(series) if are_few else in_lanes(series)
+        if is_long(n) and draws < LANES:
+            scores_under = partial(self._scores_of_few, np.ascontiguousarray(series))
+        else:
+            scores_under = partial(self._scores, in_lanes(series))
         for group in groups:
-            self._offer(group, self._scores(group, sets), least)
+            self._offer(group, scores_under(group), least)
             del group  # before the next one is made
         unchanged, changed, shifted = (from_lanes(array, draws) for array in least)
 
@@ -133,18 +139,17 @@ class Ratios:
             by_family |= {f"shifts_{k}": several[k - 1 : k] for k in range(2, MOST_SHIFTS + 1)}
         return by_family
 
-    def _scores(self, group: Group, sets: Floats) -> Iterator[tuple[Floats, Floats]]:
-        """Give r'r and the scores for each set of lanes in turn. The next overwrites them.
+    def _scores_of_few(self, series: Floats, group: Group) -> Iterator[tuple[Floats, Floats]]:
+        """Give r'r and the scores as one set of lanes, without putting the series in lanes."""
+        shared = (group.columns, group.basis, group.rho, group.carry, group.scale)
+        squares, scores = late_scores_of_few(series, *shared, self.candidates.dates)
+        yield in_lanes(squares)[0], in_lanes(scores)[0]
 
-        A few long series come as they are, and not in ``sets``.
-        """
+    def _scores(self, sets: Floats, group: Group) -> Iterator[tuple[Floats, Floats]]:
+        """Give r'r and the scores for each set of lanes in turn. The next overwrites them."""
         (noises, n, p), m = group.basis.shape[:3], group.columns.shape[1]
         dates = self.candidates.dates
         shared = (group.columns, group.basis, group.rho, group.carry, group.scale, dates)
-        if sets.ndim == 2:
-            squares, scores = late_scores_of_few(sets, *shared)
-            yield in_lanes(squares)[0], in_lanes(scores)[0]
-            return
         squares, scores = empty_lanes(noises), empty_lanes(noises, len(dates) * m)
         room = empty_lanes(n + p + m)
         for each in sets:

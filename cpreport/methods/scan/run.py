@@ -72,8 +72,9 @@ class Scan:
             return _evidence(self._ratios.of(self.stable.draw(kept)))
 
         if count > done:
-            self._ratios.keep_groups(self.prepared.fed is None)
-            if is_long(self.prepared.n):
+            has_one_design = self.prepared.fed is None
+            self._ratios.keep_groups(has_one_design)
+            if has_one_design and is_long(self.prepared.n):
                 self.prepared.forget_design()
                 release_free_memory()
             signs = Multipliers(self.nobs, count, self.seed, "rademacher")

@@ -85,7 +85,7 @@ class StableModel:
 
     @property
     def design(self) -> Floats:
-        """Give orthonormal columns for the regressors and the jumps' steps."""
+        """Give orthonormal columns for the regressors and the jumps' steps, made anew each time."""
         design, steps = self.prepared.design, self.prepared.steps(self.jumps)
         return span(design, steps) if len(self.jumps) else design
 
