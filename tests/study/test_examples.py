@@ -8,7 +8,10 @@ from cpreport.study.file import read_study
 
 
 def pinned(result):
-    numbers = [result["statistic"], result["pvalue"], *result["critical_values"].values()]
+    pvalue = result["pvalue"]
+    if result["title"] == "sup-F":  # its later decimals depend on the processor: see SupF.rounding
+        pvalue = round(pvalue, 10)
+    numbers = [result["statistic"], pvalue, *result["critical_values"].values()]
     return {result["title"]: " ".join(f"{number:.6g}" for number in numbers)}
 
 
