@@ -6,7 +6,7 @@ SYSTEM_PACKAGES := r-base-dev libtirpc-dev r-cran-quantreg r-cran-strucchange r-
 	r-cran-expm r-cran-mass r-cran-goftest r-cran-nlme r-cran-reticulate r-cran-testthat \
 	r-cran-generics r-cran-zoo r-cran-xts chromium
 
-.PHONY: demo test test-validation lint docs lowest validate benchmark system
+.PHONY: demo test test-validation lint docs lowest validate benchmark system system-packages
 
 demo: .venv/.runtime
 	@$(BIN)/cpreport report reports/nile.toml --out out/nile
@@ -39,15 +39,17 @@ lint: .venv/.development
 docs: .venv/.docs
 	@$(BIN)/python docs/site/build.py
 
-# R, the rpy2 that fits it, and Chromium.
-# Without them the checks that need them are counted as not run.
-system: .venv/.development
+# R and Chromium. Without them the checks that need them are counted as not run.
+system-packages:
 	@if dpkg -s $(SYSTEM_PACKAGES) >/dev/null 2>&1; then :; \
 	elif [ "$$(id -u)" = 0 ] && command -v apt-get >/dev/null; then \
 		apt-get update -qq && DEBIAN_FRONTEND=noninteractive \
 		apt-get install -y -qq --no-install-recommends $(SYSTEM_PACKAGES); \
 	else echo "For the checks against R and in a browser, on Debian run:"; \
 		echo "  sudo apt-get install $(SYSTEM_PACKAGES)"; fi
+
+# Those, and the rpy2 that fits that R.
+system: .venv/.development system-packages
 	@if command -v R >/dev/null; then \
 		wanted="$$($(BIN)/python -m cpreport.crosscheck.installation)"; \
 		$(INSTALL) --no-index "$$wanted" 2>/dev/null || { \

@@ -14,7 +14,7 @@ def ci_run(tmp_path):
     checkout = tmp_path / "checkout"
     shutil.copytree(ROOT / ".ci", checkout / ".ci")
     (checkout / "Makefile").write_text(
-        "lint docs lowest test-validation test:\n\t@echo $(CPREPORT_DATA)\n"
+        "system-packages lint docs lowest test-validation test:\n\t@echo $(CPREPORT_DATA)\n"
     )
 
     def run(**variables):
@@ -44,4 +44,4 @@ def test_it_finds_the_data_folder_beside_the_checkout(ci_run, tmp_path):
     (tmp_path / "shared/data").mkdir(parents=True)
     done = ci_run()
     assert done.returncode == 0
-    assert done.stdout.splitlines() == [str(tmp_path / "shared/data")] * 5
+    assert done.stdout.splitlines() == [str(tmp_path / "shared/data")] * 6
