@@ -62,6 +62,7 @@ def test_hong_kong_report(cli, shared_data, tmp_path):
         assert figure in page
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_required_r_that_is_absent_fails_the_command(cli, nile_csv, tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", "")
     monkeypatch.delenv("R_HOME", raising=False)
@@ -71,6 +72,7 @@ def test_required_r_that_is_absent_fails_the_command(cli, nile_csv, tmp_path, mo
     assert cli(*command, "--r", "require")[0] == 1
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_a_file_of_the_users_is_never_overwritten(cli, nile_csv, tmp_path):
     (tmp_path / "report.qmd").write_text("mine")
     code, _, err = cli(

@@ -1,5 +1,6 @@
 """Any input gives a result or an InputError, and nothing else."""
 
+import functools
 import io
 from contextlib import suppress
 
@@ -167,14 +168,18 @@ def test_code_is_refused_without_being_run(formula, monkeypatch):
     assert ran == []
 
 
+@functools.cache
+def results_in_units(shift, y=1, a=0):
+    """The response is multiplied by ``y``, and ``a`` is added to the regressor of that name."""
+    frame = table(3, n=120, shift=shift)
+    moved = frame.assign(y=frame["y"] * y, a=frame["a"] + a)
+    return cp.audit("y ~ a + b", moved, r="off", quantiles=[0.5]).to_dict()
+
+
 @pytest.mark.parametrize("change", [{"y": 1e-9}, {"y": 1e9}, {"a": 1e6}])
 @pytest.mark.parametrize("shift", [0, 1.2])
 def test_units_change_no_decision(change, shift):
-    frame = table(3, n=120, shift=shift)
-    moved = frame.assign(y=frame["y"] * change.get("y", 1), a=frame["a"] + change.get("a", 0))
-    one, other = (
-        cp.audit("y ~ a + b", f, r="off", quantiles=[0.5]).to_dict() for f in (frame, moved)
-    )
+    one, other = results_in_units(shift), results_in_units(shift, **change)
     assert other["conclusion"]["changed"] == one["conclusion"]["changed"]
     assert (
         other["quantiles"]["standardized"]["pvalue"] == one["quantiles"]["standardized"]["pvalue"]

@@ -1,7 +1,7 @@
 import shutil
 
 import pytest
-from folders import edit
+from folders import edit, share_reruns
 
 
 @pytest.fixture
@@ -46,13 +46,17 @@ def test_a_changed_data_cell(cli, moved):
         ("study.toml", "seed = 1", "seed = 2", "seed is '1', and the new run gives '2'"),
     ],
 )
-def test_an_edit_is_found_even_if_its_hash_is_mended(cli, moved, name, old, new, place):
+def test_an_edit_is_found_even_if_its_hash_is_mended(
+    cli, moved, monkeypatch, name, old, new, place
+):
+    share_reruns(monkeypatch)
     edit(moved, name, old, new, mend_hash=True)
     code, out, _ = cli("verify", moved)
     assert (code, place in out) == (1, True)
 
 
-def test_an_edited_or_missing_file(cli, moved):
+def test_an_edited_or_missing_file(cli, moved, monkeypatch):
+    share_reruns(monkeypatch)
     edit(moved, "report.html", "</body>", "x</body>")
     (moved / "figures/verdict.svg").unlink()
     code, out, _ = cli("verify", moved)
@@ -75,6 +79,7 @@ def test_nothing_outside_is_read(cli, moved, way):
     assert (code, "leads outside the folder" in err) == (2, True)
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_without_a_copy_the_user_names_the_data(cli, nile_csv, tmp_path):
     out = tmp_path / "out"
     cli("report", nile_csv, "--formula", "volume ~ 1", "--no-copy-data", "--r", "off", "--out", out)
@@ -84,6 +89,7 @@ def test_without_a_copy_the_user_names_the_data(cli, nile_csv, tmp_path):
 
 
 @pytest.mark.r
+@pytest.mark.usefixtures("blank_figures")
 def test_the_comparison_with_r_is_repeated(cli, nile_csv, tmp_path):
     cli("report", nile_csv, "--formula", "volume ~ 1", "--out", tmp_path / "out")
     code, out, _ = cli("verify", tmp_path / "out")

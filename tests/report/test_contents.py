@@ -154,6 +154,7 @@ def test_a_narrative_without_marks_is_shown_as_typed(texts):
     assert shown.splitlines()[1:] == texts
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_an_edited_narrative_fails_verification(nile, tmp_path):
     (tmp_path / "n.md").write_text("The limit is 5.")
     options = {"r": "off", "quantiles": [], "narrative": tmp_path / "n.md"}

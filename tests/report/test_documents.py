@@ -218,6 +218,7 @@ def test_any_text_survives_markdown(texts):
     assert shown.splitlines() == texts
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_templates_can_be_replaced_but_cannot_run_code(cli, nile, tmp_path):
     (tmp_path / "own").mkdir()
     template = tmp_path / "own/rerun.qmd.j2"

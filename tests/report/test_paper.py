@@ -169,6 +169,7 @@ def test_quarto_renders_a_folder_by_itself_and_leaves_it_verified(nile_report, t
     assert cp.verify(folder, strict=True).passed
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_a_bibliography_of_the_users_own_is_left_alone(nile, tmp_path):
     (tmp_path / "references.bib").write_text("mine")
     found = cp.audit("volume ~ 1", nile[:40], r="off", quantiles=[])
